@@ -1,0 +1,23 @@
+"""Flags that several commands share."""
+
+from typing import Annotated
+
+import typer
+
+from mamemi.golden.config import PROFILES, Config
+
+DEFAULT = Config()
+
+Profile = Annotated[str, typer.Option("--profile", help=f"One of: {', '.join(PROFILES)}.")]
+Engine = Annotated[str, typer.Option("--engine", help="One of: golden, amaranth, cxxrtl.")]
+Arch = Annotated[str, typer.Option("--arch", help="RTL architecture: parallel or compact.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+# The physical facts of a core, as in `Config`.
+CoreFs = Annotated[float, typer.Option("--fs", help="Samples per second, 100 to 1000.")]
+Bits = Annotated[int, typer.Option("--bits", help="Width of an ADC code, 8 to 24.")]
+Signed = Annotated[bool, typer.Option("--signed", help="ADC codes are two's complement.")]
+Gain = Annotated[float, typer.Option("--gain", help="ADC codes per mV at the electrodes.")]
+Channels = Annotated[
+    int, typer.Option("--channels", help="Interleaved leads, up to 12 (compact only).")
+]

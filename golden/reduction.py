@@ -1,0 +1,15 @@
+"""Noise reduction by the trackers' range (Eq. 4 and 5)."""
+
+import numpy as np
+
+from ._jit import Ints, jit
+
+
+@jit
+def reduction(h: Ints, high: Ints, low: Ints) -> Ints:
+    """Move h toward zero by the range, stopping at zero. Crossed trackers have no range."""
+    n = np.empty_like(h)
+    for t in range(len(h)):
+        a = max(high[t] - low[t], 0)
+        n[t] = h[t] - min(max(h[t], -a), a)
+    return n
