@@ -1,0 +1,128 @@
+"""The whole core: the stages of a profile, joined in order."""
+
+from itertools import pairwise
+from typing import Any
+
+from amaranth import Module, ResetSignal
+from amaranth.lib import wiring
+
+from mamemi.golden.config import Config
+
+from .decision import Decision
+from .highpass import Highpass
+from .peaks import Peaks
+from .ports import core_ports
+from .reduction import Reduction
+from .scale import Scale
+from .stage import Probe, Stage
+from .trackers import Trackers
+from .triangle import DELAY_LINES, Triangle
+from .unify import Unify
+
+ARCHITECTURES = ("parallel",)
+
+
+class QRSDetector(wiring.Component):  # type: ignore[misc]
+    """The QRS detector: one result comes out for each sample that goes in.
+
+    The parallel architecture takes a sample in every clock. A result follows its sample by a few
+    clocks and never waits for a later one. While `result` is stalled the pipeline fills, then
+    `sample` stalls; nothing is lost. `sample.ready` depends combinationally on `result.ready`.
+
+    One clock of reset forgets every sample, even those whose results have not come out.
+    `sample.ready` and `result.valid` are low while the `sync` domain is in reset.
+
+    Parameters
+    ----------
+    config : Config, optional
+        By default ``Config()``.
+    arch : str
+        One of `ARCHITECTURES`.
+    channels : int
+        Leads, whose samples and results are interleaved in order from reset. More than one
+        needs the compact architecture.
+    delay_line : str
+        The parallel architecture's delay line: "bram" for a memory, "ff" for flip-flops.
+
+    Attributes
+    ----------
+    sample : In(stream.Signature)
+        ADC codes.
+    result : Out(stream.Signature)
+        Structs of `beat`, `rr`, `amplitude`, `trigger`, `noisy` and `lost`, as in the model's
+        `Results`.
+
+    Raises
+    ------
+    ValueError
+        If no core has these parameters.
+    """
+
+    def __init__(
+        self,
+        config: Config | None = None,
+        *,
+        arch: str = "parallel",
+        channels: int = 1,
+        delay_line: str = "bram",
+    ) -> None:
+        self.config = config = config or Config()
+        if arch not in ARCHITECTURES:
+            raise ValueError(f"unknown architecture {arch!r}: choose {', '.join(ARCHITECTURES)}")
+        if delay_line not in DELAY_LINES:
+            raise ValueError(f"unknown delay line {delay_line!r}: choose {', '.join(DELAY_LINES)}")
+        if channels != 1:
+            raise ValueError(
+                f"the parallel architecture has one channel, not {channels!r}: use the compact "
+                "architecture, or one core for each lead"
+            )
+        self._stages = _stages(config, delay_line)
+        super().__init__(core_ports(config))
+
+    @property
+    def probes(self) -> dict[str, Probe]:
+        """For simulators: each stage's signals, named as in the model's `Results.signals`."""
+        return {
+            f"{name}.{signal}" if signal else name: probe
+            for name, stage in self._stages.items()
+            for signal, probe in stage.probes.items()
+        }
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        for name, stage in self._stages.items():
+            m.submodules[name] = stage
+        stages = list(self._stages.values())
+        for source, sink in pairwise(stages):
+            wiring.connect(m, source.o, sink.i)
+
+        first, last = stages[0].i, stages[-1].o
+        running = ~ResetSignal(allow_reset_less=True)
+        m.d.comb += [
+            first.payload.eq(self.sample.payload),
+            first.valid.eq(self.sample.valid),
+            self.sample.ready.eq(first.ready & running),
+            self.result.payload.eq(last.payload),
+            self.result.valid.eq(last.valid & running),
+            last.ready.eq(self.result.ready),
+        ]
+        return m
+
+
+def _stages(config: Config, delay_line: str) -> dict[str, Stage]:
+    """Build `config.stages`, each for the shape that the one before it gives."""
+    builders: dict[str, Any] = {
+        "scale": lambda _: Scale(config),
+        "trackers": lambda _: Trackers(config),
+        "highpass": Highpass,
+        "reduction": Reduction,
+        "triangle": lambda shape: Triangle(shape, beta=config.beta, delay_line=delay_line),
+        "peaks": Peaks,
+        "unify": Unify,
+        "decision": lambda shape: Decision(config, shape),
+    }
+    stages, shape = {}, None
+    for name in config.stages:
+        stages[name] = builders[name](shape)
+        shape = stages[name].o.payload.shape()
+    return stages

@@ -1,0 +1,41 @@
+"""Noise reduction by the trackers' range (Eq. 4 and 5)."""
+
+from amaranth import Cat, Module
+from amaranth.lib import data
+
+from .arithmetic import fit, flip, keep
+from .stage import Stage, register
+
+
+class Reduction(Stage):
+    """Moves h toward zero by the range, stopping at zero. Crossed trackers have no range.
+
+    Latency: 2 clocks. While `o` is stalled it holds two samples, then stalls `i`.
+
+    Bound: the output is no larger in magnitude than h.
+
+    Parameters
+    ----------
+    filtered : StructLayout
+        The high-pass filter's output: `h`, `max` and `min`.
+    """
+
+    def __init__(self, filtered: data.StructLayout) -> None:
+        super().__init__(filtered, filtered["h"].shape)
+        self.probe(self.o.payload)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        first, second = self.handshake(m, clocks=2)
+        i = self.i.payload
+
+        spread = i.max - i.min
+        a = register(m, keep(spread[:-1], ~spread[-1]), first, name="a")
+        # h - a is ~(~h + a), so one adder serves both signs if h is first made negative.
+        positive = register(m, ~i.h[-1], first, name="positive")
+        folded = register(m, flip(i.h[:-1], ~i.h[-1]), first, name="folded")
+
+        moved = a + Cat(folded, 1).as_signed()
+        n = keep(flip(fit(moved, i.h.shape()), positive), moved[-1])
+        m.d.comb += self.o.payload.eq(register(m, n, second, name="n"))
+        return m

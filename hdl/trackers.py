@@ -1,0 +1,48 @@
+"""The pseudo-maximum and pseudo-minimum (Eq. 2 and 3)."""
+
+from amaranth import Module, Mux, Shape, Signal
+from amaranth.lib import data
+
+from mamemi.golden.config import Config
+
+from .arithmetic import below
+from .stage import Stage, register
+
+
+class Trackers(Stage):
+    """Gives each sample `x` with `max` and `min` after it. A tie pushes a tracker outward.
+
+    Latency: 1 clock. While `o` is stalled it holds one sample, then stalls `i`.
+
+    Bound: a tracker steps only towards x, so it ends at most `attack` outside x's range.
+    """
+
+    def __init__(self, config: Config) -> None:
+        span = 1 << config.unit_bits
+        tracker = Shape.cast(range(-config.attack, span + config.attack))
+        layout = data.StructLayout({"x": config.unit_bits, "max": tracker, "min": tracker})
+        super().__init__(config.unit_bits, layout)
+        self._attack, self._decay = config.attack, config.decay
+        self.probe(self.o.payload.max, "max")
+        self.probe(self.o.payload.min, "min")
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        (step,) = self.handshake(m, clocks=1)
+        x, out = self.i.payload, self.o.payload
+        high = Signal(out.max.shape(), reset_less=True)
+        low = Signal(out.min.shape(), reset_less=True)
+        started = Signal()
+
+        with m.If(step):
+            m.d.sync += started.eq(1)
+            with m.If(started):
+                m.d.sync += [
+                    high.eq(high + Mux(below(high, x, or_equal=True), self._attack, -self._decay)),
+                    low.eq(low + Mux(below(low, x), self._decay, -self._attack)),
+                ]
+            with m.Else():
+                m.d.sync += [high.eq(x), low.eq(x)]
+
+        m.d.comb += [out.x.eq(register(m, x, step, name="x")), out.max.eq(high), out.min.eq(low)]
+        return m

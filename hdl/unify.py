@@ -1,0 +1,40 @@
+"""Unification of peaks and valleys (Eq. 11)."""
+
+from amaranth import Module, Mux, unsigned
+from amaranth.lib import data
+
+from .arithmetic import flip, keep
+from .stage import Stage, register
+
+
+class Unify(Stage):
+    """The magnitude of positive peaks and of negative valleys, and 0 elsewhere.
+
+    Latency: 1 clock. While `o` is stalled it holds one sample, then stalls `i`.
+
+    The register holds the complement, so comparisons that have the output as the second operand
+    of `below` need no inverters.
+
+    Bound: no earlier stage gives the most negative value of its shape, so the sign bit is spare.
+
+    Parameters
+    ----------
+    turns : StructLayout
+        The peak detector's output: `value`, `peak` and `valley`.
+    """
+
+    def __init__(self, turns: data.StructLayout) -> None:
+        super().__init__(turns, unsigned(turns["value"].width - 1))
+        self.probe(self.o.payload)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        (step,) = self.handshake(m, clocks=1)
+        i = self.i.payload
+        bits, negative = i.value[:-1], i.value[-1]
+
+        # -v is ~(v - 1), and ~(v - 1) is ~v + 1.
+        magnitude = flip(~(~bits + negative)[: len(bits)], negative)
+        w = keep(magnitude, Mux(negative, i.valley, i.peak))
+        m.d.comb += self.o.payload.eq(~register(m, ~w, step, name="not_w"))
+        return m
