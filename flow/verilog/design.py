@@ -1,0 +1,269 @@
+"""An elaborated design as wires, and the modules that drive and read them."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+from amaranth.hdl import Elaboratable, Format, Fragment, MemoryInstance, Signal, Value
+from amaranth.hdl import _ast as ast
+
+Span = tuple[Signal, int, int]
+
+
+@dataclass(eq=False)
+class Wire:
+    """A run of a signal's bits that is only ever assigned whole: usually the signal, or a field."""
+
+    name: str
+    signal: Signal
+    start: int
+    width: int
+    signed: bool
+    driver: "Scope | None" = None
+    clocked: bool = False
+
+    @property
+    def init(self) -> int:
+        """The value after reset, or when nothing drives it."""
+        return int(self.signal.init >> self.start & (1 << self.width) - 1)
+
+
+@dataclass(eq=False)
+class Scope:
+    """One module. Its `ports` are in the order of first use, inputs first."""
+
+    name: str
+    fragment: Any
+    children: list["Scope"]
+    comb: list[Any]
+    sync: list[Any]
+    drives: list[Wire] = field(default_factory=list)
+    reads: list[Wire] = field(default_factory=list)
+    inputs: list[Wire] = field(default_factory=list)
+    outputs: list[Wire] = field(default_factory=list)
+
+    @property
+    def is_memory(self) -> bool:
+        return isinstance(self.fragment, MemoryInstance)
+
+    @property
+    def ports(self) -> list[Wire]:
+        return self.inputs + self.outputs
+
+    def walk(self) -> Iterator["Scope"]:
+        """This scope and all below it, parents first."""
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+    def assignments(self) -> Iterator[tuple[Any, bool]]:
+        """Everything that is assigned here, and whether on the clock."""
+        for statements, clocked in ((self.comb, False), (self.sync, True)):
+            yield from ((s.lhs, clocked) for s in flatten(statements) if isinstance(s, ast.Assign))
+        for port in self.fragment._read_ports if self.is_memory else ():
+            yield port._data, port._domain != "comb"
+
+    def operands(self) -> Iterator[Any]:
+        """Every expression that is evaluated here."""
+        for statement in flatten(self.comb + self.sync):
+            yield statement.rhs if isinstance(statement, ast.Assign) else statement.test
+        if self.is_memory:
+            for port in self.fragment._write_ports:
+                yield from (port._en, port._addr, port._data)
+            for port in self.fragment._read_ports:
+                yield from (port._en, port._addr)
+
+
+class Design:
+    """The hierarchy under `top`, whose ports are `inputs` and `outputs` in the same order."""
+
+    def __init__(
+        self,
+        design: Elaboratable,
+        name: str,
+        inputs: Mapping[str, Value],
+        outputs: Mapping[str, Value],
+    ) -> None:
+        self.top = _scope(Fragment.get(design, None), name)
+        self._wires = ast.SignalDict()
+        self._cuts = ast.SignalDict()
+        assigned = (lhs for scope in self.top.walk() for lhs, _ in scope.assignments())
+        for value in (*inputs.values(), *outputs.values(), *assigned):
+            for signal, start, stop in spans(value):
+                self._cuts.setdefault(signal, set()).update((start, stop))
+        self.top.inputs = [self.wires(value)[0] for value in inputs.values()]
+        self.top.outputs = [self._output(port, value) for port, value in outputs.items()]
+        self.port_names = dict(zip(self.top.ports, (*inputs, *outputs), strict=True))
+        for scope in self.top.walk():
+            self._trace(scope)
+        for scope in list(self.top.walk())[1:]:
+            self._find_ports(scope)
+
+    def split(self, signal: Signal) -> list[Wire]:
+        """The wires of a signal, lowest bits first."""
+        if signal not in self._wires:
+            self._wires[signal] = _split(signal, self._cuts.get(signal, set()))
+        wires: list[Wire] = self._wires[signal]
+        return wires
+
+    def wires(self, lhs: Any) -> list[Wire]:
+        """The wires that an assignment to `lhs` sets, lowest bits first."""
+        return [
+            wire
+            for signal, start, stop in spans(lhs)
+            for wire in self.split(signal)
+            if start <= wire.start < stop
+        ]
+
+    def is_constant(self, wire: Wire) -> bool:
+        """Whether nothing drives this wire."""
+        return wire.driver is None and wire not in self.top.inputs
+
+    def _output(self, name: str, value: Value) -> Wire:
+        wires = self.wires(value)
+        if len(wires) == 1:
+            return wires[0]
+        whole = Signal(value.shape(), name=name)
+        self.top.comb.append(whole.eq(value))
+        return self.split(whole)[0]
+
+    def _trace(self, scope: Scope) -> None:
+        for lhs, clocked in scope.assignments():
+            for wire in self.wires(lhs):
+                if wire.driver is None:
+                    wire.driver, wire.clocked = scope, clocked
+                    scope.drives.append(wire)
+                elif (wire.driver, wire.clocked) != (scope, clocked):
+                    raise TypeError(f"{wire.name} has two drivers")
+        signals = (signal for value in scope.operands() for signal in leaves(value))
+        scope.reads = _distinct(
+            wire for signal in signals if isinstance(signal, Signal) for wire in self.split(signal)
+        )
+
+    def _find_ports(self, scope: Scope) -> None:
+        inside = list(scope.walk())
+        outside = {wire for other in self.top.walk() if other not in inside for wire in other.reads}
+        outside.update(self.top.outputs)
+        reads = _distinct(wire for other in inside for wire in other.reads)
+        scope.inputs = [w for w in reads if w.driver not in inside and not self.is_constant(w)]
+        scope.outputs = [wire for other in inside for wire in other.drives if wire in outside]
+
+
+def flatten(statements: Iterable[Any]) -> Iterator[Any]:
+    """Every assignment and switch, at any depth."""
+    for statement in statements:
+        yield statement
+        if isinstance(statement, ast.Switch):
+            for _, body, _ in statement.cases:
+                yield from flatten(body)
+
+
+def parts(value: Any) -> tuple[Any, ...]:
+    """The operands of an expression."""
+    match value:
+        case ast.Operator():
+            return tuple(value.operands)
+        case ast.Slice():
+            return (value.value,)
+        case ast.Part():
+            return value.value, value.offset
+        case ast.Concat():
+            return tuple(value.parts)
+        case ast.SwitchValue():
+            return (value.test, *(choice for _, choice in value.cases))
+    return ()
+
+
+def leaves(value: Any) -> Iterator[Any]:
+    """The signals and constants in an expression."""
+    seen, stack = set(), [value]
+    while stack:
+        node = stack.pop()
+        if id(node) not in seen:
+            seen.add(id(node))
+            stack += reversed(parts(node))
+            if not parts(node):
+                yield node
+
+
+def spans(lhs: Any) -> list[Span]:
+    """The signal bits that make up an assignable expression, lowest first."""
+    match lhs:
+        case Signal():
+            return [(lhs, 0, len(lhs))]
+        case ast.Concat() | ast.Operator(operator="s" | "u"):
+            return [span for part in parts(lhs) for span in spans(part)]
+        case ast.Slice():
+            found, offset = [], 0
+            for signal, start, stop in spans(lhs.value):
+                low = max(start, start + lhs.start - offset)
+                high = min(stop, start + lhs.stop - offset)
+                if low < high:
+                    found.append((signal, low, high))
+                offset += stop - start
+            return found
+    raise TypeError(f"cannot export an assignment to {lhs!r}")
+
+
+def _scope(fragment: Any, name: str) -> Scope:
+    if type(fragment) not in (Fragment, MemoryInstance) or fragment.statements.keys() - {
+        "comb",
+        "sync",
+    }:
+        raise TypeError(f"cannot export {name}: only modules and memories on one clock")
+    children = [
+        _scope(child, child_name or type(child.origins[0]).__name__.lower())
+        for child, child_name, _ in fragment.subfragments
+    ]
+    comb, sync = (_lowered(fragment.statements.get(domain, ())) for domain in ("comb", "sync"))
+    return Scope(name, fragment, children, comb, sync)
+
+
+def _lowered(statements: Iterable[Any]) -> list[Any]:
+    """Without assertions and prints, and with a switch for each assignment into an `Array`."""
+    kept = []
+    for s in statements:
+        if isinstance(s, ast.Switch):
+            cases = [(patterns, _lowered(body), where) for patterns, body, where in s.cases]
+            kept.append(ast.Switch(s.test, cases))
+        elif isinstance(s, ast.Assign) and isinstance(s.lhs, ast.SwitchValue):
+            cases = [(patterns, _lowered([lhs.eq(s.rhs)]), None) for patterns, lhs in s.lhs.cases]
+            kept.append(ast.Switch(s.lhs.test, cases))
+        elif isinstance(s, ast.Assign):
+            kept.append(s)
+    return kept
+
+
+def _split(signal: Signal, cuts: set[int]) -> list[Wire]:
+    fields = {
+        (start, stop): (name, value.shape().signed)
+        for name, value in _fields(signal.name, signal._format)
+        for _, start, stop in spans(value)
+    }
+    edges = sorted({0, len(signal), *cuts, *(edge for span in fields for edge in span)})
+    wires = []
+    for start, stop in pairwise(edges):
+        name, signed = fields.get((start, stop), (f"{signal.name}_from_{start}", False))
+        if stop - start == len(signal) and (start, stop) not in fields:
+            name, signed = signal.name, signal.shape().signed
+        wires.append(Wire(name, signal, start, stop - start, signed))
+    return wires
+
+
+def _fields(name: str, layout: Any) -> Iterator[tuple[str, Value]]:
+    """The members of a struct, which a signal remembers only for printing."""
+    if isinstance(layout, Format.Struct):
+        for key, member in layout._fields.items():
+            yield from _fields(f"{name}_{key}", member)
+    elif isinstance(layout, Format.Array):
+        for index, member in enumerate(layout._fields):
+            yield from _fields(f"{name}_{index}", member)
+    elif isinstance(layout, Format.Enum):
+        yield name, layout._value
+    elif len(layout._chunks) == 1:
+        yield name, layout._chunks[0][0]
+
+
+def _distinct(wires: Iterable[Wire]) -> list[Wire]:
+    return list(dict.fromkeys(wires))

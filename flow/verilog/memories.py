@@ -1,0 +1,96 @@
+"""The body of a memory's module. Each memory has its own, so that a macro can take its place."""
+
+from collections.abc import Callable
+from typing import Any
+
+from .expressions import Binds, Expressions, literal, vector
+
+WORDS, INDEX = "words", "index"  # identifiers that the body declares
+
+
+def memory_body(
+    memory: Any, expressions: Expressions, target: Callable[[Any], str], *, initial: bool
+) -> list[str]:
+    """Declare the storage and its ports. `target` names the wires that a read port drives."""
+    contents = list(memory._data._init._raw)
+    width = len((memory._read_ports + memory._write_ports)[0]._data)
+    as_logic = not initial and not memory._write_ports
+    if as_logic:
+        lines = _table(contents, width, max(len(memory._read_ports[0]._addr), 1))
+    else:
+        lines = _array(contents, width, memory._attrs, initial=initial)
+    for port in memory._write_ports:
+        lines += ["", "always @(posedge clk) begin"]
+        for enable, lane, data in _lanes(port, expressions):
+            lines.append(f"  if ({enable}) {WORDS}[{_address(port, expressions)}]{lane} <= {data};")
+        lines.append("end")
+    for port in memory._read_ports:
+        address = _address(port, expressions)
+        word = f"{WORDS}({address})" if as_logic else f"{WORDS}[{address}]"
+        if port._domain == "comb":
+            lines += ["", f"assign {target(port._data)} = {word};"]
+            continue
+        for writer in (memory._write_ports[index] for index in port._transparent_for):
+            if len(writer._en) > 1:
+                raise TypeError("cannot export a transparent memory with several write enables")
+            ((enable, _, data),) = _lanes(writer, expressions)
+            same = f"({_address(writer, expressions)}) == ({address})"
+            word = f"({enable}) && {same} ? ({data}) : {word}"
+        enable = expressions.whole(port._en).code
+        lines += ["", "always @(posedge clk)", f"  if ({enable}) {target(port._data)} <= {word};"]
+    return lines
+
+
+def _address(port: Any, expressions: Expressions) -> str:
+    return expressions.bits(port._addr, 0, max(len(port._addr), 1)).within(Binds.OR)
+
+
+def _lanes(port: Any, expressions: Expressions) -> list[tuple[str, str, str]]:
+    """For each write enable: its condition, the bits that it covers, and their new value."""
+    size = len(port._data) // len(port._en)
+    return [
+        (
+            expressions.bits(port._en, lane, lane + 1).code,
+            f"[{(lane + 1) * size - 1}:{lane * size}]" if len(port._en) > 1 else "",
+            expressions.bits(port._data, lane * size, (lane + 1) * size).code,
+        )
+        for lane in range(len(port._en))
+    ]
+
+
+def _array(contents: list[int], width: int, attrs: dict[str, Any], *, initial: bool) -> list[str]:
+    lines = [f'(* {key} = "{value}" *)' for key, value in attrs.items()]
+    lines.append(f"reg {vector(width)}{WORDS} [0:{len(contents) - 1}];")
+    if not initial:
+        if any(contents):
+            raise TypeError("a RAM cannot have contents without initial values")
+        return lines
+    if any(contents):
+        words = [f"  {WORDS}[{i}] = {_hex(word, width)};" for i, word in enumerate(contents)]
+        return [*lines, "initial begin", *words, "end"]
+    return [
+        *lines,
+        f"integer {INDEX};",
+        f"initial for ({INDEX} = 0; {INDEX} < {len(contents)}; {INDEX} = {INDEX} + 1)",
+        f"  {WORDS}[{INDEX}] = {literal(0, width)};",
+    ]
+
+
+def _table(contents: list[int], width: int, address_bits: int) -> list[str]:
+    cases = [
+        f"    {literal(address, address_bits)}: {WORDS} = {_hex(word, width)};"
+        for address, word in enumerate(contents)
+        if word
+    ]
+    return [
+        f"function {vector(width)}{WORDS}(input {vector(address_bits)}{INDEX});",
+        f"  case ({INDEX})",
+        *cases,
+        f"    default: {WORDS} = {literal(0, width)};",
+        "  endcase",
+        "endfunction",
+    ]
+
+
+def _hex(word: int, width: int) -> str:
+    return f"{width}'h{word & (1 << width) - 1:0{(width + 3) // 4}x}"
