@@ -1,16 +1,180 @@
 """Beats from a signal in millivolts, on any engine."""
 
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .config import DEFAULT_PROFILE, Config
+from .feed import Block, Feed, Indices
 from .model import Model
+from .results import Engine
+
+_DROPOUT_SECONDS = 0.025  # a gap this short cannot hide a QRS complex
+_LOWEST_MV, _HIGHEST_MV = 0.01, 30  # no ECG's usual swing is outside these
+
+
+@dataclass(frozen=True, eq=False)
+class Beats:
+    """A signal's beats. Positions and intervals count the signal's own samples.
+
+    Attributes
+    ----------
+    index
+        Each R peak.
+    rr
+        Samples since the beat before; 0 for the first, and across a gap.
+    amplitude
+        Height after the detector's filters, in mV.
+    noisy
+        The beat was found in noise.
+    trigger
+        Where the detector gave the beat's early mark.
+    gaps
+        A row of start and stop for each run of missing samples.
+    fs
+        The signal's rate.
+    config
+        The core that ran.
+    """
+
+    index: Indices
+    rr: Indices
+    amplitude: NDArray[np.float64]
+    noisy: NDArray[np.bool_]
+    trigger: Indices
+    gaps: Indices
+    fs: float
+    config: Config
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    @property
+    def rates(self) -> NDArray[np.float64]:
+        """Beats a minute at each beat; NaN for the first, and after a gap that can hide one."""
+        long = self.gaps[:, 1] - self.gaps[:, 0] > max(_DROPOUT_SECONDS * self.fs, 1)
+        rr = _intervals(self.index, self.gaps[long])
+        return 60 * self.fs / np.where(rr > 0, rr, np.nan)
 
 
 def detect(signal: ArrayLike, fs: float, *, profile: str = DEFAULT_PROFILE) -> NDArray[np.int64]:
-    """Return the sample indices of the R peaks in an ECG given in millivolts."""
-    config = Config(profile=profile, fs=fs, bits=24, signed=True)
-    codes = np.rint(np.asarray(signal) * config.gain).astype(np.int32)
-    results = Model(config).process(np.concatenate((codes, codes[-1:].repeat(config.latency))))
-    beats = np.flatnonzero(results.beat) - config.latency
-    return beats[beats >= 0]
+    """Return the sample indices of the R peaks in an ECG.
+
+    Parameters
+    ----------
+    signal : array
+        One lead in millivolts, with any DC offset. NaN and infinity are gaps, which hold no beats.
+    fs : float
+        Samples per second. The integer model runs at this rate if it is from 100 to 1000 Hz;
+        other signals are resampled, and the indices are still their own.
+    profile : str
+        One of `PROFILES`.
+
+    Warns
+    -----
+    UserWarning
+        If the values cannot be millivolts.
+    """
+    feed = Feed(signal, fs, profile)
+    swing = _usual_swing(feed)
+    if swing and not _LOWEST_MV <= swing <= _HIGHEST_MV:
+        warnings.warn(
+            f"the signal swings by about {swing:.3g}, which cannot be an ECG in millivolts: "
+            "scale it so that a QRS complex is about 1",
+            stacklevel=2,
+        )
+    return collect(feed, feed.run(Model(feed.config))).index
+
+
+def find_beats(
+    signal: ArrayLike,
+    fs: float,
+    *,
+    profile: str = DEFAULT_PROFILE,
+    engine: Callable[[Config], Engine] = Model,
+) -> Beats:
+    """As `detect`, on any engine, with all that is known of each beat and with no warning."""
+    feed = Feed(signal, fs, profile)
+    return collect(feed, feed.run(engine(feed.config)))
+
+
+def to_codes(signal: ArrayLike, config: Config, *, fs: float | None = None) -> NDArray[np.int32]:
+    """What the ADC in `config` would give for millivolts sampled at `fs` (by default its own).
+
+    The median goes to mid-scale, gaps become straight lines, and what does not fit clips.
+    """
+    from .adc import quantise  # Numba is slow to import
+
+    feed = Feed(signal, config.fs if fs is None else fs, config.profile)
+    values = feed.bridged(0, len(feed.signal)).astype(np.float64, copy=False)
+    if not len(values):
+        return np.zeros(0, np.int32)
+    if (ratio := feed.fs / config.fs) != 1:
+        from scipy.ndimage import uniform_filter1d
+
+        smooth = uniform_filter1d(values, max(round(ratio), 1), mode="nearest")
+        times = np.arange(round(len(values) / ratio) or 1) * ratio
+        values = np.interp(times, np.arange(len(smooth)), smooth)
+    return quantise(values, float(np.median(values)), config)
+
+
+def collect(feed: Feed, blocks: Iterable[Block]) -> Beats:
+    """The beats in the results of `feed.run`."""
+    latency = feed.config.latency
+    found, triggers = [np.zeros((3, 0), np.int64)], np.zeros(1, np.int64)
+    marks = [triggers[:0]]
+    for block in blocks:
+        results = block.results
+        at = np.flatnonzero(results.beat)
+        at = at[at + block.start - latency >= block.first]
+        found.append(
+            np.stack((at + block.start - latency, results.amplitude[at], results.noisy[at]))
+        )
+        # A beat's trigger is the last one before its result, and may be in the block before.
+        triggers = np.concatenate((triggers[-1:], np.flatnonzero(results.trigger) + block.start))
+        marks.append(triggers[np.searchsorted(triggers[1:], at + block.start)])
+    peaks, amplitude, noisy = np.concatenate(found, axis=1)
+    last = len(feed.signal) - 1
+    index, keep = _out_of_gaps(feed.positions(peaks).clip(max=last), feed)
+    return Beats(
+        index=index[keep],
+        rr=_intervals(index[keep], feed.gaps),
+        amplitude=amplitude[keep] / feed.config.gain,
+        noisy=noisy[keep].astype(np.bool_),
+        trigger=feed.positions(np.concatenate(marks)[keep]).clip(max=last),
+        gaps=feed.gaps,
+        fs=feed.fs,
+        config=feed.config,
+    )
+
+
+def _out_of_gaps(index: Indices, feed: Feed) -> tuple[Indices, NDArray[np.bool_]]:
+    """Move peaks that are just inside a gap to its edge; say which are then outside gaps."""
+    inside = np.flatnonzero(~np.isfinite(feed.signal[index]))
+    peaks = index[inside]
+    start, stop = feed.gaps[np.searchsorted(feed.gaps[:, 1], peaks, "right")].T
+    left = (stop == len(feed.signal)) | (start > 0) & (peaks - start < stop - peaks)
+    index[inside] = np.where(left, start - 1, stop)
+    keep = np.ones(len(index), np.bool_)
+    keep[inside] = abs(index[inside] - peaks) <= max(_DROPOUT_SECONDS * feed.fs, 1)
+    return index, keep
+
+
+def _intervals(index: Indices, gaps: Indices) -> Indices:
+    gaps_before = np.searchsorted(gaps[:, 0], index)
+    return np.where(np.diff(gaps_before, prepend=-1) == 0, np.diff(index, prepend=0), 0)
+
+
+def _usual_swing(feed: Feed) -> float:
+    """The median peak-to-peak value of some 2 s windows that are not flat; 0 if there are none."""
+    width = round(2 * feed.fs)
+    swings = []
+    for start in range(0, len(feed.signal), max(width, len(feed.signal) // 15)):
+        window = feed.signal[start : start + width]
+        window = window[np.isfinite(window)]
+        if len(window) > width // 4 and (swing := float(window.max()) - float(window.min())):
+            swings.append(swing)
+    return sorted(swings)[len(swings) // 2] if swings else 0

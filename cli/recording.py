@@ -1,0 +1,47 @@
+"""The flags and the loader of every command that takes a recording."""
+
+import sys
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from mamemi.ecg.readers import Recording
+
+INPUT_HELP = "A WFDB record, an EDF, BDF, .npy or text file, or - for standard input."
+
+Input = Annotated[str, typer.Argument(metavar="INPUT", help=INPUT_HELP, show_default=False)]
+Fs = Annotated[
+    float | None, typer.Option("--fs", help="Samples per second, if the file does not say.")
+]
+Channel = Annotated[
+    str | None,
+    typer.Option("--channel", help="A name, or a number from 0. By default the ECG, by its name."),
+]
+Unit = Annotated[
+    str | None, typer.Option("--unit", help="V, mV, uV, nV or counts, if the file does not say.")
+]
+
+
+def load(
+    path: str, *, fs: float | None = None, channel: str | None = None, unit: str | None = None
+) -> "Recording":
+    """Read a recording, and say on stderr what was chosen."""
+    from mamemi.ecg.readers import read_recording
+
+    recording = read_recording(path, fs=fs, channel=channel, unit=unit)
+    for note in recording.notes:
+        tell(f"{recording.name}: {note}")
+    for warning in recording.warnings:
+        tell(f"warning: {warning}")
+    return recording
+
+
+def tell(message: str) -> None:
+    """Print a line to stderr."""
+    print(printable(message), file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """Text with control characters spelt out, so that a name cannot drive the terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

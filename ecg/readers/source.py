@@ -1,0 +1,93 @@
+"""What every format's reader is asked and gives back, and the limits on size."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Samples = NDArray[np.float32]
+
+MAX_SAMPLES = 700_000_000  # 8 days at 1000 Hz
+MAX_TEXT_BYTES = 16 << 30
+BLOCK = 1 << 20  # values read or worked on together
+
+
+@dataclass(frozen=True)
+class Adc:
+    """The converter behind a signal. `gain` is in codes per unit of that signal."""
+
+    gain: float
+    bits: int
+    signed: bool
+
+
+@dataclass
+class Request:
+    """The user's choices, and what the reader has to tell them."""
+
+    fs: float | None = None
+    channel: str | int | None = None
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Source:
+    """One channel in its file's own unit, less `offset`, with NaN for missing samples."""
+
+    values: Samples
+    offset: float
+    channel: str
+    unit: str = ""
+    fs: float | None = None
+    fs_from: str = "the header"
+    adc: Adc | None = None
+    files: tuple[Path, ...] = ()
+
+
+def check_length(samples: float) -> None:
+    """Refuse a channel that is too long, before it is read."""
+    if samples > MAX_SAMPLES:
+        raise ValueError(
+            f"too large: the limit is {MAX_SAMPLES:,} samples a channel, gaps included "
+            "(8 days at 1000 Hz); split the recording"
+        )
+
+
+class Collector:
+    """Gathers blocks of values as 32-bit floats, less any offset that would eat their precision."""
+
+    def __init__(self) -> None:
+        self._bytes = bytearray()  # grows in place, where joining blocks would need twice the room
+        self._offset: float | None = None
+
+    def __len__(self) -> int:
+        return len(self._bytes) // 4
+
+    @property
+    def offset(self) -> float:
+        return self._offset or 0.0
+
+    def add(self, values: NDArray[Any]) -> None:
+        check_length(len(self) + len(values))
+        if self._offset is None and len(finite := values[np.isfinite(values)][:65536]):
+            low, middle, high = np.percentile(
+                finite.astype(np.float64), (1, 50, 99), method="lower"
+            )
+            self._offset = float(middle) if abs(middle) > 1000 * (high - low) else 0.0
+        with np.errstate(over="ignore"):
+            block = (values - np.float64(self.offset)).astype(np.float32)
+        block[np.isinf(block)] = np.nan
+        self._bytes += block.data
+
+    def skip(self, count: int) -> None:
+        """Add missing samples."""
+        check_length(len(self) + count)
+        for start in range(0, count, BLOCK):
+            self._bytes += np.full(min(BLOCK, count - start), np.nan, np.float32).data
+
+    def values(self) -> Samples:
+        return np.frombuffer(self._bytes, np.float32)
