@@ -1,0 +1,74 @@
+"""A program as ROM words, and the small tables that decode them."""
+
+from collections.abc import Iterable
+from typing import TypeVar
+
+from amaranth.lib import data
+from amaranth.utils import ceil_log2
+
+from .expressions import Flag, Tap, Variable
+from .instructions import Instruction, Operation
+from .program import Program
+
+_T = TypeVar("_T")
+
+
+class Encoding:
+    """Numbers only what a program uses, so that the machine has nothing it does not need.
+
+    A word's fields are indices. `opcode` picks from `operations`. `source` picks from `constants`
+    if `constant` is set, and otherwise from `sources`. `destination` picks from `destinations`,
+    but in a branch it holds the low bits of the distance, and the operation has the rest.
+    """
+
+    def __init__(self, program: Program) -> None:
+        code = program.instructions
+        self.width, self.ring_size = program.width, program.ring_size
+        read, written = _unique(i.source for i in code), _unique(i.destination for i in code)
+        self.constants = [source for source in read if isinstance(source, int)]
+        self.variables = _unique(v for v in written + read if isinstance(v, Variable))
+        self.flags = [flag for flag in written if isinstance(flag, Flag)]
+        self.shifts = sorted({i.operation.shift or 0 for i in code})
+        for constant in self.constants:
+            if not -(1 << self.width - 1) <= constant < 1 << self.width - 1:
+                raise ValueError(f"the constant {constant} does not fit in {self.width} bits")
+
+        # A variable's index is its address. Everything else counts down from the top.
+        taps = [tap for tap in read if isinstance(tap, Tap)]
+        others = _unique([None, *(d for d in written if not isinstance(d, Variable))])
+        self.index_bits = ceil_log2(len(self.variables) + max(len(taps), len(others)))
+        top = (1 << self.index_bits) - 1
+        low = {variable: index for index, variable in enumerate(self.variables)}
+        self.sources = low | {tap: top - index for index, tap in enumerate(taps)}
+        self.destinations = low | {other: top - index for index, other in enumerate(others)}
+
+        distances = [program.distance(at) if i.target else 0 for at, i in enumerate(code)]
+        self.operations: list[tuple[Operation, int]] = _unique(
+            (i.operation, d >> self.index_bits) for i, d in zip(code, distances, strict=True)
+        )
+        self.layout = data.StructLayout(
+            {
+                "destination": self.index_bits,
+                "source": max(self.index_bits, ceil_log2(len(self.constants))),
+                "constant": 1,
+                "opcode": ceil_log2(len(self.operations)),
+            }
+        )
+        self.words = [self._word(i, d) for i, d in zip(code, distances, strict=True)]
+
+    def _word(self, instruction: Instruction, distance: int) -> int:
+        source, op = instruction.source, instruction.operation
+        far, near = divmod(distance, 1 << self.index_bits)
+        fields = {
+            "destination": self.destinations[instruction.destination] if op.write else near,
+            "source": self.constants.index(source)
+            if isinstance(source, int)
+            else self.sources[source],
+            "constant": isinstance(source, int),
+            "opcode": self.operations.index((op, far)),
+        }
+        return int(self.layout.const(fields).as_bits())
+
+
+def _unique(items: Iterable[_T]) -> list[_T]:
+    return list(dict.fromkeys(items))

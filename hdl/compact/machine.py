@@ -1,0 +1,96 @@
+"""A machine that runs one program, between the core's two streams."""
+
+from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth.lib import wiring
+
+from mamemi.golden.config import Config
+
+from ..ports import core_ports
+from ..scale import unscale
+from .alu import Alu
+from .encoding import Encoding
+from .program import Program
+from .ram import Ram
+from .sequencer import Sequencer
+from .tables import look_up
+
+
+class Machine(wiring.Component):  # type: ignore[misc]
+    """Runs `program` once for each sample. See `CompactCore` for its timing."""
+
+    def __init__(self, config: Config, program: Program, channels: int) -> None:
+        self.config = config
+        self._encoding = encoding = Encoding(program)
+        self._sequencer, self._alu = Sequencer(encoding), Alu(encoding)
+        self._ram = Ram(encoding, channels)
+        self.clocks_per_sample = program.clocks
+        self.startup_clocks = self._ram.clear_clocks
+        super().__init__(core_ports(config))
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.sequencer = sequencer = self._sequencer
+        m.submodules.alu = alu = self._alu
+        m.submodules.ram = ram = self._ram
+        control, word = sequencer.control, sequencer.word
+
+        restarted = Signal()  # the first instruction is in `word`
+        m.d.comb += [
+            self.sample.ready.eq(restarted & ~ram.clearing),
+            self.result.valid.eq(control.finish),
+            sequencer.advance.eq(
+                Mux(self.sample.ready, self.sample.valid, ~self.result.valid | self.result.ready)
+            ),
+            sequencer.restart.eq(ram.clearing | control.finish),
+            sequencer.hit.eq(alu.hit),
+            alu.control.eq(control),
+            alu.operand.eq(self._operand(m)),
+            ram.source.eq(word.source[: len(ram.source)]),
+            ram.read.eq(~sequencer.restart & ~word.constant),
+            ram.destination.eq(sequencer.destination),
+            ram.write.eq(control.write),
+            ram.write_data.eq(alu.value),
+            ram.next_lead.eq(self.result.valid & self.result.ready),
+        ]
+        with m.If(sequencer.advance):
+            m.d.sync += restarted.eq(sequencer.restart)
+        self._report(m)
+        return m
+
+    def _operand(self, m: Module) -> Value:
+        """The executing instruction's source. The sample stands in for the first one's constant."""
+        sequencer, word = self._sequencer, signed(self._encoding.width)
+        listed, constant = Signal(word), Signal(word)
+        from_ram = Signal()
+        look_up(m, listed, sequencer.word.source, self._encoding.constants)
+        with m.If(sequencer.advance):
+            with m.If(sequencer.restart):
+                m.d.sync += [constant.eq(0), from_ram.eq(0)]
+            with m.Else():
+                m.d.sync += [
+                    constant.eq(listed | Mux(self.sample.ready, self._units(), 0)),
+                    from_ram.eq(~sequencer.word.constant),
+                ]
+        return Mux(from_ram, self._ram.read_data, constant)
+
+    def _units(self) -> Value:
+        code = self.sample.payload
+        offset = Cat(code[:-1], ~code[-1]) if self.config.signed else code
+        return offset.shift_left(self.config.shift)
+
+    def _report(self, m: Module) -> None:
+        """The result is the adder's two inputs, which stand still while it waits, and the flags."""
+        sequencer, alu, result = self._sequencer, self._alu, self.result.payload
+        m.d.comb += [
+            result.beat.eq(sequencer.control.select[0]),
+            result.rr.eq(alu.operand[: len(result.rr)]),
+            result.amplitude.eq(unscale(alu.term[:-1], self.config)[: len(result.amplitude)]),
+        ]
+        for flag in self._encoding.flags:
+            bit = Signal(name=flag.name)
+            chosen = sequencer.destination == self._encoding.destinations[flag]
+            with m.If(self.sample.ready):
+                m.d.sync += bit.eq(0)
+            with m.Elif(sequencer.control.write & chosen):
+                m.d.sync += bit.eq(alu.value[-1])
+            m.d.comb += result[flag.name].eq(bit)

@@ -1,0 +1,78 @@
+"""Microcode for the stages from the trackers to the peaks. Each is named as in the model."""
+
+from mamemi.golden.config import Config
+
+from .expressions import Tap, Variable, acc, negative_part, positive_part
+from .instructions import Destination, Label
+from .program import Program
+
+x, high, low = Variable("x"), Variable("high"), Variable("low")
+h, w = Variable("h"), Variable("w")
+scratch = Variable("scratch")
+
+
+def trackers(p: Program, config: Config) -> None:
+    """Eq. 2 and 3. Leaves `low` in the accumulator."""
+    p.load(high)
+    with p.when(x >= acc):
+        p.load(acc + config.attack + config.decay)
+    p.set(high, acc - config.decay)
+    p.load(low)
+    with p.when(x <= acc):
+        p.load(acc - config.attack - config.decay)
+    p.set(low, acc + config.decay)
+
+
+def highpass(p: Program) -> None:
+    """Eq. 1, from `low` in the accumulator to `h`."""
+    p.load(high + acc)
+    p.set(h, x - (acc >> 1))
+
+
+def reduction(p: Program, n: Destination) -> None:
+    """Eq. 4 and 5, from `h` to `n` and the accumulator. At most one of its two parts is not 0."""
+    a = x  # which no later stage reads
+    p.load(low)
+    p.set(a, positive_part(high - acc))
+    p.set(scratch, positive_part(h - acc))
+    p.load(a)
+    p.load(negative_part(h + acc))
+    p.set(n, scratch + acc)
+
+
+def triangle(p: Program, line: list[Tap]) -> None:
+    """Eq. 6, from the delay line, whose tap 0 is in the accumulator too, to the accumulator."""
+    centre, before = line[len(line) // 2], line[-1]
+    done = Label()
+    with p.when(centre > 0):
+        p.load(negative_part(before - acc))
+        p.load(before - acc)  # the higher end
+        p.load(positive_part(centre - acc))
+        p.jump(done)
+    p.load(positive_part(before - acc))
+    p.load(before - acc)  # the lower end
+    with p.when(centre >= 0):
+        p.load(0)
+    p.load(negative_part(centre - acc))
+    p.place(done)
+
+
+def peaks(p: Program) -> None:
+    """Eq. 7 to 11, from the accumulator to `w`, which must be 0 before.
+
+    `reach` is the latest value if the signal was moving away from zero, and otherwise 0: the
+    peak or valley that a turn would make.
+    """
+    last, reach = Variable("last"), Variable("reach")
+    done = Label()
+    with p.when(acc < last):
+        p.set(last, acc)
+        p.set(w, positive_part(reach))
+        p.set(reach, negative_part(last))
+        p.jump(done)
+    with p.when(acc > last):
+        p.set(last, acc)
+        p.load(reach)
+        p.set(w, positive_part(-acc))
+        p.set(reach, positive_part(last))
+    p.place(done)
