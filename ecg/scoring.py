@@ -181,8 +181,8 @@ def _match(reference: Samples, detected: Samples, window: int) -> tuple[Samples,
     """
     rounds = [np.empty((0, 2), np.int64)]
     while len(reference) and len(detected):
-        partner = _nearest(detected, reference)
-        mutual = _nearest(reference, detected)[partner] == np.arange(len(reference))
+        partner = nearest(detected, reference)
+        mutual = nearest(reference, detected)[partner] == np.arange(len(reference))
         found = mutual & (np.abs(detected[partner] - reference) <= window)
         if not found.any():
             break
@@ -192,7 +192,7 @@ def _match(reference: Samples, detected: Samples, window: int) -> tuple[Samples,
     return pairs[np.argsort(pairs[:, 0], kind="stable")], reference, detected
 
 
-def _nearest(among: Samples, to: Samples) -> NDArray[np.intp]:
+def nearest(among: Samples, to: Samples) -> NDArray[np.intp]:
     """For each of `to`, the index of the closest of `among`; of two, the earlier."""
     after = np.searchsorted(among, to).clip(max=len(among) - 1)
     before = (after - 1).clip(min=0)
