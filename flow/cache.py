@@ -55,6 +55,6 @@ def _root() -> Path:
         root.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise OSError(
-            f"cannot keep builds in {root} ({error.strerror}): set MAMEMI_CACHE to a writable folder"
+            f"cannot keep builds in {root} ({error.strerror}): set MAMEMI_CACHE to another folder"
         ) from error
     return root

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The whole core: the stages of a profile, joined in order."""
 
 from itertools import pairwise
@@ -8,6 +9,7 @@ from amaranth.lib import wiring
 
 from mamemi.golden.config import Config
 
+from .compact import CompactCore
 from .decision import Decision
 from .highpass import Highpass
 from .peaks import Peaks
@@ -19,7 +21,7 @@ from .trackers import Trackers
 from .triangle import DELAY_LINES, Triangle
 from .unify import Unify
 
-ARCHITECTURES = ("parallel",)
+ARCHITECTURES = ("parallel", "compact")
 
 
 class QRSDetector(wiring.Component):  # type: ignore[misc]
@@ -28,6 +30,7 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
     The parallel architecture takes a sample in every clock. A result follows its sample by a few
     clocks and never waits for a later one. While `result` is stalled the pipeline fills, then
     `sample` stalls; nothing is lost. `sample.ready` depends combinationally on `result.ready`.
+    The compact architecture gives the same results, working on one sample at a time.
 
     One clock of reset forgets every sample, even those whose results have not come out.
     `sample.ready` and `result.valid` are low while the `sync` domain is in reset.
@@ -51,6 +54,10 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
     result : Out(stream.Signature)
         Structs of `beat`, `rr`, `amplitude`, `trigger`, `noisy` and `lost`, as in the model's
         `Results`.
+    clocks_per_sample : int
+        The most clocks from one sample to the next, if nothing stalls.
+    startup_clocks : int
+        Clocks from the end of reset until `sample.ready` is first set.
 
     Raises
     ------
@@ -66,18 +73,22 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
         channels: int = 1,
         delay_line: str = "bram",
     ) -> None:
+        self._MustUse__used = True  # a refused core must not also warn that it was never used
         self.config = config = config or Config()
-        if arch not in ARCHITECTURES:
-            raise ValueError(f"unknown architecture {arch!r}: choose {', '.join(ARCHITECTURES)}")
+        check_arch(arch)
         if delay_line not in DELAY_LINES:
             raise ValueError(f"unknown delay line {delay_line!r}: choose {', '.join(DELAY_LINES)}")
-        if channels != 1:
+        self._compact = CompactCore(config, channels=channels) if arch == "compact" else None
+        if not self._compact and channels != 1:
             raise ValueError(
                 f"the parallel architecture has one channel, not {channels!r}: use the compact "
                 "architecture, or one core for each lead"
             )
-        self._stages = _stages(config, delay_line)
+        self._stages = {} if self._compact else _stages(config, delay_line)
+        self.clocks_per_sample = self._compact.clocks_per_sample if self._compact else 1
+        self.startup_clocks = self._compact.startup_clocks if self._compact else 0
         super().__init__(core_ports(config))
+        self._MustUse__used = False
 
     @property
     def probes(self) -> dict[str, Probe]:
@@ -90,13 +101,17 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        for name, stage in self._stages.items():
-            m.submodules[name] = stage
-        stages = list(self._stages.values())
-        for source, sink in pairwise(stages):
-            wiring.connect(m, source.o, sink.i)
+        if self._compact:
+            m.submodules.compact = self._compact
+            first, last = self._compact.sample, self._compact.result
+        else:
+            for name, stage in self._stages.items():
+                m.submodules[name] = stage
+            stages = list(self._stages.values())
+            for source, sink in pairwise(stages):
+                wiring.connect(m, source.o, sink.i)
+            first, last = stages[0].i, stages[-1].o
 
-        first, last = stages[0].i, stages[-1].o
         running = ~ResetSignal(allow_reset_less=True)
         m.d.comb += [
             first.payload.eq(self.sample.payload),
@@ -107,6 +122,12 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
             last.ready.eq(self.result.ready),
         ]
         return m
+
+
+def check_arch(arch: str) -> None:
+    """Raise `ValueError` unless `arch` is one of `ARCHITECTURES`."""
+    if arch not in ARCHITECTURES:
+        raise ValueError(f"unknown architecture {arch!r}: choose {', '.join(ARCHITECTURES)}")
 
 
 def _stages(config: Config, delay_line: str) -> dict[str, Stage]:
