@@ -4,6 +4,8 @@ import sys
 
 import typer
 
+from .evaluate import evaluate
+
 app = typer.Typer(
     help="The MaMeMi heartbeat (QRS) detector: simulate it, score it, build it, export it.",
     no_args_is_help=True,
@@ -15,6 +17,9 @@ app = typer.Typer(
 @app.callback()
 def _root() -> None:
     pass
+
+
+app.command()(evaluate)
 
 
 def main() -> None:
