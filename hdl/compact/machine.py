@@ -24,7 +24,7 @@ class Machine(wiring.Component):  # type: ignore[misc]
         self._sequencer, self._alu = Sequencer(encoding), Alu(encoding)
         self._ram = Ram(encoding, channels)
         self.clocks_per_sample = program.clocks
-        self.startup_clocks = self._ram.clear_clocks
+        self.startup_clocks = self._ram.depth
         super().__init__(core_ports(config))
 
     def elaborate(self, platform: object) -> Module:

@@ -39,7 +39,7 @@ def paper(config: Config) -> Program:
 
 
 def _first_sample(p: Program, config: Config) -> None:
-    """The trackers start at the first sample, so the stages after them see 0 and stay as they are."""
+    """The trackers start here, so the stages after them see 0 and stay as they are."""
     p.set(high, acc)
     p.set(low, acc)
     for variable in (*heights, started):

@@ -32,11 +32,16 @@ class Ram(wiring.Component):  # type: ignore[misc]
         self._encoding, self._channels = encoding, channels
         self._half_bits = max(encoding.index_bits, ceil_log2(encoding.ring_size))
         self._page_bits = self._half_bits + bool(encoding.ring_size)
-        self.clear_clocks = channels << self._page_bits
-        if channels == 1:
-            self.depth = bool(encoding.ring_size) * 2**self._half_bits + len(encoding.variables)
-        else:  # a power of two, so that block RAMs share out the bits and need no multiplexer
-            self.depth = 1 << ceil_log2(channels) + self._page_bits
+        self.depth = channels << self._page_bits
+        # Without `no_rw_check`, or with a clocked read port in place of `fetched`, Yosys would add
+        # logic to settle what a collision reads.
+        self._words = memory.Memory(
+            shape=signed(encoding.width),
+            depth=self.depth,
+            init=[],
+            attrs={"no_rw_check": 1},
+        )
+        self._ports = self._words.read_port(domain="comb"), self._words.write_port()
         super().__init__(
             {
                 "source": In(encoding.index_bits),
@@ -63,12 +68,8 @@ class Ram(wiring.Component):  # type: ignore[misc]
                     self.clearing.eq(self.clearing & ~after[-1]),
                 ]
 
-        # Without `no_rw_check`, and with a clocked read port, Yosys would add two cells a bit to
-        # settle what a collision reads.
-        m.submodules.words = words = memory.Memory(
-            shape=self.read_data.shape(), depth=self.depth, init=[], attrs={"no_rw_check": 1}
-        )
-        reader, writer = words.read_port(domain="comb"), words.write_port()
+        m.submodules.words = self._words
+        reader, writer = self._ports
         fetched = Signal.like(self.read_data, name="fetched", reset_less=True)
         with m.If(self.read):
             m.d.sync += fetched.eq(reader.data)
