@@ -29,6 +29,7 @@ def compile_library(
     design = to_rtlil(component, "bench")
     script = f"read_rtlil bench.il; write_cxxrtl -g{4 if debug else 0} bench.cc"
     options = ["-std=c++17", "-O1" if debug else "-O2", "-shared", "-fPIC", *flags]
+    options.append("-DCXXRTL_NDEBUG")  # ignore a write past a memory's end, as Amaranth does
     versions = [tools.version("yosys"), tools.version(tools.CXX), platform.machine()]
 
     def build(folder: Path) -> None:
