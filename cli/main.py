@@ -4,7 +4,12 @@ import sys
 
 import typer
 
+from .build import build
+from .demo import demo
 from .evaluate import evaluate
+from .resources import resources
+from .sim_board import sim_board
+from .stream import stream
 
 app = typer.Typer(
     help="The MaMeMi heartbeat (QRS) detector: simulate it, score it, build it, export it.",
@@ -19,7 +24,12 @@ def _root() -> None:
     pass
 
 
+app.command()(demo)
 app.command()(evaluate)
+app.command()(resources)
+app.command()(build)
+app.command()(stream)
+app.command("sim-board")(sim_board)
 
 
 def main() -> None:

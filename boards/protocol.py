@@ -1,0 +1,188 @@
+"""The bytes on the serial link, shared by the board and the host. See docs/protocol.md."""
+
+import binascii
+import struct
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mamemi.golden.config import Config
+
+VERSION = 1
+BAUD = 1_000_000
+
+# Host to board. A byte below 0x80 carries seven bits of a sample.
+SUBMIT, RESET, PAD = 0x81, 0xAA, 0xFF
+DATA_BITS = 7
+
+# Board to host. A name's place in its tuple is its number on the wire: only ever append.
+SOURCES = ("serial", "adc", "demo")
+PROFILES = ("paper", "paper-lite", "robust")
+ARCHS = ("parallel", "compact")
+FLAGS = ("beat", "trigger", "noisy", "lost", "overrun", "no_converter")
+
+MAGIC = b"QRS"
+CHECK_BYTES = 2
+CRC_POLYNOMIAL = 0x1021
+_HELLO = struct.Struct("<3sBBBBB?BBHdd")
+HELLO_BYTES = _HELLO.size + CHECK_BYTES
+_MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+
+Frames = NDArray[np.void]
+FRAME = np.dtype(
+    [("sample", np.int32), ("rr", np.int32), ("amplitude", np.int32)]
+    + [(flag, np.bool_) for flag in FLAGS]
+)
+
+
+class LinkError(OSError):
+    """The board cannot be reached, or what it sent cannot be trusted."""
+
+
+def crc(data: bytes, previous: bytes = bytes(CHECK_BYTES)) -> bytes:
+    """The check bytes of `data`: CRC-16/KERMIT, carried on from the `previous` check bytes."""
+    # binascii takes each byte's high bit first, and a UART sends the low bit first.
+    state = int.from_bytes(previous.translate(_MIRRORED), "big")
+    state = binascii.crc_hqx(data.translate(_MIRRORED), state)
+    return state.to_bytes(CHECK_BYTES, "big").translate(_MIRRORED)
+
+
+def frame_fields(word_bytes: int) -> dict[str, int]:
+    """The size in bytes of each field of a frame, in order, without the check."""
+    return {"flags": 1, "sample": word_bytes, "rr": 2, "amplitude": word_bytes}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hello:
+    """What a board says of itself after a reset.
+
+    Attributes
+    ----------
+    word_bytes
+        Size of a frame's sample and of its amplitude.
+    pads
+        Pad bytes that must follow each sample, to give the board time to answer it.
+    latency
+        Of the core in the bitstream, which another release may have built.
+    """
+
+    config: Config
+    source: str
+    arch: str
+    word_bytes: int
+    pads: int
+    latency: int
+
+    @property
+    def frame_bytes(self) -> int:
+        """The length of a frame with its check bytes."""
+        return sum(frame_fields(self.word_bytes).values()) + CHECK_BYTES
+
+    def pack(self) -> bytes:
+        """The message without its check bytes."""
+        config = self.config
+        # A reset can cut a byte short. The pad lets the host's UART find the next start bit.
+        return bytes([PAD]) + _HELLO.pack(
+            MAGIC,
+            VERSION,
+            SOURCES.index(self.source),
+            ARCHS.index(self.arch),
+            PROFILES.index(config.profile),
+            config.bits,
+            config.signed,
+            self.word_bytes,
+            self.pads,
+            self.latency,
+            config.fs,
+            config.gain,
+        )
+
+    @classmethod
+    def unpack(cls, message: bytes) -> "Hello":
+        """The inverse of `pack`, from the magic on."""
+        fields = _HELLO.unpack_from(message)
+        source, arch, profile, bits, signed, word_bytes, pads, latency, fs, gain = fields[2:]
+        try:
+            return cls(
+                config=Config(
+                    profile=PROFILES[profile], fs=fs, bits=bits, signed=signed, gain=gain
+                ),
+                source=SOURCES[source],
+                arch=ARCHS[arch],
+                word_bytes=word_bytes,
+                pads=pads,
+                latency=latency,
+            )
+        except (IndexError, ValueError):
+            raise LinkError(
+                "the board runs a design that this release of mamemi does not know: "
+                "build and program it again"
+            ) from None
+
+
+def find_hello(data: bytes) -> int | None:
+    """Where the first whole, undamaged hello of this version starts in `data`."""
+    start = -1
+    while (start := data.find(MAGIC + bytes([VERSION]), start + 1)) >= 0:
+        message = data[start : start + HELLO_BYTES]
+        body, check = message[:-CHECK_BYTES], message[-CHECK_BYTES:]
+        if len(message) == HELLO_BYTES and crc(bytes([PAD]) + body) == check:
+            return start
+    return None
+
+
+def data_bytes(config: Config) -> int:
+    """How many bytes carry one sample to the board."""
+    return -(-config.bits // DATA_BITS)
+
+
+def encode_samples(codes: NDArray[np.int32], hello: Hello) -> bytes:
+    """Each code as data bytes, high bits first, then a submit and the pads."""
+    count = data_bytes(hello.config)
+    rows = np.full((len(codes), count + 1 + hello.pads), PAD, np.uint8)
+    shifts = DATA_BITS * np.arange(count)[::-1]
+    rows[:, :count] = codes[:, None] >> shifts & (1 << DATA_BITS) - 1
+    rows[:, count] = SUBMIT
+    return rows.tobytes()
+
+
+class Decoder:
+    """Turns the bytes after a hello into frames, up to the first that fails its check.
+
+    Attributes
+    ----------
+    damaged : bool
+        A check has failed. Nothing more is decoded.
+    """
+
+    def __init__(self, hello: Hello) -> None:
+        self._hello = hello
+        self._check = crc(hello.pack())
+        self._waiting = b""
+        self.damaged = False
+
+    def feed(self, data: bytes) -> Frames:
+        """The good frames that `data` completes, as records of type `FRAME`."""
+        data = self._waiting + data
+        size, end = self._hello.frame_bytes, 0
+        while not self.damaged and end + size <= len(data):
+            split = end + size - CHECK_BYTES
+            self._check = crc(data[end:split], self._check)
+            self.damaged = self._check != data[split : end + size]
+            end += 0 if self.damaged else size
+        self._waiting = data[end:]
+        return self._unpack(np.frombuffer(data[:end], np.uint8).reshape(-1, size))
+
+    def _unpack(self, rows: NDArray[np.uint8]) -> Frames:
+        fields, start = {}, 0
+        for name, size in frame_fields(self._hello.word_bytes).items():
+            fields[name] = rows[:, start : start + size] @ (256 ** np.arange(size, dtype=np.int64))
+            start += size
+        config = self._hello.config
+        frames = np.zeros(len(rows), FRAME)
+        frames["sample"] = (fields["sample"] - config.code_min) % 2**config.bits + config.code_min
+        frames["rr"], frames["amplitude"] = fields["rr"], fields["amplitude"]
+        for bit, flag in enumerate(FLAGS):
+            frames[flag] = fields["flags"] >> bit & 1
+        return frames

@@ -1,0 +1,161 @@
+"""`mamemi build`: a bitstream for a board."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mamemi.golden.config import Config
+
+from . import options
+from .recording import printable, tell
+
+if TYPE_CHECKING:
+    from mamemi.boards.bitstream import Bitstream
+    from mamemi.boards.design import Design
+
+# The flags that describe a design, here and in `mamemi sim-board`.
+Source = Annotated[
+    str,
+    typer.Option(
+        "--source", help="Of samples: serial (the host), adc (an MCP3208) or demo (built in)."
+    ),
+]
+Bits = Annotated[
+    int | None,
+    typer.Option("--bits", help="Width of an ADC code, 8 to 24. By default 11, or 12 for adc."),
+]
+Gain = Annotated[
+    float | None,
+    typer.Option("--gain", help="Codes per mV at the electrodes. By default 200, or 1365 for adc."),
+]
+Baud = Annotated[int, typer.Option("--baud", help="Speed of the serial link.")]
+BAUD = 1_000_000
+
+
+def build(
+    board: Annotated[
+        str,
+        typer.Argument(
+            metavar="BOARD", help="icebreaker, icestick, ulx3s-12f, ulx3s-85f or ecp5-evn."
+        ),
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="DIR", help="By default build/BOARD."),
+    ] = None,
+    source: Source = "serial",
+    profile: options.Profile = options.DEFAULT.profile,
+    arch: Annotated[
+        str | None,
+        typer.Option("--arch", help="parallel or compact. By default parallel, if it fits."),
+    ] = None,
+    fs: options.CoreFs = options.DEFAULT.fs,
+    bits: Bits = None,
+    signed: options.Signed = False,
+    gain: Gain = None,
+    baud: Baud = BAUD,
+    program: Annotated[bool, typer.Option("--program", help="Load it onto the board.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Build a bitstream for an FPGA board."""
+    from mamemi.boards import bitstream
+    from mamemi.boards.catalog import find_board
+    from mamemi.ecg.files import write_atomic
+
+    note = find_board(board).note
+    design = make_design(source, profile, arch or "parallel", fs, bits, signed, gain, baud)
+    folder = output or Path("build", board)
+    if not next(path for path in (folder, *folder.absolute().parents) if path.exists()).is_dir():
+        raise NotADirectoryError(f"a file is in the way of {folder}: give -o a folder")
+
+    tell(f"Building for {board}.")
+    built = _fitting(board, design, any_arch=arch is None)
+    folder.mkdir(parents=True, exist_ok=True)
+    for file in built.files:
+        write_atomic(folder / file.name, file.read_bytes())
+    path = folder / built.path.name
+    print(json.dumps(_facts(built, path), indent=2) if as_json else _summary(built, path))
+    if note:
+        tell(f"note: {note}")
+    if program:
+        bitstream.program(built)
+        tell("Programmed. Next: mamemi stream --port PORT" + " RECORDING" * (source == "serial"))
+
+
+def make_design(
+    source: str,
+    profile: str,
+    arch: str,
+    fs: float,
+    bits: int | None,
+    signed: bool,
+    gain: float | None,
+    baud: int,
+) -> "Design":
+    """The design that the flags ask for. The converter has its own default codes."""
+    from mamemi.boards import mcp3208
+    from mamemi.boards.design import Design
+
+    adc = source == "adc"
+    if bits is None:
+        bits = mcp3208.BITS if adc else options.DEFAULT.bits
+    if gain is None:
+        gain = mcp3208.GAIN if adc else options.DEFAULT.gain
+    config = Config(profile=profile, fs=fs, bits=bits, signed=signed, gain=gain)
+    return Design(config=config, source=source, arch=arch, baud=baud)
+
+
+def describe(config: Config, arch: str, source: str) -> str:
+    """A design in one line."""
+    return (
+        f"{config.profile} ({arch}), {source} source, {config.fs:g} Hz, {config.bits} bits "
+        f"{'signed' if config.signed else 'unsigned'}, {config.gain:g} codes/mV"
+    )
+
+
+def _fitting(board: str, design: "Design", *, any_arch: bool) -> "Bitstream":
+    from mamemi.boards.bitstream import DoesNotFit, build, nearest_fit
+
+    try:
+        return build(board, design)
+    except DoesNotFit as error:
+        other = nearest_fit(board, design)
+        if other is None:
+            raise DoesNotFit(f"{error}. No other board takes it: lower --bits or --fs") from None
+        if other.board != board:
+            raise DoesNotFit(f"{error}. It fits {other.board}") from None
+        if not any_arch:
+            raise DoesNotFit(
+                f"{error}. --arch compact gives the same results and fits, "
+                f"in {other.lc:,} logic cells"
+            ) from None
+        tell(f"note: {error}. This is the compact core, which gives the same results.")
+        return other
+
+
+def _facts(built: "Bitstream", path: Path) -> dict[str, object]:
+    from dataclasses import asdict
+
+    return {
+        "format": 1,
+        "board": built.board,
+        "bitstream": str(path),
+        **asdict(built.design),
+        "latency": built.design.config.latency,
+        "lc": built.lc,
+        "bram": built.bram,
+        "clock_mhz": built.clock_mhz,
+        "fmax_mhz": built.fmax_mhz,
+    }
+
+
+def _summary(built: "Bitstream", path: Path) -> str:
+    design = built.design
+    return (
+        f"{built.board}: {describe(design.config, design.arch, design.source)}\n"
+        f"{built.lc:,} logic cells, {built.bram} block RAMs\n"
+        f"Timing met: {built.fmax_mhz:g} MHz for a {built.clock_mhz:g} MHz clock\n"
+        f"Bitstream: {printable(str(path))}"
+    )
