@@ -1,0 +1,119 @@
+"""`mamemi demo`: a built-in ECG through the RTL, checked against the model."""
+
+import json
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from mamemi.golden.config import Config
+
+from . import options
+from .recording import printable, tell
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from mamemi.ecg.synthetic import SyntheticECG
+    from mamemi.golden import Results
+
+_SECONDS, _PLOTTED_SECONDS = 10, 7
+
+
+def demo(
+    profile: options.Profile = options.DEFAULT.profile,
+    engine: options.Engine = "amaranth",
+    arch: options.Arch = "parallel",
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FILE", help="The plot: .png, .svg or .pdf.")
+    ] = Path("mamemi-demo.png"),
+    vcd: Annotated[
+        Path | None, typer.Option("--vcd", metavar="FILE", help="Also save the RTL's waveforms.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Run a built-in ECG through the RTL, check it against the model, and plot the stages."""
+    import numpy as np
+
+    from mamemi.ecg.files import atomic_path
+    from mamemi.ecg.plot import plot_stages
+    from mamemi.ecg.synthetic import synthetic_ecg
+    from mamemi.golden import Model
+    from mamemi.golden.millivolts import to_codes
+
+    config = Config(profile=profile)
+    if output.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise ValueError(f"cannot draw {output}: end its name in .png, .svg or .pdf")
+    if vcd and (engine == "golden" or vcd.resolve() == output.resolve()):
+        raise ValueError("--vcd needs a file of its own, and --engine amaranth or cxxrtl")
+    ecg = synthetic_ecg(_SECONDS, config.fs, ectopic=0.2, wander=0.4, noise=0.015, seed=1)
+    codes = np.pad(to_codes(ecg.signal, config), (0, config.latency), "edge")
+
+    with ExitStack() as files:
+        plot = files.enter_context(atomic_path(output))
+        waves = files.enter_context(atomic_path(vcd)) if vcd else None
+        results = _run(codes, config, engine, arch, waves)
+        beats = np.flatnonzero(results.beat) - config.latency
+        signals = results.signals or Model(config).process(codes, signals=True).signals
+        source = "RTL" if engine != "golden" and results.signals else "model"
+        title = f"mamemi, {profile} profile: the stages of the {source}"
+        span = (0, _PLOTTED_SECONDS)
+        plot_stages(ecg.signal, config.fs, signals, beats, span=span, title=title).savefig(plot)
+
+    report = {"format": 1, "profile": profile, "engine": engine, "arch": arch}
+    report |= _summary(ecg, beats) | {"plot": str(output), "vcd": vcd and str(vcd)}
+    report["samples_matching_model"] = None if engine == "golden" else len(codes)
+    print(json.dumps(report) if as_json else _text(report))
+
+
+def _run(
+    codes: "NDArray[np.int32]", config: Config, engine: str, arch: str, vcd: Path | None
+) -> "Results":
+    """The results, with each stage's signal if the engine has them. Exits if the RTL is wrong."""
+    from mamemi.sim import ENGINES, Mismatch, simulator
+
+    from .engines import make_engine
+
+    if engine not in ENGINES:
+        return make_engine(engine, config, arch).process(codes, signals=True)
+    with simulator(config, engine=engine, arch=arch, check=True, vcd=vcd) as rtl:
+        slow = engine == "amaranth" and arch == "compact"
+        tell("Simulating the RTL" + (", for a minute or two (--engine cxxrtl is faster)" * slow))
+        try:
+            return rtl.process(codes, signals=True)
+        except Mismatch as mismatch:
+            sys.exit(f"error: {mismatch}")
+
+
+def _summary(ecg: "SyntheticECG", beats: "NDArray[np.int64]") -> dict[str, Any]:
+    from mamemi.ecg.scoring import score
+
+    found = score(ecg.beats, beats, ecg.fs)
+    return {
+        "fs": ecg.fs,
+        "beats": beats.tolist(),
+        "heart_rate": round(60 * ecg.fs * (len(beats) - 1) / int(beats[-1] - beats[0]), 1),
+        "protocol": "whole",
+        **{name: getattr(found, name) for name in ("tp", "fp", "fn")},
+    }
+
+
+def _text(report: dict[str, Any]) -> str:
+    times = " ".join(f"{beat / report['fs']:.2f}" for beat in report["beats"])
+    matching = report["samples_matching_model"]
+    core = f"{report['arch']} RTL on {report['engine']}" if matching else "the model alone"
+    rows = {
+        "Input": f"{_SECONDS} s of synthetic ECG at {report['fs']:g} Hz, with ectopic beats",
+        "Detector": f"{report['profile']} profile, {core}",
+        "Beats": f"{len(report['beats'])} ({report['fn']} missed, {report['fp']} false)",
+        "Times, s": times,
+        "Heart rate": f"{report['heart_rate']:.0f} bpm",
+        "Agreement": matching
+        and f"the RTL matches the model bit for bit on all {matching} samples",
+        "Plot": report["plot"],
+        "Waveforms": report["vcd"],
+    }
+    return "\n".join(f"{name:<12}{printable(text)}" for name, text in rows.items() if text)
