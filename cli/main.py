@@ -7,6 +7,7 @@ import typer
 from .build import build
 from .demo import demo
 from .evaluate import evaluate
+from .export import export
 from .resources import resources
 from .sim_board import sim_board
 from .stream import stream
@@ -26,6 +27,7 @@ def _root() -> None:
 
 app.command()(demo)
 app.command()(evaluate)
+app.command()(export)
 app.command()(resources)
 app.command()(build)
 app.command()(stream)

@@ -1,6 +1,7 @@
 """An elaborated design as wires, and the modules that drive and read them."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
@@ -27,6 +28,17 @@ class Wire:
     def init(self) -> int:
         """The value after reset, or when nothing drives it."""
         return int(self.signal.init >> self.start & (1 << self.width) - 1)
+
+    @property
+    def remark(self) -> str:
+        """How to read its bits, where that is not plain."""
+        states = getattr(self.signal._format, "_variants", {})
+        if not states and self.signal.name.endswith("_state") and self.signal.decoder:
+            with suppress(KeyError):  # an FSM's states end where its decoder does
+                for number in range(1 << self.width):
+                    states[number] = self.signal.decoder(number).partition("/")[0]
+        legend = ", ".join(f"{number} {name}" for number, name in states.items())
+        return legend or ("two's complement" if self.signed else "")
 
 
 @dataclass(eq=False)
@@ -97,6 +109,7 @@ class Design:
         self.port_names = dict(zip(self.top.ports, (*inputs, *outputs), strict=True))
         for scope in self.top.walk():
             self._trace(scope)
+        self._name_memory_ports()
         for scope in list(self.top.walk())[1:]:
             self._find_ports(scope)
 
@@ -140,6 +153,14 @@ class Design:
         scope.reads = _distinct(
             wire for signal in signals if isinstance(signal, Signal) for wire in self.split(signal)
         )
+
+    def _name_memory_ports(self) -> None:
+        """Amaranth's names for them depend on how the line that made them is written."""
+        for memory in (scope.fragment for scope in self.top.walk() if scope.is_memory):
+            for kind, ports in (("write", memory._write_ports), ("read", memory._read_ports)):
+                for value in (v for p in ports for v in (p._addr, p._data, p._en)):
+                    for wire in self.split(value) if isinstance(value, Signal) else ():
+                        wire.name = f"{kind}_{wire.name.rpartition('__')[2]}"
 
     def _find_ports(self, scope: Scope) -> None:
         inside = list(scope.walk())

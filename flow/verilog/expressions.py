@@ -4,11 +4,11 @@ Amaranth's arithmetic never overflows, while Verilog's takes its width from the 
 widths on all sides there is no context left to matter, and nothing for a linter to question.
 """
 
-import linecache
 import operator
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from enum import IntEnum
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from amaranth.hdl import Const, ResetSignal, Shape, Signal
 from amaranth.hdl import _ast as ast
 
 from .design import Design, Wire, parts
-from .names import Names
+from .names import Names, suggest
 
 
 class Binds(IntEnum):
@@ -39,6 +39,7 @@ class Text(NamedTuple):
         return "(" + self.code.replace("\n", " ") + ")"
 
 
+_FALSE, _TRUE = Text("1'b0"), Text("1'b1")
 _COMPARISONS = {
     "<": operator.lt,
     "<=": operator.le,
@@ -48,7 +49,6 @@ _COMPARISONS = {
     "!=": operator.ne,
 }
 _REDUCTIONS = {"b": "|", "r|": "|", "r&": "&", "r^": "^"}
-_NOUNS = {"+": "sum", "-": "difference", "*": "product", "<<": "shifted", ">>": "shifted"}
 
 
 def literal(value: int, width: int) -> str:
@@ -180,14 +180,23 @@ class Expressions:
         """Give a wire to the operation behind a sign bit, so that it is not printed twice."""
         while isinstance(value, ast.Slice | ast.Operator) and _is_wiring(value):
             value = parts(value)[0]
-        if not _is_wiring(value):
+        if not (_is_wiring(value) or _is_inverted_signal(value)):
             self._hold(value)
+
+    def _label(self, value: Any) -> str:
+        """The name of the first wire that an expression reads, if any."""
+        if id(value) in self._held:
+            return self._held[id(value)][0]
+        if isinstance(value, Signal | ast.Slice):
+            with suppress(TypeError):  # a slice of an operation
+                return next((self._wires.get(w, "") for w in self._design.wires(value)), "")
+        return next(filter(None, map(self._label, parts(value))), "")
 
     def _hold(self, value: Any) -> str:
         """Verilog selects bits only of a wire."""
         if id(value) not in self._held:
             text = self._compute(value, 0, len(value))
-            name = self._names.add(_suggest_name(value, shared=self._uses[id(value)] > 1))
+            name = self._names.add(suggest(value, self._label, shared=self._uses[id(value)] > 1))
             self._held[id(value)] = name, value  # kept, or another value could get its id
             self.extra.append((name, len(value), text))
         return self._held[id(value)][0]
@@ -227,10 +236,10 @@ class Expressions:
         return Text(f"{operand} {value.operator} {amount}", Binds.OTHER)
 
     def _compare(self, sign: str, left: Any, right: Any) -> Text:
-        if sign not in ("==", "!="):
-            outcomes = {_COMPARISONS[sign](a, b) for a in _limits(left) for b in _limits(right)}
-            if len(outcomes) == 1:
-                return Text(literal(outcomes.pop(), 1))
+        corners = {(a, b) for a in _limits(left) for b in _limits(right)}
+        outcomes = {_COMPARISONS[sign](a, b) for a, b in corners}
+        if len(corners if sign in ("==", "!=") else outcomes) == 1:
+            return Text(literal(outcomes.pop(), 1))
         shape = Shape._unify((left.shape(), right.shape()))
         width = max(shape.width, 1)
         a, b = self.bits(left, 0, width), self.bits(right, 0, width)
@@ -242,20 +251,29 @@ class Expressions:
         cases = list(value.cases)
         if len(cases) == 2 and cases[0][0] == ("0",) and cases[1][0] is None:  # a Mux
             cases = [(("1",), cases[1][1]), (None, cases[0][1])]
-        code, last = "", Const(0)
-        for patterns, choice in cases:
-            if is_default(patterns):
-                last = choice
-                break
-            condition = self.matches(value.test, patterns).within(Binds.OR)
-            code += f"{condition} ? {self.bits(choice, start, stop).within(Binds.OR)} :\n"
-        rest = self.bits(last, start, stop)
-        return Text(code + rest.code, Binds.CHOICE) if code else rest
+        count = next((i for i, (patterns, _) in enumerate(cases) if is_default(patterns)), None)
+        text = self.bits(Const(0) if count is None else cases[count][1], start, stop)
+        for patterns, choice in reversed(cases[:count]):
+            chosen = self.bits(choice, start, stop)
+            if chosen != text:
+                text = _conditional(self.matches(value.test, patterns), chosen, text)
+        return text
 
 
 def is_default(patterns: Sequence[str] | None) -> bool:
     """Whether a case matches everything."""
     return patterns is None or any(set(pattern) <= {"-"} for pattern in patterns)
+
+
+def _conditional(condition: Text, chosen: Text, otherwise: Text) -> Text:
+    if otherwise == _FALSE:
+        return _chain("&&", [condition, chosen])
+    if chosen == _FALSE:
+        return _chain("&&", [_operate("~", [condition], 1), otherwise])
+    if chosen == _TRUE:
+        return _chain("||", [condition, otherwise])
+    code = f"{condition.within(Binds.OR)} ? {chosen.within(Binds.OR)} :\n{otherwise.code}"
+    return Text(code, Binds.CHOICE)
 
 
 def _operate(sign: str, operands: list[Text], width: int) -> Text:
@@ -271,9 +289,10 @@ def _operate(sign: str, operands: list[Text], width: int) -> Text:
 
 
 def _chain(sign: str, terms: list[Text]) -> Text:
+    neutral, binds = (_TRUE, Binds.AND) if sign == "&&" else (_FALSE, Binds.OR)
+    terms = [term for term in terms if term != neutral]
     if len(terms) < 2:
-        return terms[0] if terms else Text(literal(sign == "&&", 1))
-    binds = Binds.AND if sign == "&&" else Binds.OR
+        return terms[0] if terms else neutral
     return Text(f" {sign} ".join(term.within(Binds.COMPARISON, binds) for term in terms), binds)
 
 
@@ -313,12 +332,3 @@ def _limits(value: Any) -> tuple[int, int]:
         return value.value, value.value
     lowest = -(1 << len(value) - 1) if value.shape().signed else 0
     return lowest, lowest + (1 << len(value)) - 1
-
-
-def _suggest_name(value: Any, *, shared: bool) -> str:
-    """Expressions have no names, so borrow that of the Python variable assigned on their line."""
-    noun = _NOUNS.get(getattr(value, "operator", ""), "holds" if len(value) == 1 else "choice")
-    variable = re.match(r"\s*(?:self\.)?(\w+) = ", linecache.getline(*value.src_loc))
-    if not variable or "amaranth" in value.src_loc[0].replace("\\", "/").split("/")[-3:-1]:
-        return noun
-    return variable[1] if shared else f"{variable[1]}_{noun}"

@@ -1,5 +1,6 @@
 """The body of a memory's module. Each memory has its own, so that a macro can take its place."""
 
+import json
 from collections.abc import Callable
 from typing import Any
 
@@ -59,7 +60,7 @@ def _lanes(port: Any, expressions: Expressions) -> list[tuple[str, str, str]]:
 
 
 def _array(contents: list[int], width: int, attrs: dict[str, Any], *, initial: bool) -> list[str]:
-    lines = [f'(* {key} = "{value}" *)' for key, value in attrs.items()]
+    lines = [f"(* {key} = {json.dumps(value)} *)" for key, value in attrs.items()]
     lines.append(f"reg {vector(width)}{WORDS} [0:{len(contents) - 1}];")
     if not initial:
         if any(contents):

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -79,13 +80,18 @@ class _Module:
             self._children[instance] = _Module(
                 design, child, f"{name}_{instance}", style, child.ports
             )
-        self.wires = self._name_wires()
+        needed = {
+            *scope.ports,
+            *scope.reads,
+            *(w for child in scope.children for w in child.inputs),
+        }
         self._values = {
             wire: self._fold(scope.comb, wire, Const(wire.init, wire.width))
-            for wire in self.wires
-            if (wire.driver is scope and not wire.clocked and not scope.is_memory)
-            or design.is_constant(wire)
+            for wire in (*scope.drives, *filter(design.is_constant, scope.outputs))
+            if wire in needed and not wire.clocked and not scope.is_memory
         }
+        self._copies = self._take_copies()
+        self.wires = self._name_wires()
         reset = Text("!rst_n", Binds.UNARY) if style.active_low else Text("rst")
         operands = [s.rhs if isinstance(s, ast.Assign) else s.test for s in flatten(scope.sync)]
         roots = [*self._values.values(), *operands]
@@ -102,12 +108,27 @@ class _Module:
         for child in self._children.values():
             yield from child.texts()
 
+    def _take_copies(self) -> dict[Wire, Wire]:
+        """Find the wires that only carry another to a submodule, and do without them."""
+        copies = {}
+        for wire, value in list(self._values.items()):
+            if wire not in (*self._scope.ports, *self._scope.reads):
+                with suppress(TypeError, ValueError):  # it is logic, or several wires
+                    (source,) = self._design.wires(value)
+                    if len(value) == source.width == wire.width and not self._design.is_constant(
+                        source
+                    ):
+                        copies[wire] = source
+                        del self._values[wire]
+        return copies
+
     def _name_wires(self) -> dict[Wire, str]:
         """A wire that serves one submodule, or comes out of one, is called after it."""
         scope, top = self._scope, self._design.top
         names = dict(self._design.port_names) if scope is top else {}
-        for wire in (*scope.ports, *scope.drives, *(w for c in scope.children for w in c.ports)):
-            if wire in names:
+        driven = [w for w in scope.drives if w.clocked or w in self._values or scope.is_memory]
+        for wire in (*scope.ports, *driven, *(w for c in scope.children for w in c.ports)):
+            if wire in names or wire in self._copies:
                 continue
             users = [c for c in scope.children if wire in c.outputs] or [
                 c for c in scope.children if wire in c.inputs and not wire.clocked
@@ -124,19 +145,19 @@ class _Module:
         return f"{kind} {vector(wire.width)}{self.wires[wire]}"
 
     def _port_list(self) -> str:
-        ports = [(f"input  wire {control}", False) for control in self.controls]
+        ports = [(f"input  wire {control}", "") for control in self.controls]
         for wire in self.ports:
             direction = "input " if wire in self._scope.inputs else "output"
-            ports.append((f"{direction} {self._declared(wire)}", wire.signed))
+            ports.append((f"{direction} {self._declared(wire)}", _comment(wire)))
         return "\n".join(
-            f"  {port}{',' * (index < len(ports))}{_SIGNED * signed}"
-            for index, (port, signed) in enumerate(ports, 1)
+            f"  {port}{',' * (index < len(ports))}{comment}"
+            for index, (port, comment) in enumerate(ports, 1)
         )
 
     def _declarations(self) -> list[str]:
         inner = [wire for wire in self.wires if wire not in self.ports]
         inner.sort(key=lambda wire: not self._is_register(wire))
-        return [f"{self._declared(wire)};{_SIGNED * wire.signed}" for wire in inner]
+        return [f"{self._declared(wire)};{_comment(wire)}" for wire in inner]
 
     def _initial(self) -> list[str]:
         if not self._style.initial or self._scope.is_memory:
@@ -161,6 +182,8 @@ class _Module:
             cases = [(p, self._fold(body, wire, value)) for p, body, _ in statement.cases]
             while cases and cases[-1][1] is value:
                 cases.pop()
+            if _exclusive([patterns for patterns, _ in cases]):
+                cases = [case for case in cases if case[1] is not value]
             if cases:
                 rest = [] if is_default(cases[-1][0]) else [(None, value)]
                 value = ast.SwitchValue(statement.test, cases + rest)
@@ -205,7 +228,7 @@ class _Module:
         lines = []
         for statement in statements:
             if isinstance(statement, ast.Switch):
-                lines += self._branches(statement, registers)
+                lines = _merged(lines, self._branches(statement, registers))
                 continue
             for wire, value in self._targets(statement):
                 if wire in registers:
@@ -240,15 +263,17 @@ class _Module:
         return memory_body(fragment, self._expressions, target, initial=initial)
 
     def _instance(self, name: str, child: "_Module") -> list[str]:
-        for wire in child._scope.inputs:
-            self._expressions.select(self.wires[wire], wire.width, 0, wire.width)
         pairs = [(control, control) for control in child.controls]
-        pairs += [(child.wires[wire], self.wires[wire]) for wire in child.ports]
+        for wire in child.ports:
+            outer = self.wires[self._copies.get(wire, wire)]
+            pairs.append((child.wires[wire], outer))
+            if wire in child._scope.inputs:
+                self._expressions.select(outer, wire.width, 0, wire.width)
         lines = ",\0".join(f"  .{port}({wire})" for port, wire in pairs).split("\0")
         return [f"{child.name} {name} (", *lines, ");"]
 
     def _unused(self) -> list[str]:
-        """Name the bits that nothing reads, such as carries, so that a linter can check the rest."""
+        """Name the bits that nothing reads, such as carries. A linter checks the rest."""
         widths = {name: w.width for w, name in self.wires.items() if w not in self._scope.outputs}
         widths |= {name: width for name, width, _ in self._expressions.extra}
         idle = []
@@ -261,7 +286,8 @@ class _Module:
         return [f"wire unused = &{{1'b0, {', '.join(idle)}}};"] if idle else []
 
 
-_SIGNED = "  // two's complement"
+def _comment(wire: Wire) -> str:
+    return f"  // {wire.remark}" if wire.remark else ""
 
 
 def _controls(scope: Scope, style: Style) -> list[str]:
@@ -277,6 +303,20 @@ def _controls(scope: Scope, style: Style) -> list[str]:
     return ["clk"] * clock + [style.reset_port] * reset
 
 
+def _exclusive(cases: list[Any]) -> bool:
+    """Whether no two of these cases can match at once."""
+    patterns = [pattern for case in cases for pattern in case or ["-"]]
+    return "-" not in "".join(patterns) and len(set(patterns)) == len(patterns)
+
+
+def _merged(before: list[str], after: list[str]) -> list[str]:
+    """Join two runs of statements, as one `if` where they end and begin with the same one."""
+    ending, beginning = ([x for x in run if not x.startswith(" ")] for run in (before, after))
+    if len(beginning) == 2 and beginning[1] == "end" and ending[-2:] == beginning:
+        return before[:-1] + after[1:]
+    return before + after
+
+
 def _block(opening: str, body: list[str]) -> list[str]:
     return [f"{opening} begin", *(f"  {line}" for line in body), "end"] if body else []
 
@@ -284,6 +324,8 @@ def _block(opening: str, body: list[str]) -> list[str]:
 def _indented(line: str) -> str:
     """One statement inside a module, broken into lines if it is long."""
     margin = " " * (2 + len(line) - len(line.lstrip()))
+    if "//" in line:
+        return margin + line.strip()
     pieces = line.strip().split("\n")
     if len(margin + " ".join(pieces)) <= _COLUMNS:
         pieces = [" ".join(pieces)]

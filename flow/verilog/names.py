@@ -1,6 +1,11 @@
 """Legal, distinct Verilog identifiers."""
 
+import linecache
 import re
+from collections.abc import Callable
+from typing import Any
+
+from amaranth.hdl import _ast as ast
 
 # SystemVerilog's too, since many tools read every file as that, and its built-in classes.
 _RESERVED = """
@@ -27,6 +32,7 @@ until_with untyped use uwire var vectored virtual void wait wait_order wand weak
 wildcard wire with within wone wor wreal xnor xor
 """
 KEYWORDS = frozenset(_RESERVED.split())
+_WORDS = {"+": "plus", "-": "minus", "*": "times", "&": "and", "|": "or", "^": "xor"}
 _LONGEST = 64  # Verilator shortens names past 127 characters, and submodules add to this one
 
 
@@ -39,6 +45,24 @@ def check_identifier(name: str) -> None:
         )
     if name in KEYWORDS:
         raise ValueError(f"{name!r} is a reserved word in Verilog: choose another module name")
+
+
+def suggest(value: Any, label: Callable[[Any], str], *, shared: bool) -> str:
+    """A name for the wire that holds an expression. `label` names a wire that an operand reads.
+
+    One that is used twice was put in a Python variable, usually on the line that made it.
+    """
+    path, line = value.src_loc
+    variable = re.match(r"\s*(?:self\.)?(\w+) = ", linecache.getline(path, line))
+    if shared and variable and path != ast.__file__:
+        return variable[1]
+    if isinstance(value, ast.SwitchValue):
+        word, sides = "by", [label(value.cases[-1][1]) or "choice", label(value.test)]
+    else:
+        word = _WORDS.get(getattr(value, "operator", ""), "against")
+        sides = [label(operand) for operand in getattr(value, "operands", [value])]
+    sides = [side if len(side) < 20 else side.split("_")[0] for side in sides if side]
+    return f"_{word}_".join(sides) if len(sides) > 1 else "_".join([*sides, "term"])
 
 
 class Names:

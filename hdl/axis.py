@@ -1,0 +1,102 @@
+"""The core behind AXI4-Stream: samples in, time-stamped beats out."""
+
+from amaranth import Module, Mux, Signal
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from .detector import QRSDetector
+
+FORMAT_VERSION = 1
+# Four 32-bit words whatever the Config, so that software reads every core's beats the same way.
+BEAT = data.StructLayout(
+    {
+        "time": 32,
+        "rr": 32,
+        "amplitude": 32,
+        "noisy": 8,
+        "channel": 8,
+        "reserved": 8,
+        "version": 8,
+    }
+)
+
+
+class AxisDetector(wiring.Component):  # type: ignore[misc]
+    """Gives one transfer for each beat, and none for the samples between.
+
+    It adds no latency and no buffer: while a beat is not taken, the core stalls.
+
+    Parameters
+    ----------
+    core : QRSDetector
+    channels : int
+        As given to the core.
+
+    Attributes
+    ----------
+    s_axis_tdata : In
+        An ADC code in the low bits of whole bytes. The other bits are ignored.
+    m_axis_tdata : Out
+        A `BEAT`. `time` is the number of the sample at the R peak, counted for each channel from
+        reset, modulo 2**32.
+    m_axis_tlast : Out
+        Always 1: each beat is a packet.
+    trigger : Out
+        For each channel, high for one clock after a result with `trigger`.
+    lost : Out
+        For each channel, `lost` in its latest result.
+    """
+
+    def __init__(self, core: QRSDetector, *, channels: int = 1) -> None:
+        self._core, self._channels = core, channels
+        super().__init__(
+            {
+                "s_axis_tdata": In((core.config.bits + 7) // 8 * 8),
+                "s_axis_tvalid": In(1),
+                "s_axis_tready": Out(1),
+                "m_axis_tdata": Out(BEAT.size),
+                "m_axis_tlast": Out(1),
+                "m_axis_tvalid": Out(1),
+                "m_axis_tready": In(1),
+                "trigger": Out(channels),
+                "lost": Out(channels),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.core = core = self._core
+        result = core.result.payload
+        beat = Signal(BEAT)
+        peak_time = Signal(32, init=-core.config.latency % (1 << 32))
+        channel = Signal(range(self._channels))
+
+        m.d.comb += [
+            core.sample.payload.eq(self.s_axis_tdata[: core.config.bits]),
+            core.sample.valid.eq(self.s_axis_tvalid),
+            self.s_axis_tready.eq(core.sample.ready),
+            beat.time.eq(peak_time),
+            beat.rr.eq(result.rr),
+            beat.amplitude.eq(result.amplitude),
+            beat.noisy.eq(result.noisy),
+            beat.channel.eq(channel),
+            beat.version.eq(FORMAT_VERSION),
+            self.m_axis_tdata.eq(beat),
+            self.m_axis_tlast.eq(1),
+            self.m_axis_tvalid.eq(core.result.valid & result.beat),
+            core.result.ready.eq(self.m_axis_tready | ~self.m_axis_tvalid),
+        ]
+
+        m.d.sync += self.trigger.eq(0)
+        with m.If(core.result.valid & core.result.ready):
+            wraps = channel == self._channels - 1
+            m.d.sync += channel.eq(Mux(wraps, 0, channel + 1))
+            with m.If(wraps):
+                m.d.sync += peak_time.eq((peak_time + 1)[:32])
+            for index in range(self._channels):
+                with m.If(channel == index):
+                    m.d.sync += [
+                        self.trigger[index].eq(result.trigger),
+                        self.lost[index].eq(result.lost),
+                    ]
+        return m
