@@ -90,9 +90,10 @@ def evaluate(
     print(scores.describe_protocol(protocol), end="\n\n")
     if report:
         report.print()
+        print_outputs(total, heading="As recorded:\n")
     else:
         _print_records(outcomes, total)
-    print_outputs(total)
+        print_outputs(total)
 
 
 def _check_choices(profile: str, engine: str, arch: str) -> None:

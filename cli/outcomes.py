@@ -43,14 +43,14 @@ def outcome_json(outcome: "Outcome") -> dict[str, Any]:
     return {**score_json(outcome.score), **groups}
 
 
-def print_outputs(outcome: "Outcome") -> None:
+def print_outputs(outcome: "Outcome", heading: str = "") -> None:
     """Print a line each for timing, trigger and noise marks, if any beat was found."""
     if not outcome.score.tp:
         return
     timing, trigger, noisy = _outputs(outcome).values()
     samples = timing["median_samples"]
     print(
-        f"\nR-peak timing error: median {figure(timing['median_ms'], 1)} ms "
+        f"\n{heading}R-peak timing error: median {figure(timing['median_ms'], 1)} ms "
         f"({samples:g} sample{'' if samples == 1 else 's'}), "
         f"95 % within {figure(timing['p95_ms'], 1)} ms\n"
         f"Trigger: median delay {figure(trigger['median_ms'], 1)} ms, "

@@ -55,7 +55,6 @@ class StressReport:
             title = f"Record {self.sweep_record} with recorded noise, at SNRs as nstdb defines them"
             print(f"\n{printable(title)}\n")
             self._print_sweep()
-        print("\nAs recorded:", end="")
 
     def _print_sweep(self) -> None:
         rates = {"Se %": "se", "+P %": "ppv", "DER %": "der"}
@@ -89,18 +88,11 @@ def run_stress(
     *,
     whole_database: bool,
 ) -> StressReport:
-    """Run everything. Without the noise records, and no `--noise`, the sweep is left out."""
+    """Run everything. A sweep that cannot run is left out, unless `--noise` asked for it."""
     from mamemi.ecg.evaluation import pooled
     from mamemi.ecg.stress import DISTURBANCES
 
-    try:
-        noises = scores.find_noises(noise, folder)
-    except OSError as error:
-        if noise:
-            raise
-        noises = []
-        tell(f"warning: no noise sweep: {error}")
-
+    noises = scores.find_noises(noise, folder) if noise else None
     functions = {key: function for key, (_, function) in DISTURBANCES.items()}
     with scores.progress_bar("Disturbing") as progress:
         disturbed = evaluation.run_disturbed(folder, names, functions, progress=progress)
@@ -110,8 +102,15 @@ def run_stress(
         inputs |= _companions(replace(evaluation, annotator="atr"), folder)
 
     record = _SWEEP_RECORD if _SWEEP_RECORD in names else names[0]
-    with scores.progress_bar("Adding noise") as progress:
-        sweep = evaluation.sweep(folder / record, noises, progress=progress)
+    try:
+        noises = noises or scores.find_noises(None, folder)
+        with scores.progress_bar("Adding noise") as progress:
+            sweep = evaluation.sweep(folder / record, noises, progress=progress)
+    except (ValueError, OSError) as error:
+        if noise:
+            raise
+        sweep = {}
+        tell(f"warning: no noise sweep: {error}")
     scores.tell_notes(outcome for _, outcome in inputs.values())
     return StressReport(disturbed["clean"], inputs, record, sweep)
 

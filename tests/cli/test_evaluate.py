@@ -1,0 +1,172 @@
+import json
+import shutil
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import mamemi.sim
+from mamemi.cli import evaluate as command
+from mamemi.cli.main import main
+from mamemi.ecg.stress import DISTURBANCES
+from mamemi.golden import PROFILES, Model
+from tests.ecg.records import annotate, go_offline, write_record
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """Record 1 is annotated rightly. Record 2 lacks two annotations and has one too many."""
+    go_offline(monkeypatch)
+    monkeypatch.delenv("MAMEMI_DATA", raising=False)
+    monkeypatch.setenv("MAMEMI_CACHE", str(tmp_path / "cache"))
+    folder = tmp_path / "toy"
+    write_record(folder, "1")
+    beats = write_record(folder, "2", fs=250, unit="uV").beats
+    annotate(folder, "2", np.sort([*beats[2:], beats[5] + 100]))
+    return folder
+
+
+@pytest.fixture
+def evaluate(monkeypatch, capsys):
+    """Run the command in this process. Give its stdout and stderr, or its error message."""
+
+    def run(*arguments, fails=False):
+        monkeypatch.setattr(sys, "argv", ["mamemi", "evaluate", "-j1", *map(str, arguments)])
+        with pytest.raises(SystemExit) as end:
+            main()
+        out, err = capsys.readouterr()
+        assert bool(end.value.code) == fails, (end.value.code, err)
+        if fails:
+            assert not out
+            return end.value.code
+        return (json.loads(out, parse_constant=pytest.fail) if "--json" in arguments else out), err
+
+    yield run
+    command._engine.cache_clear()
+
+
+def counts(entry):
+    return entry["tp"], entry["fp"], entry["fn"]
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_json(evaluate, folder, profile):
+    result, err = evaluate(folder, "--profile", profile, "--json")
+    assert (result["protocol"], result["profile"], err) == ("whole", profile, "")
+    assert {name: counts(entry) for name, entry in result["records"].items()} == {
+        "1": (24, 0, 0),
+        "2": (22, 2, 1),
+    }
+    assert counts(result["total"]) == (46, 2, 1)
+    assert result["total"]["der"] == pytest.approx(300 / 47)
+    assert result["total"]["timing"]["median_samples"] <= 1
+    assert 0 <= result["total"]["trigger"]["median_ms"] <= 80
+
+
+def test_table_names_its_protocol_and_is_whole_in_a_narrow_terminal(evaluate, folder, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "30")
+    write_record(folder, "em", annotated=False)
+    out, err = evaluate(folder.rename(folder.with_name("[bold]x")), "--protocol", "paper")
+    assert "[bold]x" in out
+    assert "Protocol paper: 222 ms" in out
+    assert "total 47 46 2 1 97.87 95.83 6.383" in " ".join(out.split())
+    assert err == "passed over, having no .atr file: em\n"
+
+
+def test_two_processes_give_the_same(evaluate, folder):
+    assert evaluate(folder, "--json", "-j2") == evaluate(folder, "--json")
+
+
+def test_records_channel_and_annotator_are_picked(evaluate, folder):
+    annotate(folder, "2", [100, 200], annotator="ref")
+    result, _ = evaluate(folder, "--records=2", "--channel=V1", "--annotator=ref", "--json")
+    assert list(result["records"]) == ["2"]
+    assert counts(result["total"]) == (0, 0, 2)
+    assert result["total"]["ppv"] is None
+
+
+def test_a_protocol_that_leaves_nothing_warns(evaluate, folder):
+    out, err = evaluate(folder, "--protocol", "ec57")
+    assert "no annotated beat is left" in err
+    assert out.split()[-9:] == ["total", "0", "0", "0", "0", "-", "-", "-", "-"]
+
+
+def test_the_rtl_scores_as_the_model(evaluate, tmp_path):
+    write_record(tmp_path, "1", seconds=3, fs=128)
+    rtl, model = (evaluate(tmp_path, "--json", "--engine", e)[0] for e in ("amaranth", "golden"))
+    assert rtl["total"] == model["total"]
+    assert counts(rtl["total"]) == (3, 0, 0)
+
+
+def test_it_is_the_engine_s_own_output_that_is_scored(evaluate, folder, monkeypatch):
+    asked = []
+
+    class Deaf(Model):
+        def __init__(self, config, **options):
+            asked.append((config.fs, options))
+            super().__init__(config)
+
+        def process(self, codes, **options):
+            return replace(super().process(codes, **options), beat=np.zeros(len(codes), bool))
+
+    monkeypatch.setattr(mamemi.sim, "simulator", Deaf)
+    result, _ = evaluate(folder, "--engine", "cxxrtl", "--arch", "compact", "--json")
+    assert counts(result["total"]) == (0, 0, 47)
+    assert asked == [(fs, {"engine": "cxxrtl", "arch": "compact"}) for fs in (360, 250)]
+
+
+def test_stress_with_the_databases_beside_mitdb(evaluate, folder):
+    mitdb = shutil.copytree(folder, folder.with_name("mitdb"))
+    write_record(folder.with_name("nstdb"), "118e00")
+    write_record(folder.with_name("nstdb"), "em", annotated=False, seed=1, seconds=7)
+    result, err = evaluate(mitdb, "--stress", "--json")
+    assert list(result["stress"]) == [*DISTURBANCES, "nstdb"]
+    assert counts(result["total"]) == counts(result["stress"]["fs1000"]) == (46, 2, 1)
+    assert counts(result["stress"]["nstdb"]) == (24, 0, 0)
+    assert "svdb is left out" in err
+    assert "record 1: ends before the disturbance at 300 s" in err
+    sweep = result["noise_sweep"]["noises"]["em"]
+    assert [point["snr_db"] for point in sweep] == list(range(-10, 11))
+    assert sweep[0]["der"] > sweep[-1]["der"]
+    out, _ = evaluate(mitdb, "--stress")
+    assert all(label in out for label, _ in DISTURBANCES.values())
+    assert f"-10 {sweep[0]['se']:.1f} {sweep[0]['ppv']:.1f}" in " ".join(out.split())
+
+
+def test_stress_without_noise_records_says_what_it_left_out(evaluate, folder):
+    result, err = evaluate(folder, "--stress", "--json")
+    assert result["noise_sweep"] is None
+    assert "no noise sweep: nstdb is not on this machine" in err
+    assert "none of the noise records" in evaluate(
+        folder, "--stress", "--noise", folder, fails=True
+    )
+
+
+@pytest.mark.parametrize(
+    ("option", "message"),
+    [
+        ("--channel=2", "no channel '2'"),
+        ("--channel=V5", "0 'II', 1 'V1'"),
+        ("--records=1,3", "no record 3"),
+        ("--records=,", "names no record"),
+        ("--protocol=aami", "unknown protocol"),
+        ("--profile=best", "unknown profile"),
+        ("--engine=icarus", "unknown engine"),
+        ("--arch=serial", "parallel"),
+        ("--noise=x", "add --stress"),
+    ],
+)
+def test_a_bad_option_gets_one_message(evaluate, folder, option, message):
+    error = evaluate(folder, option, fails=True)
+    assert message in error
+    assert "\n" not in error
+
+
+def test_a_damaged_database_gets_one_message(evaluate, folder):
+    (folder / "2.dat").write_bytes((folder / "2.dat").read_bytes()[:1000])
+    assert "2.dat is truncated" in evaluate(folder, fails=True)
+    (folder / "2.dat").unlink()
+    assert "2.dat is missing" in evaluate(folder, fails=True)
+    assert "no WFDB records" in evaluate(folder.parent, fails=True)
+    assert "put its .hea, .dat and .atr files in" in evaluate("toydb", fails=True)

@@ -1,0 +1,27 @@
+import io
+
+import numpy as np
+import pytest
+
+from mamemi.ecg.plot import plot_stages
+from mamemi.ecg.synthetic import synthetic_ecg
+from mamemi.golden import PROFILES, Config, Model
+from mamemi.golden.millivolts import to_codes
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_shows_the_stages_and_the_beats_within_the_span(profile):
+    config, ecg = Config(profile=profile), synthetic_ecg(rate=60, variability=0)
+    signals = Model(config).process(to_codes(ecg.signal, config), signals=True).signals
+    figure = plot_stages(ecg.signal, 360, signals, ecg.beats, span=(2, 5))
+    panels = {axes.get_title("left"): axes.lines for axes in figure.axes}
+    assert list(panels)[1:] == [s for s in config.stages if s not in ("scale", "peaks", "unify")]
+    assert panels["input"][-1].get_xdata() == pytest.approx([2.6, 3.6, 4.6])
+    assert np.array_equal(panels["highpass"][-1].get_ydata(), signals["highpass"][720:1800])
+    assert panels["decision"][-1].get_label() == "threshold"
+
+
+def test_draws_an_empty_signal_and_any_title():
+    picture = io.BytesIO()
+    plot_stages([], 360, {"new": []}, [], title=r"$\nonsense$").savefig(picture, format="png")
+    assert picture.getvalue().startswith(b"\x89PNG")
