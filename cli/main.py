@@ -6,6 +6,7 @@ import typer
 
 from .build import build
 from .demo import demo
+from .detect import detect
 from .evaluate import evaluate
 from .export import export
 from .resources import resources
@@ -26,6 +27,7 @@ def _root() -> None:
 
 
 app.command()(demo)
+app.command()(detect)
 app.command()(evaluate)
 app.command()(export)
 app.command()(resources)

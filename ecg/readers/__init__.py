@@ -2,7 +2,6 @@
 
 import math
 import os
-import shutil
 import sys
 import tempfile
 from dataclasses import dataclass
@@ -11,7 +10,11 @@ from typing import BinaryIO
 
 import numpy as np
 
+from .edf import is_edf, read_edf
+from .npy import is_npy, read_npy
 from .source import Adc, Request, Samples, Source
+from .text import HEAD_BYTES, read_text
+from .text.decode import check_size
 from .units import find_scale, parse_unit
 from .wfdb_record import header_of, read_wfdb
 
@@ -110,13 +113,62 @@ def read_recording(
     )
 
 
-def _read_path(path: Path, request: Request) -> tuple[Source, Path]:
-    record = path.with_suffix("") if path.suffix == ".hea" else path
-    return read_wfdb(record, request), record
+def _read_path(path: Path, request: Request) -> tuple[Source, Path | None]:
+    if path.exists() and not (path.is_file() or path.is_dir()):
+        with path.open("rb") as pipe:
+            return _read_pipe(pipe, request), None
+    if record := _wfdb_record(path):
+        return read_wfdb(record, request), record
+    if path.is_dir():
+        raise IsADirectoryError(f"{path} is a folder: name one recording in it")
+    if not path.exists():
+        raise FileNotFoundError(f"there is no file {path}, and no WFDB header {path.name}.hea")
+    source = _read_file(path, request)
+    source.files = (path,)
+    return source, path.with_suffix("")
+
+
+def _wfdb_record(path: Path) -> Path | None:
+    """The record that `path` names, by no extension or by that of any of its files."""
+    if not path.name:
+        return None
+    if not path.is_file() and header_of(path).is_file():
+        return path
+    # A table or an EDF file that shares a record's name is a recording of its own.
+    own = path.suffix.lower() in (".csv", ".tsv", ".txt", ".npy", ".edf", ".bdf")
+    stem = path.with_suffix("")
+    if path.suffix == ".hea" or (path.is_file() and not own and header_of(stem).is_file()):
+        return stem
+    return None
+
+
+def _read_file(path: Path, request: Request) -> Source:
+    with path.open("rb") as file:
+        head = file.read(HEAD_BYTES)
+        if is_edf(head) or (head.startswith(b"0  ") and path.suffix.lower() == ".edf"):
+            return read_edf(path, request)
+        if is_npy(head):
+            return read_npy(path, request)
+        return read_text(head, file, path.stat().st_size, request)
+
+
+def _read_pipe(pipe: BinaryIO, request: Request) -> Source:
+    head = pipe.read(HEAD_BYTES)
+    if not (is_edf(head) or is_npy(head)):
+        return read_text(head, pipe, 0, request)
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "piped")
+        with copy.open("wb") as file:
+            while head:
+                check_size(file.tell() + file.write(head))
+                head = pipe.read(HEAD_BYTES)
+        return _read_file(copy, request)
 
 
 def _read_stdin(request: Request) -> Source:
-    raise ValueError("not readable yet")
+    if sys.stdin is None or sys.stdin.isatty():
+        raise ValueError("nothing is piped in: pipe a recording in, or name a file")
+    return _read_pipe(sys.stdin.buffer, request)
 
 
 def _rate(source: Source, request: Request) -> float:

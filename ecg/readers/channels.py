@@ -56,6 +56,9 @@ def choose(names: Sequence[str], request: Request, likely: Sequence[int] | None 
         request.notes.append(f"channel {_listed(names, leads[:1])}, by its name{others}")
         return leads[0]
     unknown = [i for i in pool if not any(p.search(words(names[i])) for p in (_DERIVED, _OTHER))]
+    if len(names) == 1 and not unknown:
+        request.warnings.append(f"its only channel, {names[0][:60]!r}, is not named like an ECG")
+        return 0
     if len(unknown) != 1:
         cause = "several channels could be the ECG" if unknown else "no channel looks like an ECG"
         choices = _listed(names, unknown or range(len(names)))

@@ -1,0 +1,107 @@
+"""`mamemi detect`: a recording's beats and heart rate."""
+
+import functools
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from . import options
+from . import recording as flags
+from .engines import make_engine
+from .recording import load, printable, tell
+
+if TYPE_CHECKING:
+    from mamemi.ecg.findings import Findings
+    from mamemi.ecg.readers import Recording
+    from mamemi.golden.millivolts import Beats
+
+_OUTPUT_HELP = "Save the beats: .csv, .json, or a WFDB annotation file (.qrs). - prints the CSV."
+_LISTED = 5  # gaps and beats that a summary names
+
+
+def detect(
+    source: flags.Input,
+    output: Annotated[Path | None, typer.Option("-o", "--output", help=_OUTPUT_HELP)] = None,
+    fs: flags.Fs = None,
+    channel: flags.Channel = None,
+    unit: flags.Unit = None,
+    profile: options.Profile = options.DEFAULT.profile,
+    engine: options.Engine = "golden",
+    arch: options.Arch = "parallel",
+    as_json: options.Json = False,
+) -> None:
+    """Find the beats and the heart rate in a recording."""
+    from mamemi.ecg import outputs
+    from mamemi.golden import Config
+    from mamemi.golden.millivolts import find_beats
+
+    Config(profile=profile)  # refuse what is wrong before a long file is read
+    to_stdout = str(output) == "-"
+    if to_stdout and as_json:
+        raise ValueError("-o - and --json both print the beats: give only one")
+    if output and not to_stdout:
+        outputs.writer_for(output)
+    recording = load(source, fs=fs, channel=channel, unit=unit)
+    if output and not to_stdout:
+        outputs.check_target(output, recording)
+    make = functools.partial(make_engine, engine, arch=arch)
+    beats = find_beats(recording.signal, recording.fs, profile=profile, engine=make)
+    findings = assess(recording, beats)
+    if output and not to_stdout:
+        outputs.write_beats(findings, output)
+        tell(f"wrote {output}")
+    if to_stdout:
+        sys.stdout.writelines(outputs.csv_lines(findings))
+    elif as_json:
+        print(json.dumps(outputs.as_json(findings)))
+    else:
+        print_summary(findings)
+
+
+def assess(recording: "Recording", beats: "Beats") -> "Findings":
+    """Join a recording and its beats, and say on stderr what is missing or doubtful."""
+    from mamemi.ecg.findings import Findings, clock
+
+    findings = Findings(
+        recording=recording,
+        profile=beats.config.profile,
+        beats=beats.index,
+        rr=beats.rr,
+        rates=beats.rates,
+        amplitude=beats.amplitude,
+        noisy=beats.noisy,
+        gaps=beats.gaps,
+    )
+    if beats.config.fs != recording.fs:
+        tell(
+            f"{recording.name}: resampled to {beats.config.fs:g} Hz for the core; "
+            "positions are in the file's own samples"
+        )
+    if count := len(beats.gaps):
+        spans = [f"{clock(a)} to {clock(b)}" for a, b in beats.gaps[:_LISTED] / recording.fs]
+        tell(
+            f"{recording.name}: {count:,} gap{'s' * (count > 1)}, {clock(findings.gap_seconds)} "
+            f"in all: {', '.join(spans)}{', ...' * (count > _LISTED)}"
+        )
+    for warning in findings.warnings:
+        tell(f"warning: {warning}")
+    return findings
+
+
+def print_summary(findings: "Findings") -> None:
+    """A few lines on stdout."""
+    from mamemi.ecg.findings import clock
+
+    recording, count = findings.recording, len(findings.beats)
+    noisy = f", {findings.noisy.sum():,} of them in noise" if findings.noisy.any() else ""
+    rate = f"{findings.heart_rate:.1f} bpm" if findings.heart_rate else "unknown"
+    print(printable(f"{recording.name}: {clock(findings.seconds)} at {recording.fs:g} Hz"))
+    print(f"Beats       {count:,}{noisy} ({findings.profile} profile)")
+    print(f"Heart rate  {rate}")
+    if count:
+        times = ", ".join(f"{beat / recording.fs:.3f}" for beat in findings.beats[:_LISTED])
+        more = ", ... (all of them: -o beats.csv, or --json)" * (count > _LISTED)
+        print(f"At seconds  {times}{more}")

@@ -1,0 +1,114 @@
+"""Beats as CSV, JSON or a WFDB annotation file."""
+
+import json
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .files import atomic_path, check_output
+from .findings import Findings
+from .readers import Recording
+
+FORMAT_VERSION = 1
+
+_SIGNATURE = "mamemi annotations"
+# Nobody who gives one of these means a WFDB annotation file.
+_OTHER_SUFFIXES = ".bdf .dat .edf .gz .hea .htm .html .mat .npy .pdf .png .tsv .txt .xls .xlsx .xml"
+
+
+def check_target(path: Path, recording: Recording) -> None:
+    """Raise if writing `path` would fail, or lose the recording or somebody's annotations."""
+    check_output(path, protect=recording.files)
+    if not path.is_file():
+        return
+    target = path.resolve()
+    if target.suffix.lower() in (".csv", ".json", ".html", ".htm"):
+        return
+    record = recording.record and recording.record.parent.resolve() / recording.record.name
+    if target.with_suffix("") == record or target.with_suffix(".hea").exists():
+        with target.open("rb") as file:
+            if _SIGNATURE.encode() not in file.read(256):
+                raise ValueError(
+                    f"{path} belongs to the record {target.stem} (its reference annotations?) "
+                    "and would be lost: choose another name for the output"
+                )
+
+
+def writer_for(path: Path) -> Callable[[Findings, Path], None]:
+    """The writer that a file's extension asks for, or `ValueError`."""
+    suffix = path.suffix.lower()
+    if suffix in (".csv", ".json"):
+        return _write_csv if suffix == ".csv" else _write_json
+    if not suffix or suffix in _OTHER_SUFFIXES.split():
+        raise ValueError(
+            f"cannot write beats to {path}: end the name in .csv, .json, or a WFDB annotator's "
+            "name such as .qrs"
+        )
+    return _write_annotations
+
+
+def write_beats(findings: Findings, path: Path) -> None:
+    """Write the format that the extension asks for, whole or not at all."""
+    write = writer_for(path)
+    check_target(path, findings.recording)
+    with atomic_path(path) as scratch:
+        write(findings, scratch)
+
+
+def as_json(findings: Findings) -> dict[str, Any]:
+    """Everything found. Positions are in samples, unless a key ends in ``_s``."""
+    recording = findings.recording
+    return {
+        "format_version": FORMAT_VERSION,
+        "input": recording.name,
+        "channel": recording.channel,
+        "profile": findings.profile,
+        "fs": recording.fs,
+        "samples": len(recording.signal),
+        "calibrated": recording.calibrated,
+        "heart_rate": findings.heart_rate and round(findings.heart_rate, 2),
+        "warnings": [*recording.warnings, *findings.warnings],
+        "gaps": findings.gaps.tolist(),
+        "gaps_s": (findings.gaps / recording.fs).round(6).tolist(),
+        "beats": findings.beats.tolist(),
+        "rr": [rr or None for rr in findings.rr.tolist()],
+        "amplitude_mv": findings.amplitude.round(3).tolist(),
+        "noisy": findings.noisy.tolist(),
+    }
+
+
+def csv_lines(findings: Findings) -> Iterator[str]:
+    """A heading, then a row for each beat."""
+    fs = findings.recording.fs
+    yield "sample,time_s,rr_s,amplitude_mv,noisy\n"
+    columns = findings.beats, findings.rr, findings.amplitude, findings.noisy
+    for sample, rr, amplitude, noisy in zip(*(c.tolist() for c in columns), strict=True):
+        interval = f"{rr / fs:.4f}" if rr else ""
+        yield f"{sample},{sample / fs:.4f},{interval},{amplitude:.3f},{noisy:d}\n"
+
+
+def _write_csv(findings: Findings, path: Path) -> None:
+    path.write_bytes("".join(csv_lines(findings)).encode())
+
+
+def _write_json(findings: Findings, path: Path) -> None:
+    path.write_bytes(json.dumps(as_json(findings)).encode() + b"\n")
+
+
+def _write_annotations(findings: Findings, path: Path) -> None:
+    import wfdb
+
+    count = len(findings.beats)
+    # A comment at sample 0 describes the file, and `wfdb.rdann` leaves it out of the annotations.
+    wfdb.wrann(
+        "beats",  # wfdb refuses most characters in a name
+        "qrs",
+        np.concatenate(([0], findings.beats)),
+        symbol=['"', *"N" * count],
+        aux_note=[f"{_SIGNATURE} {FORMAT_VERSION}", *[""] * count],
+        fs=findings.recording.fs,
+        write_dir=str(path.parent),
+    )
+    path.with_name("beats.qrs").replace(path)

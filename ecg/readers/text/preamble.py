@@ -1,0 +1,189 @@
+"""What the lines above a table say: names, units and the sample rate."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from ..channels import is_ecg, words
+from ..table import seconds_in
+from ..units import MILLIVOLTS, parse_unit
+from .dialect import SPACES, Layout
+from .numbers import Style, is_number
+
+_VALUE = r"(?P<value>\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)"
+_BETWEEN = r"(?:\s*[(\[]?(?P<before>k?hz|[muµμ]?s)[)\]]?)?[\s\"':=,;|]*(?:of |is )?"
+_RATE_KEYS = (
+    r"(?:sampl(?:e|es|ing)|data|output data|acquisition)[ _-]?(?:rate|freq(?:uency)?)|sampled at|"
+    r"samples[ _](?:per|/)[ _]sec(?:ond)?|(?<![a-z])(?:fs|sfreq|srate|sr|sps)|"
+    r"^\W*(?:rate|freq(?:uency)?)|abtast(?:rate|frequenz)|messrate|[ée]chantillonnage|muestreo|"
+    r"campionamento|amostragem|samplefrequentie|samplings(?:frekvens|hastighet)|próbkowania|"
+    r"дискретизации|采样率|采样频率|取樣率|サンプルレート|サンプリング(?:レート|周波数)"
+)
+_RATES = [
+    rf"(?:{_RATE_KEYS})_?{_BETWEEN}{_VALUE}\s*(?P<after>khz)?",
+    # Apple's export in any language, where only the sample rate is in spelt-out hertz.
+    rf"^[^\d,;]+[,;\t]\"?{_VALUE} ?(?:hert?z|hercios|herc|герц|ヘルツ|赫兹|赫茲|헤르츠)",
+    rf"(?<![\w.,]){_VALUE} ?(?:samples ?(?:/|per) ?s|sps\b|hz sampl)",
+]
+_PERIODS = [
+    rf"(?:^\W*|sampl\w+[ _]?)(?:interval|period){_BETWEEN}{_VALUE}\s*(?P<after>[a-zµμ]*)",
+    rf"{_VALUE}\s*(?P<after>[a-zµμ]+) ?/ ?sample",
+]
+_UNIT = re.compile(
+    r"(?:units?\W+(?:in )?|^[^\d,;:=\t]+[,;:=\t|][\s\"']*)(\S{1,12}?)[\s\"',;|]*$", re.I
+)
+_OTHER_SENSOR = re.compile(r"\b(acc\w*|gyro\w*|ppg|heart|pulse|resp\w*|filter|mains|notch)\b")
+
+
+@dataclass
+class Preamble:
+    """`names` and `units` go with the columns, and may be shorter. `skip` rows are not data."""
+
+    names: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
+    fs: float | None = None
+    unit: str = ""
+    skip: int = 0
+
+
+def read_facts(lines: Sequence[str]) -> Preamble:
+    """The rate and the unit, if these lines state exactly one."""
+    rates = {line: rate for line in lines if (rate := _rate(line[:100_000]))}
+    ours = [rate for line, rate in rates.items() if is_ecg(re.split(r"(?i)sampl|rate", line)[0])]
+    general = [
+        r for line, r in rates.items() if "{" in line or not _OTHER_SENSOR.search(words(line))
+    ]
+    stated = set(ours or general)
+    units = {parse_unit(match[1]) for line in lines if (match := _UNIT.search(line[-200:]))}
+    volts = [unit for unit in MILLIVOLTS if unit in units]
+    return Preamble(
+        fs=stated.pop() if len(stated) == 1 else None, unit=volts[0] if len(volts) == 1 else ""
+    )
+
+
+def read_preamble(lines: Sequence[str], layout: Layout) -> Preamble:
+    """Everything that the lines before `layout.start` say."""
+    above = [line for line in lines[: layout.start] if layout.dialect.cells(line)][-500:]
+    rows = [_heading_cells(line, layout) for line in above]
+    preamble = read_facts(above)
+    if layout.dialect.labels:
+        labelled = (layout.dialect.label_names(line) for line in lines[layout.start :][:5000])
+        preamble.names = next((names for names in labelled if any(names)), [])
+    elif not (_opensignals(above, preamble) or _biopac(rows, lines, layout, preamble)):
+        _headings(rows, layout, preamble)
+        if preamble.units:
+            preamble.unit = ""
+        # PhysioNet's tables count samples, and give their length as the first column's unit.
+        if preamble.units and re.match(r"\(?[\d.]+ ", preamble.units[0]):
+            preamble.fs = _rate("interval " + preamble.units[0].strip("()"))
+            preamble.units[0] = ""
+    return preamble
+
+
+def _rate(line: str) -> float | None:
+    for pattern in (*_RATES, *_PERIODS):
+        if not (match := re.search(pattern, line, re.IGNORECASE)):
+            continue
+        value = Style().parse(match["value"])
+        unit = match.groupdict().get("after") or match.groupdict().get("before") or ""
+        if pattern in _PERIODS:
+            period = value * (seconds_in(unit) or 0)
+            return _rounded_rate(period, match["value"]) if period else None
+        thousands = value < 25 and re.fullmatch(r"\d+[.,]\d{3}", match["value"])
+        return value * (1000 if unit.lower() == "khz" or thousands else 1)
+    return None
+
+
+def _rounded_rate(period: float, written: str) -> float:
+    """A whole rate if the period, to the digits given, may be that one's: 0.002778 s is 360 Hz."""
+    digits = len(re.sub(r"\D|[eE].*", "", written).lstrip("0"))
+    fs = 1 / period
+    return round(fs) if digits > 2 and abs(round(fs) - fs) < fs * 10 ** (1 - digits) / 2 else fs
+
+
+def _heading_cells(line: str, layout: Layout) -> list[str]:
+    cells = layout.dialect.cells(re.sub(r"^\s*(#+|%+|//) *(?=[^,;\t])", "", line))
+    if layout.dialect.separator != SPACES:
+        return cells
+    joined: list[str] = []
+    for cell in cells:  # "time (s)" is one heading, but "(s) (mV)" are two units
+        if joined and cell.startswith(("(", "[", "#")) and not joined[-1].endswith((")", "]")):
+            joined[-1] += " " + cell
+        else:
+            joined.append(cell)
+    return joined
+
+
+def _headings(rows: list[list[str]], layout: Layout, preamble: Preamble) -> None:
+    """Find the row of names and the row of units among the last that fit the table."""
+    width, names = layout.width, []
+    for row in reversed(rows[-8:]):
+        if len(row) == width - 1 > 1 and row is rows[-1] and any(map(is_ecg, row)):
+            if layout.dialect.separator == ",":
+                raise ValueError(
+                    f"its rows have {width} cells but its headings {len(row)}: if commas are "
+                    "also decimal marks here, save it with semicolons between the cells"
+                )
+            row = ["", *row]  # R gives its row numbers no heading
+        if width == 1 and len(pair := re.split("[,;=\t]", ",".join(row))) > 1:
+            row = pair[1:] if len(pair) == 2 and is_ecg(pair[1]) else []  # as in "Lead,Lead I"
+        if len(row) < width or not re.search(r"\w", "".join(row)):
+            continue
+        units = sum(bool(parse_unit(cell) or _is_time_unit(cell)) for cell in row)
+        if units >= len(row) / 2 and not preamble.units and not any(map(is_ecg, row[1:2])):
+            preamble.units = row
+        elif not any(is_number(cell) for cell in row[1:]) or row is rows[-1]:
+            names.append(row)
+    unit_row = [preamble.units] if preamble.units else []
+    preamble.names = max(names, key=lambda row: any(map(is_ecg, row)), default=[])
+    preamble.names = preamble.names or next(iter(unit_row), [])
+    if preamble.names and preamble.names[0].endswith("="):  # LabChart's key, above its times
+        preamble.names = ["time", *preamble.names[1:]]
+
+
+def _is_time_unit(cell: str) -> bool:
+    return bool(
+        re.fullmatch(r"\W*(\w+|[\d.]+ \w+)\W*", cell) and "_" not in cell and seconds_in(cell)
+    )
+
+
+def _opensignals(lines: Sequence[str], preamble: Preamble) -> bool:
+    """OpenSignals (BITalino) describes its columns in a comment of JSON."""
+    for line in lines:
+        try:
+            devices = json.loads(line.strip('#"\t,; ')).values()
+            names = []
+            for device in devices:
+                sensors = dict(zip(device["label"], device["sensor"], strict=False))
+                names += [
+                    f"{name} ({sensors[name]})" if name in sensors else str(name)
+                    for name in device["column"]
+                ]
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+            continue
+        preamble.names = names
+        return True
+    return False
+
+
+def _biopac(
+    rows: list[list[str]], lines: Sequence[str], layout: Layout, preamble: Preamble
+) -> bool:
+    """AcqKnowledge lists a name and a unit for each channel, then their lengths as a row."""
+    for number, row in enumerate(rows):
+        if match := re.fullmatch(r"(\d+) channels?", " ".join(row)):
+            count = int(match[1])
+            listed = [" ".join(cells) for cells in rows[number + 1 :][: 2 * count]]
+            if len(listed) < 2 * count or layout.width - count not in (0, 1):
+                return False
+            time = rows[-1][:1] if layout.width > count else []
+            preamble.names = ["time"] * len(time) + listed[::2]
+            preamble.units = time + listed[1::2]
+            preamble.skip = int(len(rows) > number + 1 + 2 * count and _lengths(lines, layout))
+            return True
+    return False
+
+
+def _lengths(lines: Sequence[str], layout: Layout) -> bool:
+    return all(cell.isdigit() or not cell for cell in layout.dialect.cells(lines[layout.start]))

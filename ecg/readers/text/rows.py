@@ -1,0 +1,158 @@
+"""A table's lines to numbers, block by block."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from ..source import Floats, Request
+from .clock import WIDTH, Clock, is_clock
+from .dialect import NONE, SPACES, Layout
+from .numbers import Style, is_missing
+
+_LONGEST_LINE = 1 << 22
+
+
+def whole_lines(chunks: Iterable[str]) -> Iterator[str]:
+    """Regroup text so that each piece but the last ends with a line end."""
+    rest = ""
+    for chunk in chunks:
+        lines, end, rest = (rest + chunk).rpartition("\n")
+        if len(rest) > _LONGEST_LINE:
+            raise ValueError("one of its lines never ends: cut the damaged part off")
+        if end:
+            yield lines + end
+    if rest:
+        yield rest
+
+
+class Rows:
+    """Reads chosen columns, in C where a block is regular and cell by cell where it is not."""
+
+    def __init__(self, lines: Sequence[str], layout: Layout, widest: int) -> None:
+        """`lines` are the file's first, which show how each column is written."""
+        self._dialect, self._width, self._widest = layout.dialect, layout.width, widest
+        self._headings = {line.strip() for line in lines[: layout.start]} - {""}
+        data = self._dialect.clean("\n".join(lines[layout.start :][:20_000])).split("\n")
+        filled = [line for line in data if line.strip()]
+        # In a single column an empty line is a missing sample, unless every row has one after it.
+        spaced = sum(bool(a.strip() and b.strip()) for a, b in zip(data, data[1:], strict=False))
+        self._blanks_count = layout.width == 1 and spaced > len(filled) / 2
+        rows = self._dialect.split(filled)
+        columns = [[row[i].strip() for row in rows if i < len(row)] for i in range(widest)]
+        self.clocks = [_mostly_clocks(cells) for cells in columns]
+        self._styles = [Style.of(cells) for cells in columns]
+        self._line = layout.start
+        self._odd: list[tuple[int, str]] = []
+        self._odd_count = 0
+        self.heads = self._parse_head(columns)
+
+    def _parse_head(self, columns: list[list[str]]) -> list[Floats]:
+        return [
+            _times(cells, Clock()) if clock else np.array([style.parse(c) for c in cells], float)
+            for cells, clock, style in zip(columns, self.clocks, self._styles, strict=True)
+        ]
+
+    def read(
+        self, texts: Iterable[str], indices: list[int], request: Request
+    ) -> Iterator[list[Floats]]:
+        """Yield these columns, of which the first is the signal. Empty rows at the end are not data."""
+        clocks = {i: Clock() for i in indices if self.clocks[i]}
+        blank, held, total = f" \t\n,;|\"'", "", 0
+        for text in texts:
+            text, complete = held + self._dialect.clean(text), text.endswith("\n")
+            filled = len(text.rstrip(blank))
+            end = text.find("\n", filled) + 1 or len(text) if filled else 0
+            held, lines = text[end:], text[:end].removesuffix("\n").split("\n") if end else []
+            if len(held) > _LONGEST_LINE:
+                raise ValueError("it runs into millions of empty rows: cut them off")
+            if lines and not complete and self._is_cut(lines[-1]):
+                request.warnings.append(f"the last line, {lines.pop()[:40]!r}, is cut short")
+            if lines:
+                yield self._fast(lines, indices, clocks) or self._slow(lines, indices, clocks)
+            self._line += len(lines)
+            total += len(lines)
+        self._report_odd(total, request)
+
+    def _is_cut(self, line: str) -> bool:
+        return len(self._dialect.cells(line)) < self._width and line[:1].isdigit()
+
+    def _fast(self, lines: list[str], indices: list[int], clocks: dict[int, Clock]) -> list[Floats]:
+        separator, text = self._dialect.separator, "\n".join(lines)
+        if any(self._styles[i].group for i in indices) or not lines[0].strip():
+            return []
+        if separator in (SPACES, NONE):
+            regular = separator == NONE or len(text.split()) == len(lines) * self._width
+        else:
+            each = lines[0].count(separator)
+            regular = each <= self._widest and text.count(separator) == len(lines) * each
+        if not regular:
+            return []
+        if separator != "," and "," in text:
+            lines = text.replace(",", ".").split("\n")
+        try:
+            table = np.loadtxt(
+                lines,
+                [(str(i), f"S{WIDTH}" if i in clocks else "f8") for i in indices],
+                comments=None,
+                delimiter=None if separator == SPACES else separator,
+                quotechar=self._dialect.quote,
+                usecols=indices,
+                ndmin=1,
+            )
+        except ValueError:
+            return []
+        if len(table) != len(lines):
+            return []
+        return [clocks[i].parse(table[str(i)]) if i in clocks else table[str(i)] for i in indices]
+
+    def _slow(self, lines: list[str], indices: list[int], clocks: dict[int, Clock]) -> list[Floats]:
+        signal, needed = indices[0], max(indices) + 1
+        if self._dialect.separator == SPACES:  # a missing cell would shift the others
+            needed = max(needed, self._width)
+        parse, values, rows = self._styles[signal].parse, [], []
+        for number, row in enumerate(self._dialect.split(lines)):
+            fits = len(row) >= needed and not (len(row) > self._widest and self._spills(row))
+            value = parse(row[signal]) if fits else math.nan
+            if value != value:
+                line = lines[number].strip()
+                if line in self._headings or not (line or self._blanks_count):
+                    continue
+                if line.startswith(("#", "%", "//")) and not is_missing(line):
+                    continue
+                if not is_missing((row[signal] if fits else line).strip(" '\"")):
+                    self._odd_count += 1
+                    self._odd = self._odd or [(self._line + number + 1, line[:40])]
+            values.append(value)
+            rows.append(row if fits else None)
+        columns = [np.array(values, float)]
+        for i in indices[1:]:
+            cells = [row[i] if row else "" for row in rows]
+            if i in clocks:
+                columns.append(_times(cells, clocks[i]))
+            else:
+                columns.append(np.array(list(map(self._styles[i].parse, cells)), float))
+        return columns
+
+    def _spills(self, row: list[str]) -> bool:
+        """Whether a row has numbers beyond the table, as when two lines ran together."""
+        return not math.isnan(Style().parse(row[self._widest]))
+
+    def _report_odd(self, total: int, request: Request) -> None:
+        if not self._odd:
+            return
+        number, line = self._odd[0]
+        found = f"{self._odd_count:,} lines hold no readable sample, first line {number}: {line!r}"
+        if self._odd_count > total / 2:
+            raise ValueError(f"{found}; check --channel, or remove what is not the table")
+        request.warnings.append(f"{found}; they count as missing")
+
+
+def _mostly_clocks(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell][:50]
+    return sum(map(is_clock, filled)) > len(filled) / 2
+
+
+def _times(cells: list[str], clock: Clock) -> Floats:
+    encoded = [cell.strip().encode("ascii", "replace") for cell in cells]
+    return clock.parse(np.array(encoded, f"S{WIDTH}"))

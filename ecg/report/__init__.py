@@ -1,0 +1,1 @@
+"""One HTML page, for use offline, about a recording and its beats."""
