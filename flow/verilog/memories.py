@@ -6,7 +6,7 @@ from typing import Any
 
 from .expressions import Binds, Expressions, literal, vector
 
-WORDS, INDEX = "words", "index"  # identifiers that the body declares
+WORDS, INDEX = "stored_words", "word_index"  # identifiers that the body declares
 
 
 def memory_body(
