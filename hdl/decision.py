@@ -2,14 +2,14 @@
 
 from itertools import pairwise
 
-from amaranth import Module, Shape, Signal, Value
+from amaranth import Const, Module, Shape, Signal, Value
 
 from mamemi.golden.config import Config
 
 from .arithmetic import below, keep
 from .ports import result_layout
 from .scale import unscale
-from .stage import Stage
+from .stage import Stage, wire
 
 
 class Decision(Stage):
@@ -62,8 +62,8 @@ class Decision(Stage):
         rr = self._interval(m, step)
         gap, early = self._gap(m, step, rr)
         buried = self._buried(m, step, gap, total)
-        tall = below(self._threshold, w)  # criterion 1
-        higher = below(self._candidate, w)  # criterion 2
+        tall = wire(m, below(self._threshold, w), name="tall")  # criterion 1
+        higher = wire(m, below(self._candidate, w), name="higher")  # criterion 2
 
         def search() -> None:
             with m.If(tall & (early | buried)):
@@ -111,11 +111,7 @@ class Decision(Stage):
         Every candidate ends as a beat, so its register serves as the newest of the five.
         """
         first, candidate = self._config.first_height, self._candidate
-        # Complements, because the oldest is subtracted.
-        older = [
-            Signal(len(candidate), init=~first % (1 << len(candidate)), name=f"not_height{age}")
-            for age in range(1, 5)
-        ]
+        older = [Signal.like(candidate, name=f"height{age}") for age in range(1, 5)]
         others = Signal(len(candidate) + 2, init=4 * first)
         total = Signal(len(candidate) + 3, init=5 * first)
 
@@ -123,8 +119,8 @@ class Decision(Stage):
         with m.If(step & self._take):
             m.d.sync += candidate.eq(self.i.payload)
         with m.If(step & self._trigger):
-            m.d.sync += others.eq(total - ~older[-1])
-            m.d.sync += [old.eq(new) for new, old in pairwise([~candidate, *older])]
+            m.d.sync += others.eq(total - older[-1])
+            m.d.sync += [old.eq(new) for new, old in pairwise([candidate, *older])]
         with m.If(step & self._confirm):
             m.d.sync += self._threshold.eq(_threshold(total))
         return total
@@ -144,16 +140,17 @@ class Decision(Stage):
 
     def _gap(self, m: Module, step: Value, rr: Value) -> tuple[Value, Value]:
         """Return the samples since the latest candidate, and criterion 4: it is too early."""
-        # A quarter of rr's range is beyond every time that gap is compared with.
-        gap = Signal(len(rr) - 1, init=1 << len(rr) - 2)
-        not_earliest = Signal(len(rr) - 2, init=(1 << len(rr) - 2) - 1)
+        # It stops once its top bit is set: a quarter of rr's range is beyond every time that it is
+        # compared with. The complement is counted, so that the comparison needs no inverters.
+        not_gap, earliest = Signal(len(rr) - 1), Signal(len(rr) - 2)
         with m.If(step & self._take):
-            m.d.sync += gap.eq(1)
-        with m.Elif(step & ~gap[-1]):
-            m.d.sync += gap.eq(gap + 1)
+            m.d.sync += not_gap.eq(~Const(1, len(not_gap)))
+        with m.Elif(step & not_gap[-1]):
+            m.d.sync += not_gap.eq(not_gap - 1)
         with m.If(step & self._confirm):
-            m.d.sync += not_earliest.eq(~((rr >> 3) + (rr >> 5)))
-        return gap, below(gap, ~not_earliest)
+            m.d.sync += earliest.eq((rr >> 3) + (rr >> 5))
+        gap = wire(m, ~not_gap, name="gap")
+        return gap, wire(m, ~below(earliest, gap, or_equal=True), name="early")
 
     def _buried(self, m: Module, step: Value, gap: Value, total: Value) -> Value:
         """Keep track of noise peaks, and return criterion 5: this peak is too like them."""
@@ -163,18 +160,21 @@ class Decision(Stage):
         ceiling = Signal.like(w, name="ceiling")
 
         m.d.sync += ceiling.eq((total >> 3) + (total >> 6))
+        louder = wire(m, self._noise & below(loudest, w), name="louder")
+        with m.If(step & (self._take | louder)):
+            # Gates, not a reset: each bit has a LUT in any case, to undo the complement of w.
+            m.d.sync += loudest.eq(w & ~self._take.replicate(len(w)))
         with m.If(step & self._take):
-            m.d.sync += [loudest.eq(0), one.eq(0), two.eq(0), forgotten.eq(0)]
+            m.d.sync += [one.eq(0), two.eq(0), forgotten.eq(0)]
         with m.Elif(step):
             with m.If(self._noise):
                 m.d.sync += [one.eq(1), two.eq(one)]
-                with m.If(below(loudest, w)):
-                    m.d.sync += loudest.eq(w)
             with m.If(gap == self._config.noise_memory):
                 m.d.sync += forgotten.eq(1)
 
-        clear_of_noise = below(loudest + self._threshold, w, or_equal=True)
-        return two & ~forgotten & ~clear_of_noise & ~below(ceiling, w, or_equal=True)
+        clear = wire(m, below(loudest + self._threshold, w, or_equal=True), name="clear_of_noise")
+        towers = wire(m, below(ceiling, w, or_equal=True), name="over_ceiling")
+        return wire(m, two & ~forgotten & ~clear & ~towers, name="buried")
 
 
 def _threshold(total: Value) -> Value:

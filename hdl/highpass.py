@@ -7,7 +7,7 @@ from .stage import Stage
 
 
 class Highpass(Stage):
-    """`h` is the signal less the mean of its trackers, which pass through beside it.
+    """`h` is the signal less the mean of its trackers. Their `sum` and `min` go on beside it.
 
     Combinational: no latency, and back-pressure passes straight through.
 
@@ -21,8 +21,9 @@ class Highpass(Stage):
     """
 
     def __init__(self, tracked: data.StructLayout) -> None:
-        trackers = {name: tracked[name].shape for name in ("max", "min")}
-        layout = data.StructLayout({"h": signed(tracked["x"].width + 1), **trackers})
+        h, low = signed(tracked["x"].width + 1), tracked["min"].shape
+        total = signed(max(tracked["max"].width, tracked["min"].width) + 1)
+        layout = data.StructLayout({"h": h, "sum": total, "min": low})
         super().__init__(tracked, layout)
         self.probe(self.o.payload.h)
 
@@ -30,5 +31,5 @@ class Highpass(Stage):
         m = Module()
         self.handshake(m, clocks=0)
         i, o = self.i.payload, self.o.payload
-        m.d.comb += [o.h.eq(i.x - ((i.max + i.min) >> 1)), o.max.eq(i.max), o.min.eq(i.min)]
+        m.d.comb += [o.sum.eq(i.max + i.min), o.h.eq(i.x - (o.sum >> 1)), o.min.eq(i.min)]
         return m

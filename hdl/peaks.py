@@ -4,7 +4,7 @@ from amaranth import Module, Shape, Signal
 from amaranth.lib import data
 
 from .arithmetic import below, keep
-from .stage import Stage
+from .stage import Stage, wire
 
 
 class Peaks(Stage):
@@ -30,15 +30,15 @@ class Peaks(Stage):
         m = Module()
         (step,) = self.handshake(m, clocks=0)
         g, out = self.i.payload, self.o.payload
-        not_last = Signal(g.shape(), init=-1)
+        last = Signal(g.shape())
         rising = Signal()
 
-        falls = below(g, ~not_last, or_equal=~rising)
+        rises = wire(m, below(last, g, or_equal=rising), name="rises")
         with m.If(step):
-            m.d.sync += [not_last.eq(~g), rising.eq(~falls)]
+            m.d.sync += [last.eq(g), rising.eq(rises)]
         m.d.comb += [
-            out.value.eq(~not_last),
-            out.peak.eq(rising & falls),
-            out.valley.eq(~rising & ~falls),
+            out.value.eq(last),
+            out.peak.eq(rising & ~rises),
+            out.valley.eq(~rising & rises),
         ]
         return m

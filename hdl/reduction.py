@@ -4,7 +4,7 @@ from amaranth import Cat, Module
 from amaranth.lib import data
 
 from .arithmetic import fit, flip, keep
-from .stage import Stage, register
+from .stage import Stage, output_register, register, wire
 
 
 class Reduction(Stage):
@@ -12,12 +12,12 @@ class Reduction(Stage):
 
     Latency: 2 clocks. While `o` is stalled it holds two samples, then stalls `i`.
 
-    Bound: the output is no larger in magnitude than h.
+    Bound: the range fits the trackers' own signed shape, and the output is no larger in magnitude than h.
 
     Parameters
     ----------
     filtered : StructLayout
-        The high-pass filter's output: `h`, `max` and `min`.
+        The high-pass filter's output: `h`, and the trackers' `sum` and `min`.
     """
 
     def __init__(self, filtered: data.StructLayout) -> None:
@@ -29,13 +29,14 @@ class Reduction(Stage):
         first, second = self.handshake(m, clocks=2)
         i = self.i.payload
 
-        spread = i.max - i.min
+        # max - min, in the form that shares the complement of the sum with the high-pass filter.
+        spread = wire(m, fit(~(~i.sum + i.min.shift_left(1)), i.min.shape()), name="spread")
         a = register(m, keep(spread[:-1], ~spread[-1]), first, name="a")
         # h - a is ~(~h + a), so one adder serves both signs if h is first made negative.
         positive = register(m, ~i.h[-1], first, name="positive")
         folded = register(m, flip(i.h[:-1], ~i.h[-1]), first, name="folded")
 
-        moved = a + Cat(folded, 1).as_signed()
-        n = keep(flip(fit(moved, i.h.shape()), positive), moved[-1])
-        m.d.comb += self.o.payload.eq(register(m, n, second, name="n"))
+        moved = wire(m, a + Cat(folded, 1).as_signed(), name="moved")
+        n = flip(fit(moved, i.h.shape()), positive)
+        m.d.comb += self.o.payload.eq(output_register(m, n, second, kept=moved[-1], name="n"))
         return m

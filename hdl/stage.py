@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from amaranth import Module, Signal, Value
+from amaranth import Const, Module, Mux, Signal, Value
 from amaranth.hdl import ShapeLike
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
@@ -55,9 +55,26 @@ class Stage(wiring.Component):  # type: ignore[misc]
         return steps
 
 
+def wire(m: Module, value: Value, *, name: str) -> Signal:
+    """`value` under a name, for waveforms and exported Verilog. It is then built only once."""
+    named = Signal(value.shape(), name=name)
+    m.d.comb += named.eq(value)
+    return named
+
+
 def register(m: Module, value: Value, enable: Value, *, name: str) -> Signal:
     """A pipeline register. It has no reset, since nothing reads it before it is loaded."""
     held = Signal(value.shape(), name=name, reset_less=True)
     with m.If(enable):
         m.d.sync += held.eq(value)
     return held
+
+
+def output_register(m: Module, value: Value, enable: Value, *, kept: Value, name: str) -> Value:
+    """A pipeline register for `value` if `kept` is set, and for 0 otherwise.
+
+    It holds the complement, so it is free to be the second operand of `arithmetic.below`.
+    """
+    ones = Const((1 << len(value)) - 1)
+    held = register(m, Mux(kept, ~value.as_unsigned(), ones), enable, name=f"not_{name}")
+    return (~held).as_signed() if value.shape().signed else ~held

@@ -6,7 +6,7 @@ from amaranth.lib import data
 from mamemi.golden.config import Config
 
 from .arithmetic import below
-from .stage import Stage, register
+from .stage import Stage, register, wire
 
 
 class Trackers(Stage):
@@ -34,12 +34,14 @@ class Trackers(Stage):
         low = Signal(out.min.shape(), reset_less=True)
         started = Signal()
 
+        rises = wire(m, below(high, x, or_equal=True), name="max_rises")
+        falls = wire(m, ~below(low, x), name="min_falls")
         with m.If(step):
             m.d.sync += started.eq(1)
             with m.If(started):
                 m.d.sync += [
-                    high.eq(high + Mux(below(high, x, or_equal=True), self._attack, -self._decay)),
-                    low.eq(low + Mux(below(low, x), self._decay, -self._attack)),
+                    high.eq(high + Mux(rises, self._attack, -self._decay)),
+                    low.eq(low + Mux(falls, -self._attack, self._decay)),
                 ]
             with m.Else():
                 m.d.sync += [high.eq(x), low.eq(x)]

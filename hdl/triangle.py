@@ -4,7 +4,7 @@ from amaranth import Cat, Module, Mux, Shape, Signal, Value, signed
 from amaranth.lib import memory
 
 from .arithmetic import below, fit, keep
-from .stage import Stage, register
+from .stage import Stage, output_register, register, wire
 
 DELAY_LINES = ("bram", "ff")
 
@@ -39,8 +39,8 @@ class Triangle(Stage):
         first, second = self.handshake(m, clocks=2)
 
         position = Signal(range(self._beta))
-        wraps = position == self._beta - 1
-        following = Mux(wraps, 0, position + 1)[: len(position)]
+        wraps = wire(m, position == self._beta - 1, name="wraps")
+        following = wire(m, Mux(wraps, 0, position + 1)[: len(position)], name="following")
         centre_filled, before_filled = Signal(), Signal()
         with m.If(first):
             m.d.sync += position.eq(following)
@@ -51,17 +51,19 @@ class Triangle(Stage):
             centre, before = self._memory(m, first, position, following)
         else:
             centre, before = self._shift_register(m, first)
-        centre, before = keep(centre, centre_filled), keep(before, before_filled)
+        centre = wire(m, keep(centre, centre_filled), name="centre_tap")
+        before = wire(m, keep(before, before_filled), name="before_tap")
         after = self.i.payload
 
         # The base is the higher end under a positive centre, and the lower under a negative one.
-        base = Mux(below(after, before) ^ centre[-1], before, after)
-        base = ~register(m, ~base, first, name="not_base")
+        use_before = wire(m, below(before, after) == centre[-1], name="use_before")
+        base = ~register(m, ~Mux(use_before, before, after), first, name="not_base")
         centre = register(m, centre, first, name="centre")
 
-        height = centre - base
-        g = keep(height, centre.any() & (height[-1] == centre[-1]))
-        m.d.comb += self.o.payload.eq(register(m, g, second, name="g"))
+        height = wire(m, centre - base, name="height")
+        stands_out = wire(m, centre.any() & (height[-1] == centre[-1]), name="stands_out")
+        g = output_register(m, height, second, kept=stands_out, name="g")
+        m.d.comb += self.o.payload.eq(g)
         return m
 
     def _memory(
@@ -76,10 +78,10 @@ class Triangle(Stage):
         # builds no logic for a collision.
         write, read = line.write_port(), line.read_port(domain="comb")
         taps = register(m, read.data, step, name="taps")
-        centre, before = fit(taps, shape), fit(taps[shape.width :], shape)
+        centre, before = fit(~taps, shape), fit(~taps[shape.width :], shape)
         m.d.comb += [
             write.addr.eq(position),
-            write.data.eq(Cat(self.i.payload, centre)),
+            write.data.eq(~Cat(self.i.payload, centre)),  # as the stage before holds it
             write.en.eq(step),
             read.addr.eq(following),
         ]

@@ -3,8 +3,8 @@
 from amaranth import Module, Mux, unsigned
 from amaranth.lib import data
 
-from .arithmetic import flip, keep
-from .stage import Stage, register
+from .arithmetic import flip
+from .stage import Stage, output_register, wire
 
 
 class Unify(Stage):
@@ -33,8 +33,9 @@ class Unify(Stage):
         i = self.i.payload
         bits, negative = i.value[:-1], i.value[-1]
 
-        # -v is ~(v - 1), and ~(v - 1) is ~v + 1.
-        magnitude = flip(~(~bits + negative)[: len(bits)], negative)
-        w = keep(magnitude, Mux(negative, i.valley, i.peak))
-        m.d.comb += self.o.payload.eq(~register(m, ~w, step, name="not_w"))
+        counts = wire(m, Mux(negative, i.valley, i.peak), name="counts")
+        # -v is ~(v - 1), and subtracting 1 is adding all ones.
+        lowered = wire(m, (bits + negative.replicate(len(bits)))[: len(bits)], name="lowered")
+        w = output_register(m, flip(lowered, negative), step, kept=counts, name="w")
+        m.d.comb += self.o.payload.eq(w)
         return m
