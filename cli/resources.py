@@ -115,7 +115,17 @@ def _summary(report: dict[str, Any]) -> str:
     total = report["total"]
     speed = f", Fmax {total['fmax_mhz']:.1f} MHz" if total.get("fmax_mhz") else ""
     if report["target"] == "asic":
-        return f"ASIC: {_number(total['nand2'])} NAND2 equivalents{speed}, before layout."
+        lines = [
+            f"{_number(total[key])} {unit}; {_number(total[key + '_logic'])} without the RAM."
+            for key, unit in (
+                ("nand2", "NAND2 equivalents"),
+                ("area", "of the library's area unit"),
+            )
+            if key in total
+        ]
+        if "area" in total:
+            lines.append(f"Before layout{speed}." if speed else "No OpenSTA on PATH, so no timing.")
+        return "\n".join(lines)
     return (
         f"{report['device']} after place and route: {total['lc']} logic cells, {total['bram']} "
         f"block RAM, {total['dsp']} DSP{speed}.\n"

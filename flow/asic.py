@@ -19,7 +19,7 @@ from . import tools
 from .cache import cached
 from .export import Export
 from .handover import CLOCK_MHZ, constraints
-from .resources import GLUE, _row
+from .resources import GLUE, row_of
 
 # Transistors in the usual static CMOS circuit for each gate. A NAND2 equivalent is four.
 TRANSISTORS = {
@@ -95,9 +95,9 @@ def asic_resources(
 
     sizes = ["ff", "nand2", *["area"] * (areas is not None)]
     keys = [*sizes, "ram_bits", "rom_bits"]
-    rows = config.stages if arch == "parallel" else sorted(set(map(_row, costs)) - {GLUE})
+    rows = config.stages if arch == "parallel" else sorted(set(map(row_of, costs)) - {GLUE})
     stages = {
-        row: _sum([cost for place, cost in costs.items() if _row(place) == row], keys)
+        row: _sum([cost for place, cost in costs.items() if row_of(place) == row], keys)
         for row in (*rows, GLUE)
     }
     logic = _sum([cost for cost in costs.values() if "ram_bits" not in cost], sizes)

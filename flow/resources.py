@@ -38,10 +38,10 @@ def fpga_resources(
 
     rows: dict[str, Counter[str]] = {}
     for path, counts in elements.count_elements(elaborated["core"]).items():
-        rows.setdefault(_row(path), Counter()).update(counts)
+        rows.setdefault(row_of(path), Counter()).update(counts)
     for name, module in mapped.items():
         if name.partition(".")[0] == "core":
-            rows.setdefault(_row(name.split(".")[1:]), Counter()).update(device.count(module))
+            rows.setdefault(row_of(name.split(".")[1:]), Counter()).update(device.count(module))
     order = config.stages if arch == "parallel" else sorted(rows.keys() - {GLUE})
     stages = {
         name: {key: rows.get(name, Counter())[key] for key in (*elements.ELEMENTS, *CELLS)}
@@ -59,7 +59,7 @@ def fpga_resources(
     }
 
 
-def _row(path: Sequence[str]) -> str:
+def row_of(path: Sequence[str]) -> str:
     """The row of the table for a submodule, given its path below the core."""
     return next((name for name in path if name != "compact"), GLUE)
 

@@ -142,7 +142,8 @@ class Decision(Stage):
         """Return the samples since the latest candidate, and criterion 4: it is too early."""
         # It stops once its top bit is set: a quarter of rr's range is beyond every time that it is
         # compared with. The complement is counted, so that the comparison needs no inverters.
-        not_gap, earliest = Signal(len(rr) - 1), Signal(len(rr) - 2)
+        not_gap = Signal(len(rr) - 1)
+        earliest = Signal(len(rr) - 2)
         with m.If(step & self._take):
             m.d.sync += not_gap.eq(~Const(1, len(not_gap)))
         with m.Elif(step & not_gap[-1]):
@@ -156,7 +157,8 @@ class Decision(Stage):
         """Keep track of noise peaks, and return criterion 5: this peak is too like them."""
         w = self.i.payload
         loudest = Signal.like(w, name="loudest")
-        one, two, forgotten = Signal(), Signal(), Signal(init=1)
+        one, two = Signal(name="one_noise_peak"), Signal(name="two_noise_peaks")
+        forgotten = Signal(init=1)
         ceiling = Signal.like(w, name="ceiling")
 
         m.d.sync += ceiling.eq((total >> 3) + (total >> 6))

@@ -12,7 +12,8 @@ class Reduction(Stage):
 
     Latency: 2 clocks. While `o` is stalled it holds two samples, then stalls `i`.
 
-    Bound: the range fits the trackers' own signed shape, and the output is no larger in magnitude than h.
+    Bound: the range fits the trackers' own signed shape, and the output is no larger in
+    magnitude than h.
 
     Parameters
     ----------

@@ -41,7 +41,8 @@ class Triangle(Stage):
         position = Signal(range(self._beta))
         wraps = wire(m, position == self._beta - 1, name="wraps")
         following = wire(m, Mux(wraps, 0, position + 1)[: len(position)], name="following")
-        centre_filled, before_filled = Signal(), Signal()
+        centre_filled = Signal()
+        before_filled = Signal()
         with m.If(first):
             m.d.sync += position.eq(following)
             with m.If(wraps):

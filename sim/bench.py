@@ -3,7 +3,7 @@
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from amaranth import Cat, Module, Signal, signed
+from amaranth import Cat, Module, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ PATIENCE = 20_000
 class Bench(wiring.Component):  # type: ignore[misc]
     """Gives every core the same ports, so that one driver serves them all.
 
-    `probes` has a 32-bit word for each of the core's probes, and `strobes` a bit.
+    Each of the core's probes has a port, `probe0` and so on, and a bit of `strobes`.
     """
 
     def __init__(self, core: wiring.Component) -> None:
@@ -33,9 +33,10 @@ class Bench(wiring.Component):  # type: ignore[misc]
                 "valid": Out(1),
                 "result": Out(64),
                 "strobes": Out(32),
-                "probes": Out(32 * max(len(self._probes), 1)),
+                **{f"probe{index}": Out(signed(32)) for index in range(len(self._probes))},
             }
         )
+        self.probes = [getattr(self, f"probe{index}") for index in range(len(self._probes))]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -49,9 +50,8 @@ class Bench(wiring.Component):  # type: ignore[misc]
             self.result.eq(core.result.payload),
             self.strobes.eq(Cat(probe.strobe for probe in self._probes.values())),
         ]
-        for index, (name, probe) in enumerate(self._probes.items()):
-            word = Signal(signed(32), name=name.replace(".", "_"))
-            m.d.comb += [word.eq(probe.value), self.probes.word_select(index, 32).eq(word)]
+        for port, probe in zip(self.probes, self._probes.values(), strict=True):
+            m.d.comb += port.eq(probe.value)
         return m
 
 

@@ -31,6 +31,7 @@ class Compiled:
 
     def __init__(self, bench: Bench, vcd: Path | None) -> None:
         flags = [f"-DOFFER={OFFER}", f"-DACCEPT={ACCEPT}", f"-DPATIENCE={PATIENCE}"]
+        flags.append("-DPROBES=" + " ".join(f"PROBE({n})" for n in range(len(bench.probes))))
         # Every library has a class of the same name; hidden, they cannot stand in for each other.
         flags.append("-fvisibility=hidden")
         path = compile_library(

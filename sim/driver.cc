@@ -1,4 +1,5 @@
-// Drives the CXXRTL model of bench.py's `Bench`. compiled.py calls it through ctypes.
+// Drives the CXXRTL model of bench.py's `Bench`. compiled.py calls it through ctypes,
+// and defines OFFER, ACCEPT, PATIENCE, and PROBES as "PROBE(0) PROBE(1) ...".
 #include <algorithm>
 #include <cstdint>
 #include <fstream>
@@ -15,14 +16,6 @@
 #endif
 
 namespace {
-
-// CXXRTL makes an output a wire or a value, depending on what drives it.
-template <size_t Bits> const cxxrtl::value<Bits> &now(const cxxrtl::value<Bits> &port) {
-    return port;
-}
-template <size_t Bits> const cxxrtl::value<Bits> &now(const cxxrtl::wire<Bits> &port) {
-    return port.curr;
-}
 
 struct Bench {
     cxxrtl_design::p_bench top;
@@ -116,11 +109,11 @@ EXPORT size_t bench_run(Bench *bench, const uint32_t *codes, size_t count, const
             results[received++] = top.p_result.get<uint64_t>();
             waited = 0;
         }
-        uint32_t strobes = top.p_strobes.get<uint32_t>();
-        for (size_t probe = 0; probe < probes; probe++) {
-            if ((strobes >> probe & 1) && traced[probe] < count)
-                traces[probe * count + traced[probe]++] = now(top.p_probes).data[probe];
-        }
+        [[maybe_unused]] uint32_t strobes = probes ? top.p_strobes.get<uint32_t>() : 0;
+#define PROBE(n) \
+    if ((strobes >> n & 1) && traced[n] < count) \
+        traces[n * count + traced[n]++] = top.p_probe##n.get<uint32_t>();
+        PROBES
         bench->rise();
     }
     return received;

@@ -21,7 +21,8 @@ class Interpreter:
         self._bench = bench
         self._inputs = 0
         self._outputs = Outputs(0, 0, 0)
-        self._strobes = self._probes = 0
+        self._probing = False
+        self._probed: list[tuple[int, int]] = []
 
         top = Module()
         top.domains.sync = self._domain = ClockDomain()
@@ -38,7 +39,12 @@ class Interpreter:
         while True:
             ctx.set(inputs, self._inputs)
             self._outputs = Outputs(*map(ctx.get, (bench.ready, bench.valid, bench.result)))
-            self._strobes, self._probes = ctx.get(bench.strobes), ctx.get(bench.probes)
+            strobes = ctx.get(bench.strobes) if self._probing else 0
+            self._probed = [
+                (index, ctx.get(port))
+                for index, port in enumerate(bench.probes)
+                if strobes >> index & 1
+            ]
             await ctx.delay(_HALF_PERIOD)
             ctx.set(domain.clk, 1)
             self.clocks += 1
@@ -58,7 +64,8 @@ class Interpreter:
         results: NDArray[np.uint64],
         traces: NDArray[np.int32],
     ) -> int:
-        count, words, traced = len(codes), traces.view(np.uint32), [0] * len(traces)
+        count, traced = len(codes), [0] * len(traces)
+        self._probing = bool(traced)
         sent = received = waited = 0
         offer = False
         while received < count and waited < PATIENCE:
@@ -73,9 +80,9 @@ class Interpreter:
             if accept and out.valid:
                 results[received] = out.result
                 received, waited = received + 1, 0
-            for probe, position in enumerate(traced):
-                if self._strobes >> probe & 1 and position < count:
-                    words[probe, position] = self._probes >> 32 * probe & 0xFFFF_FFFF
+            for probe, value in self._probed:
+                if traced[probe] < count:
+                    traces[probe, traced[probe]] = value
                     traced[probe] += 1
         return received
 
