@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """A machine that runs one program, between the core's two streams."""
 
 from amaranth import Cat, Module, Mux, Signal, Value, signed
@@ -18,10 +19,12 @@ from .tables import look_up
 class Machine(wiring.Component):  # type: ignore[misc]
     """Runs `program` once for each sample. See `CompactCore` for its timing."""
 
-    def __init__(self, config: Config, program: Program, channels: int) -> None:
+    def __init__(
+        self, config: Config, program: Program, channels: int, *, rom_style: str = "block"
+    ) -> None:
         self.config = config
         self._encoding = encoding = Encoding(program)
-        self._sequencer, self._alu = Sequencer(encoding), Alu(encoding)
+        self._sequencer, self._alu = Sequencer(encoding, rom_style), Alu(encoding)
         self._ram = Ram(encoding, channels)
         self.clocks_per_sample = program.clocks
         self.startup_clocks = self._ram.depth

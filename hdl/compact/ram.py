@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The one RAM: every lead's variables and delay lines."""
 
 from collections.abc import Mapping

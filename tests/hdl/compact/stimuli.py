@@ -1,0 +1,41 @@
+"""ADC codes that reach every branch of the programs, and the extremes of their words."""
+
+import numpy as np
+
+from mamemi.golden import Config
+
+# Each is at an extreme of something that the machine is sized by.
+CORNERS = {
+    "default": {},
+    "narrow": {"fs": 100, "bits": 8, "gain": 10},
+    "wide": {"fs": 1000, "bits": 24, "signed": True, "gain": 10},
+    "dropped-bits": {"fs": 250, "bits": 24, "signed": True, "gain": 1 << 24},
+}
+
+
+def corner(profile, name):
+    return Config(profile=profile, **CORNERS[name])
+
+
+def spikes(config, seconds, seed=0):
+    """Beats of changing height, sign and rate, with lesser spikes between them and long pauses."""
+    random = np.random.default_rng(seed)
+    millivolts = random.normal(0, 0.01, config.samples(seconds))
+    time = 0.1
+    while time < seconds:
+        height = random.choice([-1, 1]) * random.uniform(0.1, 0.5) * random.choice([1, 1, 4])
+        start = config.samples(time)
+        millivolts[start : start + config.samples(random.uniform(0.01, 0.05))] += height
+        time += random.exponential(random.choice([0.1, 0.6, 3], p=[0.6, 0.37, 0.03]))
+    codes = np.rint(millivolts * config.gain) + (config.code_min + config.code_max) // 2
+    return codes.clip(config.code_min, config.code_max).astype(np.int32)
+
+
+def rails(config, seconds, seed=0):
+    """Full scale: starts on one rail, and visits the other for all sorts of times."""
+    random = np.random.default_rng(seed)
+    count = config.samples(seconds)
+    lengths = np.ceil(config.fs * random.exponential([0.3, 0.03], (count, 2))).astype(int)
+    ends = np.cumsum(lengths.ravel())
+    away = (np.searchsorted(ends, np.arange(count), side="right") + seed) % 2
+    return np.where(away, config.code_max, config.code_min).astype(np.int32)

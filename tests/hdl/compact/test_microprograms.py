@@ -1,0 +1,65 @@
+"""The programs against the model, on the interpreter: cheap enough to try many configurations."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mamemi.golden import PROFILES, Config
+from mamemi.hdl.compact.core import microprogram
+from mamemi.sim.compare import Checker
+from tests.hdl.compact.interpreter import Interpreter
+from tests.hdl.compact.stimuli import CORNERS, corner, rails, spikes
+
+CLOCKS = {"paper": 91, "paper-lite": 91, "robust": 128}
+
+
+def check(config, codes):
+    interpreter = Interpreter(microprogram(config), config)
+    Checker(config, 1)(codes, interpreter.process(codes))
+    assert max(interpreter.clocks) <= interpreter.program.clocks
+    return interpreter
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_the_longest_path_is_within_the_budget(profile):
+    assert microprogram(Config(profile=profile)).clocks <= CLOCKS[profile]
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_equals_the_model_with_every_branch_going_both_ways(profile):
+    config = Config(profile=profile, fs=100)
+    interpreter = check(config, spikes(config, 400))
+    code = list(enumerate(interpreter.program.instructions))
+    edges = {(at, True) for at, i in code if i.target}
+    edges |= {(at, False) for at, i in code if i.falls_through or i.operation.finish}
+    assert interpreter.edges == edges
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("name", CORNERS)
+@pytest.mark.parametrize("seed", [0, 1])
+def test_no_word_overflows_at_full_scale(profile, name, seed):
+    config = corner(profile, name)
+    check(config, rails(config, 4, seed))
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_counters_saturate_in_a_long_silence(profile):
+    config = Config(profile=profile, fs=100)
+    active = spikes(config, 5)
+    check(config, np.concatenate((active, active[-1:].repeat(3 << config.rr_bits), active)))
+
+
+@given(
+    profile=st.sampled_from(PROFILES),
+    fs=st.floats(100, 1000),
+    bits=st.integers(8, 24),
+    signed=st.booleans(),
+    span=st.floats(0, 1),
+    seed=st.integers(0, 1000),
+)
+def test_equals_the_model_for_any_config(profile, fs, bits, signed, span, seed):
+    gain = min(10 * (2**bits / 10) ** span, 2**bits)
+    config = Config(profile=profile, fs=fs, bits=bits, signed=signed, gain=gain)
+    check(config, np.concatenate((spikes(config, 3, seed), rails(config, 1, seed))))
