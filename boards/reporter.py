@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from .protocol import CHECK_BYTES, CRC_POLYNOMIAL, Hello
 
 
-class Reporter(wiring.Component):
+class Reporter(wiring.Component):  # type: ignore[misc]
     """Turns frames into bits for the UART, and appends the running CRC to each.
 
     A frame is read bit by bit where it stands, so it is taken only with its last bit. `restart`

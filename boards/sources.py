@@ -11,6 +11,7 @@ from amaranth.lib.wiring import In, Out
 from mamemi.golden.config import Config
 
 from .protocol import DATA_BITS, SUBMIT
+from .uart import BYTES
 
 DEMO_BPM = 72
 # The corners of one beat, in seconds and millivolts: P wave, QRS complex, T wave.
@@ -18,7 +19,7 @@ _DEMO_SECONDS = (0.10, 0.14, 0.18, 0.26, 0.275, 0.30, 0.325, 0.35, 0.46, 0.54, 0
 _DEMO_MILLIVOLTS = (0, 0.12, 0, 0, -0.1, 1.2, -0.25, 0, 0.03, 0.26, 0.26, 0)
 
 
-class Source(wiring.Component):
+class Source(wiring.Component):  # type: ignore[misc]
     """Holds each sample until it is taken, which is when it has been reported to the host.
 
     `overrun` is set until reset if a sample could not be kept because the last was still held.
@@ -34,14 +35,12 @@ class Source(wiring.Component):
         return m
 
 
-class SampleTimer(wiring.Component):
+class SampleTimer(wiring.Component):  # type: ignore[misc]
     """Ticks exactly `fs` times per second on average, each less than one clock from its time."""
-
-    tick: Out(1)
 
     def __init__(self, *, clock: int, fs: float) -> None:
         self._rate = Fraction(str(fs)) / clock  # the decimal the user wrote, not its float
-        super().__init__()
+        super().__init__({"tick": Out(1)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -56,7 +55,7 @@ class SerialSource(Source):
     """Collects data bytes from the host, and offers them as a sample on a submit byte."""
 
     def __init__(self, config: Config) -> None:
-        super().__init__(config.bits, byte=In(stream.Signature(8, always_ready=True)))
+        super().__init__(config.bits, byte=In(BYTES))
 
     def elaborate(self, platform: Any) -> Module:
         m = super().elaborate(platform)

@@ -29,7 +29,7 @@ from .sources import DemoSource, SerialSource, Source
 _FLASH_SECONDS = 0.1
 
 
-class BoardTop(wiring.Component):
+class BoardTop(wiring.Component):  # type: ignore[misc]
     """A source, the core, the link to the host, and an LED that flashes on each beat.
 
     One sample is in the core at a time. The source holds it, and the core its result, until both
@@ -42,15 +42,12 @@ class BoardTop(wiring.Component):
         Frequency of the `sync` domain in Hz.
     """
 
-    rx: In(1, init=1)
-    tx: Out(1, init=1)
-    led: Out(1)
-    adc: Out(mcp3208.PINS)
-
     def __init__(self, design: Design, *, clock: int) -> None:
         self._design, self._clock = design, clock
         self._hello = design.hello(clock)
-        super().__init__()
+        super().__init__(
+            {"rx": In(1, init=1), "tx": Out(1, init=1), "led": Out(1), "adc": Out(mcp3208.PINS)}
+        )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -8,6 +8,7 @@ from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
 BITS_PER_BYTE = 10  # with the start and stop bits
+BYTES = stream.Signature(8, always_ready=True)
 _MIN_DIVISOR = 8  # the receiver finds a bit's middle to within one clock
 _MAX_ERROR = 0.02
 
@@ -23,18 +24,15 @@ def divisor(clock: float, baud: int) -> int:
     return clocks
 
 
-class Receiver(wiring.Component):
+class Receiver(wiring.Component):  # type: ignore[misc]
     """Offers each byte for one clock, in the middle of its stop bit. It cannot wait.
 
     A byte without a stop bit is dropped, and a glitch shorter than half a bit is ignored.
     """
 
-    rx: In(1, init=1)
-    byte: Out(stream.Signature(8, always_ready=True))
-
     def __init__(self, *, divisor: int) -> None:
         self._divisor = divisor
-        super().__init__()
+        super().__init__({"rx": In(1, init=1), "byte": Out(BYTES)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -61,18 +59,15 @@ class Receiver(wiring.Component):
         return m
 
 
-class Transmitter(wiring.Component):
+class Transmitter(wiring.Component):  # type: ignore[misc]
     """Sends a stream of bits as bytes, back to back, and so needs no register for them.
 
     Once a byte's first bit is valid, the other seven must be valid whenever they are wanted.
     """
 
-    bit: In(stream.Signature(1))
-    tx: Out(1, init=1)
-
     def __init__(self, *, divisor: int) -> None:
         self._divisor = divisor
-        super().__init__()
+        super().__init__({"bit": In(stream.Signature(1)), "tx": Out(1, init=1)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
