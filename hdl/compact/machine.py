@@ -63,7 +63,8 @@ class Machine(wiring.Component):  # type: ignore[misc]
     def _operand(self, m: Module) -> Value:
         """The executing instruction's source. The sample stands in for the first one's constant."""
         sequencer, word = self._sequencer, signed(self._encoding.width)
-        listed, constant = Signal(word), Signal(word)
+        listed = Signal(word)
+        constant = Signal(word)
         from_ram = Signal()
         look_up(m, listed, sequencer.word.source, self._encoding.constants)
         with m.If(sequencer.advance):
