@@ -66,8 +66,8 @@ def find_database(
     match = _NAME.fullmatch(str(database))
     if not match or Path(database).exists():
         raise FileNotFoundError(
-            f"{database} is not a folder: give a folder of WFDB records, or a PhysioNet name "
-            "such as mitdb"
+            f"{database} is not a folder: give a folder of WFDB records (--records picks among "
+            "them), or a PhysioNet name such as mitdb"
         )
     name, version = match["name"], match["version"] or _FIRST_VERSION
     url, folder = physionet.address(name, version), _cache() / name / version
@@ -96,6 +96,8 @@ def local_database(database: str | Path) -> Path | None:
     if data := os.environ.get("MAMEMI_DATA"):
         root = Path(data).expanduser()
         folders = [root / versioned, root / database, *folders]
+        if root.name == str(database):  # MAMEMI_DATA names the database itself
+            folders.insert(2, root)
     return next((each for each in folders if each.is_dir() and any(each.iterdir())), None)
 
 

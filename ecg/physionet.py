@@ -45,8 +45,13 @@ def download(url: str, folder: Path, *, annotator: str, progress: Progress | Non
     if not any(name.endswith(f".{annotator}") for name in names):
         raise DownloadError(f"its records have no .{annotator} annotations")
 
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    staging = Path(tempfile.mkdtemp(prefix=f".{folder.name}-", dir=folder.parent))
+    try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        staging = Path(tempfile.mkdtemp(prefix=f".{folder.name}-", dir=folder.parent))
+    except OSError as error:
+        raise OSError(
+            f"cannot download to {folder} ({error.strerror}): set MAMEMI_CACHE to a writable folder"
+        ) from error
 
     def fetch(name: str) -> None:
         path = staging / "files" / name

@@ -7,18 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from .panels import CAPTIONS, stage_panels
+
 _INK, _GREY, _BLUE, _ORANGE, _RED = "#1f2933", "#7b8794", "#1f6fb2", "#d9822b", "#c81e3a"
-_CAPTIONS = {
-    "input": "the ECG in mV, and the beats that were found",
-    "smooth": "hum and muscle noise averaged out",
-    "trackers": "a slow maximum and minimum follow the signal",
-    "highpass": "their midpoint, the baseline, is taken away",
-    "reduction": "whatever is smaller than their distance goes",
-    "triangle": "narrow peaks stay, broad waves go",
-    "decision": "the heights of peaks and valleys meet the threshold",
-}
-# Stages with no panel of their own: the next panel shows what they give.
-_SHOWN_LATER = ("scale", "peaks", "unify")
 
 _Traces = dict[str, ArrayLike]
 
@@ -53,7 +44,7 @@ def plot_stages(
     start, end = span or (0, max(len(millivolts), 1) / fs)
     shown = np.arange(max(round(start * fs), 0), min(round(end * fs), len(millivolts)))
     peaks = np.intersect1d(np.asarray(beats, np.int64), shown)
-    panels = {"input": {"": millivolts}, **_panels(signals)}
+    panels: dict[str, _Traces] = {"input": {"": millivolts}, **stage_panels(signals)}
 
     figure = Figure(figsize=(10, 0.7 + 1.2 * len(panels)), dpi=130, layout="constrained")
     heights = [1.4 if stage in ("input", "trackers", "decision") else 1 for stage in panels]
@@ -77,19 +68,6 @@ def plot_stages(
     return figure
 
 
-def _panels(signals: Mapping[str, ArrayLike]) -> dict[str, _Traces]:
-    """Group signals by stage. The trace named "" is the main one; others are drawn over it."""
-    panels: dict[str, _Traces] = {}
-    latest: _Traces = {}
-    for name, signal in signals.items():
-        stage, _, part = name.partition(".")
-        if not part:
-            latest = {"": signal}
-        if stage not in _SHOWN_LATER and (stage != "decision" or part == "threshold"):
-            panels.setdefault(stage, dict(latest))[part] = signal
-    return panels
-
-
 def _draw(panel: Axes, seconds: ArrayLike, traces: _Traces) -> None:
     colours = [_ORANGE, _BLUE, _GREY]
     for index, (name, values) in enumerate(traces.items()):
@@ -99,7 +77,7 @@ def _draw(panel: Axes, seconds: ArrayLike, traces: _Traces) -> None:
 
 def _style(panel: Axes, stage: str) -> None:
     name = panel.set_title(stage, loc="left", color=_INK, fontsize=10, fontweight="bold", pad=4)
-    caption = _CAPTIONS.get(stage, "")
+    caption = CAPTIONS.get(stage, "")
     beside = {"xycoords": name, "xytext": (8, 0), "textcoords": "offset points", "va": "bottom"}
     panel.annotate(caption, (1, 0), color=_GREY, fontsize=10, **beside)  # type: ignore[arg-type]
     panel.spines[:].set_color(_GREY)

@@ -80,6 +80,18 @@ def test_a_folder_comes_before_mamemi_data_and_that_before_the_cache(server, tmp
     assert find_database("toydb") == Path("toydb")
 
 
+def test_mamemi_data_may_name_the_database_itself(tmp_path, monkeypatch):
+    write_record(tmp_path / "data/toydb", "1")
+    monkeypatch.setenv("MAMEMI_DATA", str(tmp_path / "data/toydb"))
+    assert find_database("toydb") == tmp_path / "data/toydb"
+
+
+def test_an_unusable_cache_names_the_fix(server, cache):
+    cache.write_text("a file")
+    with pytest.raises(OSError, match="set MAMEMI_CACHE"):
+        find_database("toydb")
+
+
 def test_a_broken_transfer_is_tried_again(server):
     server.cuts["1.dat"] = 2
     assert (find_database("toydb") / "1.dat").read_bytes() == server.files["1.dat"]

@@ -1,0 +1,54 @@
+"""The published result on all of MIT-BIH, and the figures in docs/accuracy.md."""
+
+import functools
+import json
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from mamemi.cli.main import app
+from mamemi.cli.scores import score_cells
+from mamemi.ecg.databases import list_records, load_record
+from mamemi.ecg.scoring import PROTOCOLS, score, total
+from mamemi.flow import tools
+from mamemi.golden import detect
+from tests.support import database, require
+
+PUBLISHED_DER = {"paper": 0.88, "paper-lite": 0.95}
+
+
+@functools.cache
+def documented_rows():
+    lines = (Path(__file__).parents[2] / "docs/accuracy.md").read_text().splitlines()
+    return [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines if "|" in line]
+
+
+@pytest.mark.parametrize(("profile", "column"), [("paper", 4), ("paper-lite", 6)])
+def test_the_rtl_meets_the_published_der_with_the_documented_errors(profile, column):
+    folder = database("mitdb")
+    require(tools.available("yosys", tools.CXX), "Yosys and a C++ compiler")
+    options = f"--engine cxxrtl --protocol paper --profile {profile} --jobs 1 --json".split()
+    run = CliRunner().invoke(app, ["evaluate", str(folder), *options], catch_exceptions=False)
+    result = json.loads(run.stdout)
+    tp, fp, fn = (result["total"][key] for key in ("tp", "fp", "fn"))
+    assert tp + fn == 109_494
+    assert 100 * (fp + fn) / 109_494 <= PUBLISHED_DER[profile]
+    assert {row[0]: row[column : column + 2] for row in documented_rows() if row[0].isdigit()} == {
+        name: [str(entry["fp"]), str(entry["fn"])] for name, entry in result["records"].items()
+    }
+
+
+def test_the_documented_totals_are_the_model_s():
+    folder = database("mitdb")
+    scores = {(profile, protocol): [] for profile in PUBLISHED_DER for protocol in PROTOCOLS}
+    for name in list_records(folder):
+        record = load_record(folder / name)
+        found = {profile: detect(record.signal, 360, profile=profile) for profile in PUBLISHED_DER}
+        for (profile, protocol), each in scores.items():
+            options = {"protocol": protocol, "flutter": record.flutter}
+            each.append(score(record.beats, found[profile], 360, **options))
+    documented = {tuple(row[:2]): row[2:8] for row in documented_rows()}
+    for key, each in scores.items():
+        beats, _, *rest = score_cells(total(each))
+        assert documented[key] == [beats, *rest]
