@@ -14,12 +14,54 @@ from .expressions import Tap
 from .tables import look_up
 
 
+class Words(wiring.Component):  # type: ignore[misc]
+    """A clocked two-port RAM and nothing else, so that a macro can take its place.
+
+    `read_data` holds until the next read. What is read from a word in the clock that writes it is
+    never used.
+    """
+
+    def __init__(self, width: int, depth: int) -> None:
+        # Without `no_rw_check`, or with a clocked read port in place of `fetched`, Yosys would add
+        # logic to settle what a collision reads.
+        self.cells = memory.Memory(
+            shape=signed(width), depth=depth, init=[], attrs={"no_rw_check": 1}
+        )
+        self._reader = self.cells.read_port(domain="comb")
+        self._writer = self.cells.write_port()
+        super().__init__(
+            {
+                "read": In(1),
+                "read_address": In(range(depth)),
+                "read_data": Out(signed(width)),
+                "write": In(1),
+                "write_address": In(range(depth)),
+                "write_data": In(signed(width)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.cells = self.cells
+        fetched = Signal(self.read_data.shape(), reset_less=True)
+        with m.If(self.read):
+            m.d.sync += fetched.eq(self._reader.data)
+        m.d.comb += [
+            self._reader.addr.eq(self.read_address),
+            self.read_data.eq(fetched),
+            self._writer.en.eq(self.write),
+            self._writer.addr.eq(self.write_address),
+            self._writer.data.eq(self.write_data),
+        ]
+        return m
+
+
 class Ram(wiring.Component):  # type: ignore[misc]
     """Reads one word and writes one word of the current lead's page in a clock.
 
     A page holds the ring of delay lines, if there is one, and then the variables. After reset
     `write_data`, which must be 0, is written to a word of every page in turn while `clearing` is
-    set. What is read from a word in the clock that writes it is unspecified.
+    set.
 
     Attributes
     ----------
@@ -34,15 +76,7 @@ class Ram(wiring.Component):  # type: ignore[misc]
         self._half_bits = max(encoding.index_bits, ceil_log2(encoding.ring_size))
         self._page_bits = self._half_bits + bool(encoding.ring_size)
         self.depth = channels << self._page_bits
-        # Without `no_rw_check`, or with a clocked read port in place of `fetched`, Yosys would add
-        # logic to settle what a collision reads.
-        self._words = memory.Memory(
-            shape=signed(encoding.width),
-            depth=self.depth,
-            init=[],
-            attrs={"no_rw_check": 1},
-        )
-        self._ports = self._words.read_port(domain="comb"), self._words.write_port()
+        self._words = Words(encoding.width, self.depth)
         super().__init__(
             {
                 "source": In(encoding.index_bits),
@@ -58,7 +92,8 @@ class Ram(wiring.Component):  # type: ignore[misc]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        lead, turn = Signal(range(self._channels)), Signal(self._page_bits)
+        lead = Signal(range(self._channels))
+        turn = Signal(self._page_bits)  # counts samples, or words while clearing
         with m.If(self.next_lead | self.clearing):
             m.d.sync += lead.eq((lead + 1)[: len(lead)])
             with m.If(lead == self._channels - 1):
@@ -69,24 +104,21 @@ class Ram(wiring.Component):  # type: ignore[misc]
                     self.clearing.eq(self.clearing & ~after[-1]),
                 ]
 
-        m.submodules.words = self._words
-        reader, writer = self._ports
-        fetched = Signal.like(self.read_data, name="fetched", reset_less=True)
-        with m.If(self.read):
-            m.d.sync += fetched.eq(reader.data)
+        m.submodules.words = words = self._words
         source, _ = self._address(m, self.source, self._encoding.sources, turn)
         destination, stored = self._address(m, self.destination, self._encoding.destinations, turn)
         m.d.comb += [
-            reader.addr.eq(Cat(source, lead)),
-            self.read_data.eq(fetched),
-            writer.addr.eq(Cat(Mux(self.clearing, turn, destination), lead)),
-            writer.data.eq(self.write_data),
-            writer.en.eq(self.clearing | (self.write & stored)),
+            words.read.eq(self.read),
+            words.read_address.eq(Cat(source, lead)),
+            self.read_data.eq(words.read_data),
+            words.write.eq(self.clearing | (self.write & stored)),
+            words.write_address.eq(Cat(Mux(self.clearing, turn, destination), lead)),
+            words.write_data.eq(self.write_data),
         ]
         return m
 
     def _address(
-        self, m: Module, index: Value, places: Mapping[Any, int], turn: Value
+        self, m: Module, index: Signal, places: Mapping[Any, int], turn: Value
     ) -> tuple[Value, Value]:
         """Where an index is in a page, and whether it is in RAM at all."""
         is_variable = index.matches(*range(len(self._encoding.variables)))
@@ -97,7 +129,8 @@ class Ram(wiring.Component):  # type: ignore[misc]
         # Taps are numbered from the top, so the complement of the index counts them.
         top, size = (1 << len(index)) - 1, 1 << self._half_bits
         table = [-taps.get(at, 0) % size for at in range(top, min(taps) - 1, -1)]
-        offset, within = Signal(self._half_bits), Signal(self._half_bits)
+        offset = Signal(self._half_bits, name=f"{index.name}_offset")
+        within = Signal(self._half_bits, name=f"{index.name}_within")
         look_up(m, offset, ~index, table)
         m.d.comb += within.eq(Mux(is_tap, (turn + offset)[: self._half_bits], index))
         return Cat(within, ~is_tap), is_variable | is_tap

@@ -70,7 +70,7 @@ def test_other_word_widths_and_ring_sizes(name, channels):
 def test_what_the_ram_holds_at_power_up_does_not_matter(profile):
     config = Config(profile=profile, fs=100)
     core = CompactCore(config, channels=2)
-    words = core._ram._words
+    words = core._ram._words.cells
     words.init = np.random.default_rng(0).integers(-2000, 2000, words.depth).tolist()
     codes = np.full((60, 2), 1024)
     codes[12:15, 0], codes[15:18, 1] = 1400, 700
