@@ -5,10 +5,12 @@ import sys
 import typer
 
 from .build import build
+from .compare import compare
 from .demo import demo
 from .detect import detect
 from .evaluate import evaluate
 from .export import export
+from .report import report
 from .resources import resources
 from .sim_board import sim_board
 from .stream import stream
@@ -28,7 +30,9 @@ def _root() -> None:
 
 app.command()(demo)
 app.command()(detect)
+app.command()(report)
 app.command()(evaluate)
+app.command()(compare)
 app.command()(export)
 app.command()(resources)
 app.command()(build)
