@@ -71,6 +71,10 @@ class Collector:
     def offset(self) -> float:
         return self._offset or 0.0
 
+    @property
+    def all_missing(self) -> bool:
+        return self._offset is None
+
     def add(self, values: NDArray[Any]) -> None:
         check_length(len(self) + len(values))
         if self._offset is None and len(finite := values[np.isfinite(values)][:65536]):

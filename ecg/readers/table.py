@@ -78,7 +78,7 @@ def read_table(table: Table, request: Request) -> Source:
     timelines = {
         i: line
         for i, column in enumerate(columns)
-        if len(columns) > 1 and (line := _timeline(column, i, named))
+        if (len(columns) > 1 or _only_rises(column)) and (line := _timeline(column, i, named))
     }
     index = _ecg_column(columns, set(timelines), request)
     timing = sorted(timelines, key=lambda i: _rank(timelines[i], columns[i]))[:1]
@@ -97,6 +97,8 @@ def read_table(table: Table, request: Request) -> Source:
         samples.add(values)
 
     column = columns[index]
+    if len(columns) > 1 and samples.all_missing and not flags:
+        raise ValueError(f"column {index} holds no numbers: give another --channel")
     unit = _voltage_unit(column) or table.unit
     source = Source(samples.values(), samples.offset, column.name, unit, table.fs)
     if timeline:
@@ -106,7 +108,7 @@ def read_table(table: Table, request: Request) -> Source:
 
 def _ecg_column(columns: Sequence[Column], timing: set[int], request: Request) -> int:
     numeric = [i for i, c in enumerate(columns) if i not in timing and np.isfinite(c.head).any()]
-    if not numeric and len(timing) == len(columns):
+    if len(timing) == len(columns):
         raise ValueError("it holds times or row numbers, but no signal")
     # A few distinct values are a flag or a digital input, unless nothing else is there.
     varied = [i for i in numeric if len(np.unique(columns[i].head)) > 8]
@@ -148,6 +150,11 @@ def _timeline(column: Column, position: int, named: bool) -> Timeline | None:
     return None
 
 
+def _only_rises(column: Column) -> bool:
+    steps = np.diff(column.head[np.isfinite(column.head)])
+    return column.clock or (len(steps) > 100 and bool((steps[1:] > 0).all()))
+
+
 def _only_unit(head: Floats, steps: Floats) -> float | None:
     """The one unit of time in which these steps are an ECG's; None if they may count samples."""
     sizes = abs(steps)
@@ -173,7 +180,8 @@ def _marks_leads_off(column: Column) -> bool:
 
 def _voltage_unit(column: Column) -> str:
     """From a row of units, or from a name such as ``ECG (mV)``, ``ecg_uV`` or ``millivolts``."""
-    parts = re.split(r"[\s_/,()\[\]-]+", column.name.strip(" )]"))
+    *_, bracketed = re.split(r"[(\[]", column.name)
+    parts = [*re.split(r"[\s_/,()\[\]-]+", column.name.strip(" )]")), bracketed]
     # "V" alone is also a chest lead, and "raw" only means unfiltered.
     in_name = (
         [] if words(column.name) in ("v", "lead v", "ecg v") and "(" not in column.name else parts

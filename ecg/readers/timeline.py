@@ -64,6 +64,9 @@ class Timeline:
         usual = _usual_step(steps)
         if len(steps) > 2 and not -usual / 2 <= steps[1] <= 1000 * usual:
             steps[1] = usual  # a serial capture starts in the middle of its first number
+        if len(steps) > 100 and not -usual / 2 <= steps[-1] <= 1000 * usual:
+            steps, source.values = steps[:-1], source.values[:-1]
+            request.warnings.append("the last row is out of step (cut short?), and is left out")
         if len(steps) and steps.min() < -usual / 2:
             raise ValueError(
                 f"time runs backwards in {self.label} at data row "

@@ -11,10 +11,10 @@ from .source import Adc, Request, Samples, Source
 COUNTS = "counts"
 MILLIVOLTS = {"V": 1e3, "mV": 1.0, "µV": 1e-3, "nV": 1e-6}
 _SPELLINGS = {
-    "V": "v|volts?|в",  # noqa: RUF001
-    "mV": "mv|mvolts?|milli ?volts?|мв|毫伏",
+    "V": "v|volts?|в",
+    "mV": "m ?v|mvolts?|milli ?volts?|мв|毫伏",
     # The last forms are what a wrong code page makes of the micro sign.
-    "µV": "[uμ]v|[uμ]volts?|mi[ck]ro ?v(olts?)?|мкв|微伏|[^\x00-\x7f]{1,2}v|\\?v",
+    "µV": "[uμ] ?v|[uμ]volts?|mi[ck]ro ?v(olts?)?|мкв|微伏|[^\x00-\x7f]{1,2}v|\\?v",
     "nV": "nv|nano ?volts?",
     COUNTS: "counts?|adc|adu|lsb|raw|codes?|a\\.?u\\.?|nu",
 }

@@ -46,14 +46,15 @@ def read_text(head: bytes, file: BinaryIO, size: int, request: Request) -> Sourc
     names, units = ([*cells, *[""] * widest] for cells in (preamble.names, preamble.units))
     columns = [Column(names[i], rows.heads[i], units[i], rows.clocks[i]) for i in range(widest)]
     source = read_table(Table(columns, blocks, preamble.fs, preamble.unit), request)
-    if layout.width == 1 and not preamble.names:
+    if layout.width == 1:
         _mend_first_value(source, request)
     return source
 
 
 def _mend_first_value(source: Source, request: Request) -> None:
     """A serial capture starts in mid-line, so that 461 arrives as 61 or 1: a spike, if kept."""
-    first, rest = source.values[:1] + source.offset, source.values[1:2000] + source.offset
+    opening = source.values[:2000].astype(np.float64) + source.offset
+    first, rest = opening[:1], opening[1:]
     rest = rest[np.isfinite(rest)]
     if len(rest) < 100 or not 0 <= first[0] < rest.min() or (rest != np.rint(rest)).any():
         return

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .clock import is_clock
 from .numbers import is_missing, is_number
@@ -14,6 +14,7 @@ SPACES, NONE = " ", "\x1f"  # as separators: any run of blanks, and one cell to 
 NO_NUMBERS = "it holds no table of numbers: give a text file with a sample on each line"
 
 _LABEL = re.compile(r">?(?<![\w.])([^\W\d][\w+-]*(?: [^\W\d]\w*)?) ?[:=] *(?=[-+]?\.?\d|nan)")
+_SUFFIX = re.compile(r"(?<=\d) ?([muµμ]?[Vs])(?!\w)")
 _LOOK_AHEAD = 4  # rows that must follow the first, or it is a number in a title
 
 
@@ -22,17 +23,21 @@ class Dialect:
     """A separator and a quote; and whether lines come from a serial monitor.
 
     That puts a time and an `arrow` before each line, and plots values with `labels`: ``ecg:512``.
+    Numbers may have units as `suffixes`.
     """
 
     separator: str
     quote: str = '"'
     arrow: bool = False
     labels: bool = False
+    suffixes: bool = False
 
     def clean(self, text: str) -> str:
         """Lines of data as plain rows."""
         if self.arrow:
             text = text.replace(" -> ", self.separator)
+        if self.suffixes:
+            text = _SUFFIX.sub("", text)
         return _LABEL.sub("", text) if self.labels else text
 
     def split(self, lines: Iterable[str]) -> list[list[str]]:
@@ -51,9 +56,14 @@ class Dialect:
 
     def label_names(self, line: str) -> list[str]:
         """The label of each cell in a line of data."""
-        marked = _LABEL.sub(lambda m: m[1].replace(" ", "_") + "\0", line)
+        marked = _LABEL.sub(lambda m: m[1].replace(" ", "_") + "\0", _SUFFIX.sub("", line))
         cells = self.cells(marked.replace(" -> ", self.separator))
         return [cell.partition("\0")[0] if "\0" in cell else "" for cell in cells]
+
+    def suffix_units(self, line: str) -> list[str]:
+        """The unit after each cell in a line of data."""
+        cells = self.cells(self.clean(_SUFFIX.sub("\0\\1", line)))
+        return [cell.partition("\0")[2] for cell in cells]
 
     def _unquote(self, line: str) -> list[str]:
         if self.separator == SPACES:
@@ -104,20 +114,22 @@ def _dialect(sample: list[str]) -> Dialect:
     arrow = mostly(" -> " in line for line in sample)
     labels = mostly(_LABEL.search(line) and not re.search(r"\dT\d", line) for line in sample)
 
+    plain = Dialect(
+        "\t" if arrow else NONE, quote, arrow, labels, mostly(map(_SUFFIX.search, sample))
+    )
+
     def share_of_values(dialect: Dialect) -> float:
         cells = [cell for line in sample for cell in dialect.cells(dialect.clean(line)) if cell]
         values = sum(is_value(cell) or is_missing(cell) for cell in cells)
         return round(values / max(len(cells), 1), 1)
 
     options = [
-        Dialect(separator, quote, arrow, labels)
+        replace(plain, separator=separator)
         for separator in ("\t", ";", "|", ",", SPACES)
         if mostly(separator in line.replace(" -> ", "").strip(" ") for line in sample)
         and not (separator == "," and _decimal_commas(sample))
     ]
-    return max(
-        [*options, Dialect("\t" if arrow else NONE, quote, arrow, labels)], key=share_of_values
-    )
+    return max([*options, plain], key=share_of_values)
 
 
 def _decimal_commas(sample: list[str]) -> bool:

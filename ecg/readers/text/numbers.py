@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 _NUMBER = re.compile(r"[+-]?(\d+([.,'’ ]\d{3})*([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")  # noqa: RUF001
 _MISSING = re.compile(
-    r"|[!?.]+|--?|[+-]?(nan|inf|infinity)|#?n/?a|null|none|nil|missing|ovf|#\w+[!?]|"
+    r"|[!?.]+|--?|[+-]?(nan|inf|infinity)|#?n/?a|null|none|nil|missing|ovf|#[\w/]+[!?]|"
     r"\W*(leads?|electrodes?)[ _-]?off\W*|lo[+-]?",
     re.IGNORECASE,
 )

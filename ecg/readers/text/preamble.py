@@ -78,6 +78,8 @@ def read_preamble(lines: Sequence[str], layout: Layout) -> Preamble:
         if preamble.units and re.match(r"\(?[\d.]+ ", preamble.units[0]):
             preamble.fs = _rate("interval " + preamble.units[0].strip("()"))
             preamble.units[0] = ""
+    if layout.dialect.suffixes:
+        preamble.units = layout.dialect.suffix_units(lines[layout.start])
     return preamble
 
 
@@ -128,6 +130,8 @@ def _headings(rows: list[list[str]], layout: Layout, preamble: Preamble) -> None
             row = ["", *row]  # R gives its row numbers no heading
         if width == 1 and len(pair := re.split("[,;=\t]", ",".join(row))) > 1:
             row = pair[1:] if len(pair) == 2 and is_ecg(pair[1]) else []  # as in "Lead,Lead I"
+        elif width == 1 and row is not rows[-1] and not any(map(is_ecg, row)):
+            continue
         if len(row) < width or not re.search(r"\w", "".join(row)):
             continue
         units = sum(bool(parse_unit(cell) or _is_time_unit(cell)) for cell in row)
@@ -136,10 +140,14 @@ def _headings(rows: list[list[str]], layout: Layout, preamble: Preamble) -> None
         elif not any(is_number(cell) for cell in row[1:]) or row is rows[-1]:
             names.append(row)
     unit_row = [preamble.units] if preamble.units else []
-    preamble.names = max(names, key=lambda row: any(map(is_ecg, row)), default=[])
+    preamble.names = max(names, key=_merit, default=[])
     preamble.names = preamble.names or next(iter(unit_row), [])
     if preamble.names and preamble.names[0].endswith("="):  # LabChart's key, above its times
         preamble.names = ["time", *preamble.names[1:]]
+
+
+def _merit(headings: list[str]) -> tuple[bool, bool]:
+    return any(map(is_ecg, headings)), not any(map(is_number, headings))
 
 
 def _is_time_unit(cell: str) -> bool:

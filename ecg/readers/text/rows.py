@@ -1,5 +1,6 @@
 """A table's lines to numbers, block by block."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -36,15 +37,15 @@ class Rows:
         data = self._dialect.clean("\n".join(lines[layout.start :][:20_000])).split("\n")
         filled = [line for line in data if line.strip()]
         # In a single column an empty line is a missing sample, unless every row has one after it.
-        spaced = sum(bool(a.strip() and b.strip()) for a, b in zip(data, data[1:], strict=False))
+        spaced = sum(bool(a.strip() and b.strip()) for a, b in itertools.pairwise(data))
         self._blanks_count = layout.width == 1 and spaced > len(filled) / 2
         rows = self._dialect.split(filled)
         columns = [[row[i].strip() for row in rows if i < len(row)] for i in range(widest)]
         self.clocks = [_mostly_clocks(cells) for cells in columns]
         self._styles = [Style.of(cells) for cells in columns]
         self._line = layout.start
-        self._odd: list[tuple[int, str]] = []
-        self._odd_count = 0
+        self._first_odd = ""
+        self._odd = self._odd_numbers = 0
         self.heads = self._parse_head(columns)
 
     def _parse_head(self, columns: list[list[str]]) -> list[Floats]:
@@ -56,9 +57,9 @@ class Rows:
     def read(
         self, texts: Iterable[str], indices: list[int], request: Request
     ) -> Iterator[list[Floats]]:
-        """Yield these columns, of which the first is the signal. Empty rows at the end are not data."""
+        """Yield these columns, the signal first. Empty rows at the end are not data."""
         clocks = {i: Clock() for i in indices if self.clocks[i]}
-        blank, held, total = f" \t\n,;|\"'", "", 0
+        blank, held, total = " \t\n,;|\"'", "", 0
         for text in texts:
             text, complete = held + self._dialect.clean(text), text.endswith("\n")
             filled = len(text.rstrip(blank))
@@ -110,7 +111,7 @@ class Rows:
         signal, needed = indices[0], max(indices) + 1
         if self._dialect.separator == SPACES:  # a missing cell would shift the others
             needed = max(needed, self._width)
-        parse, values, rows = self._styles[signal].parse, [], []
+        parse, values, rows, numbers = self._styles[signal].parse, [], [], []
         for number, row in enumerate(self._dialect.split(lines)):
             fits = len(row) >= needed and not (len(row) > self._widest and self._spills(row))
             value = parse(row[signal]) if fits else math.nan
@@ -118,13 +119,13 @@ class Rows:
                 line = lines[number].strip()
                 if line in self._headings or not (line or self._blanks_count):
                     continue
-                if line.startswith(("#", "%", "//")) and not is_missing(line):
+                if line.startswith(("#", "%", "//", "```")) and not is_missing(line):
                     continue
-                if not is_missing((row[signal] if fits else line).strip(" '\"")):
-                    self._odd_count += 1
-                    self._odd = self._odd or [(self._line + number + 1, line[:40])]
+                if not is_missing(cell := (row[signal] if fits else line).strip(" '\"")):
+                    self._note_odd(number, line, cell)
             values.append(value)
             rows.append(row if fits else None)
+            numbers.append(number)
         columns = [np.array(values, float)]
         for i in indices[1:]:
             cells = [row[i] if row else "" for row in rows]
@@ -132,7 +133,16 @@ class Rows:
                 columns.append(_times(cells, clocks[i]))
             else:
                 columns.append(np.array(list(map(self._styles[i].parse, cells)), float))
+            for at in np.flatnonzero(np.isnan(columns[-1]) & ~np.isnan(columns[0])):
+                if not is_missing(cells[at].strip(" '\"")):  # such as a row of totals
+                    columns[0][at] = math.nan
+                    self._note_odd(numbers[at], lines[numbers[at]], cells[at])
         return columns
+
+    def _note_odd(self, number: int, line: str, cell: str) -> None:
+        self._odd += 1
+        self._odd_numbers += any(map(str.isdigit, cell))
+        self._first_odd = self._first_odd or f"line {self._line + number + 1}, {line[:60]!r}"
 
     def _spills(self, row: list[str]) -> bool:
         """Whether a row has numbers beyond the table, as when two lines ran together."""
@@ -141,11 +151,11 @@ class Rows:
     def _report_odd(self, total: int, request: Request) -> None:
         if not self._odd:
             return
-        number, line = self._odd[0]
-        found = f"{self._odd_count:,} lines hold no readable sample, first line {number}: {line!r}"
-        if self._odd_count > total / 2:
+        more = f" and {self._odd - 1:,} more" if self._odd > 1 else ""
+        found = f"no sample can be read from {self._first_odd}{more}"
+        if self._odd > total / 2 or self._odd_numbers > 10 + total / 20:
             raise ValueError(f"{found}; check --channel, or remove what is not the table")
-        request.warnings.append(f"{found}; they count as missing")
+        request.warnings.append(f"{found}: taken as missing")
 
 
 def _mostly_clocks(cells: list[str]) -> bool:
