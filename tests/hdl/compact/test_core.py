@@ -48,6 +48,17 @@ def test_equals_the_model_on_mit_bih(profile, name):
 
 
 @pytest.mark.parametrize("profile", PROFILES)
+def test_equals_the_model_where_comparisons_tie(profile):
+    """Small signals have few distinct heights, and many short runs try the starting values."""
+    config = Config(profile=profile)
+    with compiled(config) as rtl:
+        for seed in range(200):
+            noise = np.random.default_rng(seed).integers(0, 1 + seed % 40, config.samples(15))
+            rtl.reset()
+            rtl.process(spikes(config, 15, seed) // (1 + seed % 4) + noise)
+
+
+@pytest.mark.parametrize("profile", PROFILES)
 def test_twelve_leads_each_equal_their_own_model(profile):
     config = Config(profile=profile)
     leads = [(spikes if lead % 4 else rails)(config, 20, lead) for lead in range(12)]
