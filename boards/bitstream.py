@@ -49,10 +49,11 @@ class Bitstream:
 
 def build(board: str, design: Design) -> Bitstream:
     """Synthesise, place and route, or raise `DoesNotFit`."""
-    platform = find_board(board).load()
+    entry = find_board(board)
+    platform = entry.load()
     clock_mhz = platform.default_clk_frequency / 1e6
     design.hello(round(platform.default_clk_frequency))  # refuses before anything is half made
-    plan = platform.prepare(OnBoard(BOARDS[board], design), _NAME, emit_src=False)
+    plan = platform.prepare(OnBoard(entry, design), _NAME, emit_src=False)
     commands = json.loads(plan.files[f"build_{_NAME}.json"])["commands"]
     key = [plan.digest().hex(), *_NEXTPNR_OPTIONS, *(tools.version(tool) for tool, *_ in commands)]
 

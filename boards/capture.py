@@ -37,6 +37,8 @@ class Capture:
     ----------
     beats : list of int
         The sample index of each R peak.
+    noisy : set of int
+        Those that were found in noise.
     """
 
     def __init__(
@@ -49,6 +51,7 @@ class Capture:
     ) -> None:
         self._config, self._model, self._path, self._length = config, model, path, length
         self.beats: list[int] = []
+        self.noisy: set[int] = set()
         self._file: TextIO | None = None
         self._unsaved: list[int] = []
         self._seen = self._saved = 0
@@ -90,6 +93,7 @@ class Capture:
 
     def _keep(self, frames: Frames) -> None:
         peaks = np.flatnonzero(frames["beat"]) + self._seen - self._config.latency
+        self.noisy.update(peaks[frames["noisy"][frames["beat"]]].tolist())
         self._seen += len(frames)
         self.beats += peaks[(peaks >= 0) & (peaks < self.samples)].tolist()
         if self._path:

@@ -57,6 +57,10 @@ class Link:
 
     def reset(self) -> None:
         """Make the core forget every sample, and count frames from 0 again."""
+        with self._connected():
+            # Buffers that a live board has filled would have no room for the hello.
+            while self._port.in_waiting > _WINDOW_BYTES:
+                self._read()
         heard = b""
         for _ in range(_RESETS):
             self._write(bytes([protocol.PAD, protocol.RESET]))

@@ -139,7 +139,7 @@ def _facts(built: "Bitstream", path: Path) -> dict[str, object]:
     from dataclasses import asdict
 
     return {
-        "format": 1,
+        "format_version": 1,
         "board": built.board,
         "bitstream": str(path),
         **asdict(built.design),

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from mamemi.ecg.readers import Recording
 
 RecordingPath = Annotated[
-    str | None, typer.Argument(metavar="[RECORDING]", help=INPUT_HELP, show_default=False)
+    str | None, typer.Argument(metavar="RECORDING", help=INPUT_HELP, show_default=False)
 ]
 
 
@@ -183,6 +183,7 @@ class _View:
         self._fs, self._live = config.fs, live
         self._file = sys.stderr if as_json else sys.stdout
         self._shown, self._lost = 0, False
+        self._last: int | None = None
         hidden = live or not sys.stderr.isatty()
         self._bar = Progress(console=Console(stderr=True), transient=True, disable=hidden)
         self._task = self._bar.add_task("Playing", total=length)
@@ -198,13 +199,16 @@ class _View:
         if not self._live:
             self._bar.update(self._task, completed=capture.samples)
             return
-        beats = capture.beats
-        for n in range(self._shown, len(beats)):
-            rate = f"{60 * self._fs / (beats[n] - beats[n - 1]):3.0f} bpm" if n else "first beat"
-            self._line(beats[n], rate)
+        for beat in capture.beats[self._shown :]:
+            text = "first beat"
+            if self._last is not None:
+                text = f"{60 * self._fs / (beat - self._last):3.0f} bpm"
+            self._line(beat, text + " (in noise)" * (beat in capture.noisy))
+            self._last = beat
         if lost and not self._lost:
             self._line(capture.samples, "no beats: check the electrodes")
-        self._shown, self._lost = len(beats), lost
+            self._last = None
+        self._shown, self._lost = len(capture.beats), lost
 
     def _line(self, index: int, text: str) -> None:
         print(f"{index / self._fs:9.2f} s  {text}", file=self._file, flush=True)
@@ -219,10 +223,12 @@ def _facts(
 ) -> dict[str, Any]:
     """As in `mamemi detect`, the beats of a recording count its own samples."""
     config, beats = hello.config, capture.beats
-    fs = config.fs if recording is None else recording.fs
     span = (beats[-1] - beats[0]) / config.fs if beats else 0
+    if recording is not None:
+        last = len(recording.signal) - 1
+        beats = [min(round(beat * recording.fs / config.fs), last) for beat in beats]
     return {
-        "format": 1,
+        "format_version": 1,
         "config": asdict(config),
         "source": hello.source,
         "arch": hello.arch,
@@ -231,8 +237,8 @@ def _facts(
         "mean_bpm": round(60 * (len(beats) - 1) / span, 1) if span else None,
         "capture": str(output) if output and capture.samples else None,
         "error": error and str(error),
-        "fs": fs,
-        "beats": [int(beat * fs / config.fs + 0.5) for beat in beats],
+        "fs": config.fs if recording is None else recording.fs,
+        "beats": beats,
     }
 
 

@@ -1,5 +1,7 @@
 """Simulated boards for tests. Each new design costs a compilation, so tests share these."""
 
+from importlib.util import find_spec
+
 import numpy as np
 
 from mamemi.boards import mcp3208, simulated
@@ -15,6 +17,11 @@ ADC = Config(bits=mcp3208.BITS, gain=mcp3208.GAIN)
 
 def need_simulator():
     require(tools.available("yosys", tools.CXX), "Yosys and a C++ compiler")
+
+
+def need_toolchain():
+    names = ("yosys", "nextpnr-ice40", "icepack", "nextpnr-ecp5", "ecppack")
+    require(tools.available(*names) and find_spec("amaranth_boards"), "the fpga extra")
 
 
 def make_board(source="serial", config=None, arch="parallel", *, kind=None, **options):
