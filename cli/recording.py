@@ -29,7 +29,11 @@ def load(
     """Read a recording, and say on stderr what was chosen."""
     from mamemi.ecg.readers import read_recording
 
-    recording = read_recording(path, fs=fs, channel=channel, unit=unit)
+    try:
+        recording = read_recording(path, fs=fs, channel=channel, unit=unit)
+    except (ValueError, OSError) as error:
+        kind = OSError if isinstance(error, OSError) else ValueError
+        raise kind(printable(str(error))) from None
     for note in recording.notes:
         tell(f"{recording.name}: {note}")
     for warning in recording.warnings:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -41,11 +40,7 @@ class Feed:
 
     def __init__(self, signal: ArrayLike, fs: float, profile: str) -> None:
         self.signal = _as_signal(signal)
-        if isinstance(fs, np.ndarray) and fs.size == 1:
-            fs = fs.item()
-        if not (isinstance(fs, Real) and LOWEST_FS <= fs < math.inf):
-            raise ValueError(f"fs must be a sample rate of at least {LOWEST_FS} Hz, not {fs!r}")
-        self.fs = float(fs)
+        self.fs = _as_rate(fs)
         self.up = math.ceil(2 * MIN_FS / self.fs) if self.fs < MIN_FS else 1
         self.down = math.ceil(self.fs / MAX_FS)
         rate = self.fs * self.up / self.down
@@ -114,6 +109,13 @@ class Feed:
         return means
 
 
+def _as_rate(fs: Any) -> float:
+    rate = np.asarray(fs)
+    if not (rate.size == 1 and rate.dtype.kind in "fiu" and LOWEST_FS <= rate.item() < math.inf):
+        raise ValueError(f"fs must be a sample rate of at least {LOWEST_FS} Hz, not {fs!r}")
+    return float(rate.item())
+
+
 def _as_signal(signal: ArrayLike) -> NDArray[Any]:
     array = np.asarray(signal)
     if array.dtype.kind == "O" and array.ndim:
@@ -123,7 +125,7 @@ def _as_signal(signal: ArrayLike) -> NDArray[Any]:
             raise ValueError("signal must hold real numbers, in millivolts") from None
     if array.dtype.kind not in "fiu":
         raise ValueError(f"signal must be an array of real numbers in mV, not {array.dtype}")
-    if np.ma.is_masked(signal):
+    if isinstance(signal, np.ma.MaskedArray):
         array = np.where(np.ma.getmaskarray(signal), np.nan, array)
     if array.ndim == 2 and 1 in array.shape:
         return array.reshape(-1)

@@ -9,7 +9,7 @@ from .source import Request
 _ECG = re.compile(r"(?<![a-z])(ecg|ekg|экг|electrocardio|elektrokardio)|心电|心電|심전도")
 _LEAD = re.compile(
     r"((lead|ableitung|derivation|mdc ecg lead) ?)?"
-    r"(i{1,3}|av[rlf]|v( ?[1-9]r?)?|ml ?i{1,3}|mcl ?\d?|c[cms] ?\d|d ?i{1,3}|v[xyz])"
+    r"(i{1,3}|av[rlf]|v( ?[1-9]r?)?|m[lv] ?(i{1,3}|\d)|mcl ?\d?|c[cms] ?\d|d ?i{1,3}|v[xyz])"
     r"|lead ?\d+"
 )
 _LEAD_II = re.compile(r"\bii\b")
@@ -40,8 +40,17 @@ def is_ecg(name: str) -> bool:
     return bool(lead or named) and not _DERIVED.search(text)
 
 
-def choose(names: Sequence[str], request: Request, likely: Sequence[int] | None = None) -> int:
-    """The index of the channel asked for, or else of the ECG among the `likely` ones."""
+def choose(
+    names: Sequence[str],
+    request: Request,
+    likely: Sequence[int] | None = None,
+    *,
+    ecg_first: bool = False,
+) -> int:
+    """The index of the channel asked for, or else of the ECG among the `likely` ones.
+
+    With `ecg_first`, the format's custom is that the first channel is the main lead.
+    """
     if not names:
         raise ValueError("it holds no signals")
     if request.channel is not None:
@@ -59,6 +68,12 @@ def choose(names: Sequence[str], request: Request, likely: Sequence[int] | None 
     if len(names) == 1 and not unknown:
         request.warnings.append(f"its only channel, {names[0][:60]!r}, is not named like an ECG")
         return 0
+    if ecg_first and len(unknown) > 1:
+        request.warnings.append(
+            f"no channel is named like an ECG, so {_listed(names, unknown[:1])} is used; "
+            f"--channel picks another: {_listed(names, unknown[1:])}"
+        )
+        return unknown[0]
     if len(unknown) != 1:
         cause = "several channels could be the ECG" if unknown else "no channel looks like an ECG"
         choices = _listed(names, unknown or range(len(names)))

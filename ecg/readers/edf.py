@@ -29,7 +29,9 @@ class _Layout:
 
 def is_edf(head: bytes) -> bool:
     """Whether a file that starts with these bytes is EDF or BDF."""
-    return head.startswith(b"\xffBIOSEMI") or bool(re.match(rb"0 {7}[^\r\n]{176}\d", head))
+    return bool(
+        re.match(rb"\xffBIOSEMI|0 {7}(?![ \d.,+-]*\Z)([^\r\n]{176}\d|[^\r\n]{0,176}\Z)", head)
+    )
 
 
 def read_edf(path: Path, request: Request) -> Source:

@@ -26,7 +26,7 @@ _SECONDS = {
     "hrs?|hours?": 3600.0,
 }
 _NOT_TIME = re.compile(r"\b(dt|delta|diff|duration|rr|rri|ibi|hrv|acc\w*|m s)\b")
-_COUNTER = re.compile(r"\b(index|idx|n|no|nr|num\w*|samples?|seq\w*|count\w*|packet|row|frame)\b")
+_COUNTER = re.compile(r"\b(index|idx|n|no|nr|num\w*|samples?|n?seq\w*|count\w*|packet|row|frame)\b")
 _LEADS_OFF = re.compile(r"\b(leads? ?off|loff|lod?( ?(plus|minus|p|n|m))?$)")
 _LIKELY_FS = 50, 5000  # so narrow that at most one of s, ms, µs and ns gives a rate in it
 
@@ -78,7 +78,7 @@ def read_table(table: Table, request: Request) -> Source:
     timelines = {
         i: line
         for i, column in enumerate(columns)
-        if (len(columns) > 1 or _only_rises(column)) and (line := _timeline(column, i, named))
+        if len(columns) > 1 and (line := _timeline(column, i, named))
     }
     index = _ecg_column(columns, set(timelines), request)
     timing = sorted(timelines, key=lambda i: _rank(timelines[i], columns[i]))[:1]
@@ -108,7 +108,7 @@ def read_table(table: Table, request: Request) -> Source:
 
 def _ecg_column(columns: Sequence[Column], timing: set[int], request: Request) -> int:
     numeric = [i for i, c in enumerate(columns) if i not in timing and np.isfinite(c.head).any()]
-    if len(timing) == len(columns):
+    if len(timing) == len(columns) or (len(columns) == 1 and _only_rises(columns[0])):
         raise ValueError("it holds times or row numbers, but no signal")
     # A few distinct values are a flag or a digital input, unless nothing else is there.
     varied = [i for i in numeric if len(np.unique(columns[i].head)) > 8]
@@ -117,7 +117,7 @@ def _ecg_column(columns: Sequence[Column], timing: set[int], request: Request) -
         for i, column in enumerate(columns)
         if i in (varied or numeric) or (is_ecg(column.name) and i not in timing)
     ]
-    index = choose([column.name for column in columns], request, likely)
+    index = choose([column.name for column in columns], request, likely or None)
     if index in timing or columns[index].clock:
         raise ValueError(
             f"column {index} holds times or row numbers, not an ECG: give another --channel "
@@ -146,7 +146,7 @@ def _timeline(column: Column, position: int, named: bool) -> Timeline | None:
         return Timeline(label, None, counter=True, modulus=top if top.bit_count() == 1 else 0)
     steady = ups + downs > 0.9 * len(steps) or (position == 0 and ups > 8)
     if is_time or (one_way and steady and not is_ecg(column.name)):
-        return Timeline(label, stated or _only_unit(head, steps), unit_stated=bool(stated))
+        return Timeline(label, stated or _only_unit(column.head, steps), unit_stated=bool(stated))
     return None
 
 
@@ -159,7 +159,8 @@ def _only_unit(head: Floats, steps: Floats) -> float | None:
     """The one unit of time in which these steps are an ECG's; None if they may count samples."""
     sizes = abs(steps)
     step = sizes[sizes <= 3 * np.percentile(sizes[sizes > 0], 99, method="lower")].mean()
-    if np.median(sizes) == 1 and not 1e12 < head[0] < 4e12:  # unless it is Unix time in ms
+    step *= np.isfinite(head).mean()  # only the first row of each packet may have a time
+    if np.median(sizes) == 1 and not 1e12 < np.nanmax(head) < 4e12:  # unless it is Unix time in ms
         return None
     low, high = _LIKELY_FS
     return next((s for s in (1, 1e-3, 1e-6, 1e-9) if low <= round(1 / (step * s)) <= high), None)

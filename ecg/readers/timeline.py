@@ -62,9 +62,9 @@ class Timeline:
         steps = np.frombuffer(self._steps, np.float32)
         self._steps = bytearray()
         usual = _usual_step(steps)
-        if len(steps) > 2 and not -usual / 2 <= steps[1] <= 1000 * usual:
+        if usual and len(steps) > 2 and not -usual / 2 <= steps[1] <= 1000 * usual:
             steps[1] = usual  # a serial capture starts in the middle of its first number
-        if len(steps) > 100 and not -usual / 2 <= steps[-1] <= 1000 * usual:
+        if usual and len(steps) > 100 and not -usual / 2 <= steps[-1] <= 1000 * usual:
             steps, source.values = steps[:-1], source.values[:-1]
             request.warnings.append("the last row is out of step (cut short?), and is left out")
         if len(steps) and steps.min() < -usual / 2:
@@ -83,7 +83,7 @@ class Timeline:
         if self.seconds:
             stray = _stray(steps, period, rows, missing)
             self._set_rate(source, request, period * self.seconds, stray / period, len(steps))
-            if stray > 3 * usual and stray * self.seconds > 0.15:
+            if stray > 3 * usual and stray * self.seconds > 0.25:
                 request.warnings.append(
                     f"{self.label} strays by up to {stray * self.seconds:.2g} s from a steady "
                     "rate; beat times assume a steady one"
@@ -155,11 +155,13 @@ def _fit(steps: Samples, usual: float, *, exact: bool) -> tuple[float, Rows, Flo
 
 def _only_rounding(steps: Samples, usual: float, rows: Rows) -> bool:
     """Whether double steps come evenly, as when 800 Hz is stamped in whole milliseconds."""
-    spacings = np.diff(rows[steps[rows] < 2.5 * usual])
-    if len(spacings) < 10 or abs(math.log10(usual) - round(math.log10(usual))) > 1e-3:
+    if abs(math.log10(usual) - round(math.log10(usual))) > 1e-3:
         return False
-    low, high = np.percentile(spacings, (10, 90))
-    return bool(high - low <= 1)
+    spacings = np.diff(rows[steps[rows] < 2.5 * usual])
+    if np.count_nonzero(steps[1:BLOCK] == 0) > len(spacings) / 2:  # or make up for repeats
+        return True
+    low, high = np.percentile(spacings, (10, 90)) if len(spacings) >= 10 else (0, math.inf)
+    return bool(high - low <= 2)
 
 
 def _lasting_delay(steps: Samples, period: float, rows: Rows) -> Floats:

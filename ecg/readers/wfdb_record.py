@@ -29,7 +29,7 @@ def read_wfdb(record: Path, request: Request) -> Source:
         raise ValueError("it holds no signals")
     layout = headers[0]
     names = [name or "" for name in layout.sig_name]
-    index = choose(names, request)
+    index = choose(names, request, ecg_first=True)
     per_frame = layout.samps_per_frame[index] or 1
     check_length(sum(frames or 0 for _, _, frames in segments) * per_frame)
 

@@ -108,7 +108,8 @@ def _noisy(findings: Findings) -> Indices:
     breaks = np.flatnonzero(np.diff(beats) > _NOISY_JOIN_SECONDS * fs)
     spans = np.column_stack((beats[np.r_[0, breaks + 1]], beats[np.r_[breaks, -1]]))
     margin = round(0.3 * fs)
-    return (spans + np.array([-margin, margin])).clip(0, len(findings.recording.signal))
+    widened: Indices = spans + np.array([-margin, margin])
+    return widened.clip(0, len(findings.recording.signal))
 
 
 def _asset(name: str) -> str:

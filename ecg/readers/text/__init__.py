@@ -8,7 +8,7 @@ import numpy as np
 
 from ..source import MAX_SAMPLES, Floats, Request, Source, check_length
 from ..table import Column, Table, read_table
-from .decode import check_size, decode
+from .decode import check_size, read_chunks
 from .dialect import Layout, find_layout
 from .preamble import read_preamble
 from .rows import Rows, whole_lines
@@ -20,7 +20,7 @@ HEAD_BYTES = 1 << 20  # the form of a file is judged by this much of it
 def read_text(head: bytes, file: BinaryIO, size: int, request: Request) -> Source:
     """Read one channel from a file whose `head` has been read. `size` is 0 for a pipe."""
     check_size(size)
-    chunks = decode(head, file)
+    chunks = read_chunks(head, file)
     opening = next(chunks)
     if not opening.strip():
         raise ValueError("it is empty: it holds no samples")

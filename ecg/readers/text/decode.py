@@ -38,7 +38,7 @@ def check_size(size: int) -> None:
         )
 
 
-def decode(head: bytes, file: BinaryIO) -> Iterator[str]:
+def read_chunks(head: bytes, file: BinaryIO) -> Iterator[str]:
     """Yield the text of a file whose `head` has been read, with every line end as a newline."""
     for magic, what in _OTHER_FILES.items():
         if head.startswith(magic):

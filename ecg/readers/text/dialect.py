@@ -96,7 +96,7 @@ def find_layout(lines: Sequence[str]) -> Layout:
     width = Counter(map(len, rows)).most_common(1)[0][0]
     tally = Counter(i for row in rows for i, cell in enumerate(row) if is_value(cell))
     numeric = [i for i, count in tally.items() if count > len(rows) / 2]
-    if not numeric:
+    if not numeric or (len(rows) == 1 and len(numeric) < width):
         raise ValueError(NO_NUMBERS)
     return Layout(dialect, width, _first_row(lines, dialect, numeric))
 

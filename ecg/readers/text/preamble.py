@@ -23,7 +23,7 @@ _RATE_KEYS = (
 _RATES = [
     rf"(?:{_RATE_KEYS})_?{_BETWEEN}{_VALUE}\s*(?P<after>khz)?",
     # Apple's export in any language, where only the sample rate is in spelt-out hertz.
-    rf"^[^\d,;]+[,;\t]\"?{_VALUE} ?(?:hert?z|hercios|herc|герц|ヘルツ|赫兹|赫茲|헤르츠)",
+    rf"^[^\d,;]+[,;\t]\"?{_VALUE} ?(?:hert?[zs]|hercios|herc|герц|ヘルツ|赫兹|赫茲|헤르츠)",
     rf"(?<![\w.,]){_VALUE} ?(?:samples ?(?:/|per) ?s|sps\b|hz sampl)",
 ]
 _PERIODS = [
@@ -135,7 +135,8 @@ def _headings(rows: list[list[str]], layout: Layout, preamble: Preamble) -> None
         if len(row) < width or not re.search(r"\w", "".join(row)):
             continue
         units = sum(bool(parse_unit(cell) or _is_time_unit(cell)) for cell in row)
-        if units >= len(row) / 2 and not preamble.units and not any(map(is_ecg, row[1:2])):
+        leads = any(is_ecg(cell) and not parse_unit(cell) for cell in row)
+        if units >= len(row) / 2 and not (preamble.units or leads):
             preamble.units = row
         elif not any(is_number(cell) for cell in row[1:]) or row is rows[-1]:
             names.append(row)

@@ -1,0 +1,161 @@
+import csv
+import io
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import wfdb
+
+from mamemi.ecg import outputs
+from mamemi.ecg.scoring import score
+from mamemi.ecg.synthetic import synthetic_ecg
+from mamemi.golden import PROFILES
+from tests.cli.records import write_record
+from tests.support import require
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_beats_and_heart_rate(profile, mamemi, tmp_path):
+    ecg = write_record(tmp_path)
+    out, err = mamemi("detect", "rec", "--json", "--profile", profile)
+    found = json.loads(out)
+    np.testing.assert_allclose(found["beats"], ecg.beats, atol=3)
+    assert found["rr"] == [None, *np.diff(found["beats"])]
+    assert found["heart_rate"] == pytest.approx(60 * 250 / np.diff(ecg.beats).mean(), abs=0.1)
+    assert (found["fs"], found["profile"], found["warnings"]) == (250, profile, [])
+    assert all(choice in err for choice in ("'II'", "250 Hz", "mV"))
+    summary = mamemi("detect", "rec", "--profile", profile)[0]
+    assert f"Beats       {len(ecg.beats)}" in summary
+    assert f"Heart rate  {found['heart_rate']:.0f}"[:-1] in summary
+
+
+def test_every_output_holds_the_same_beats(mamemi, tmp_path):
+    write_record(tmp_path)
+    found = json.loads(mamemi("detect", "rec", "--json", "-o", "beats.JSON")[0])
+    assert json.loads(Path("beats.JSON").read_text()) == found
+
+    mamemi("detect", "rec", "-o", "beats.csv")
+    assert mamemi("detect", "rec", "-o", "-")[0] == Path("beats.csv").read_text()
+    rows = list(csv.DictReader(io.StringIO(Path("beats.csv").read_text())))
+    assert [int(row["sample"]) for row in rows] == found["beats"]
+    assert [row["rr_s"] for row in rows[:2]] == ["", f"{found['rr'][1] / 250:.4f}"]
+
+    for record, annotator in [("rec", "qrs"), ("rec", "qrs"), ("my ecg.v2", "pu0")]:
+        mamemi("detect", "rec", "-o", f"{record}.{annotator}")
+        annotations = wfdb.rdann(record, annotator)
+        assert annotations.sample.tolist() == found["beats"]
+        assert (annotations.fs, set(annotations.symbol)) == (250, {"N"})
+
+
+@pytest.mark.parametrize("command", ["detect", "report"])
+@pytest.mark.parametrize(
+    "target", ["rec.hea", "rec.dat", "rec.atr", "rec.man", "link.qrs", "in.csv"]
+)
+def test_nothing_of_the_input_is_overwritten(command, target, mamemi, tmp_path):
+    np.savetxt("in.csv", write_record(tmp_path, 5).signal)
+    Path("rec.man").write_bytes(Path("rec.atr").read_bytes())
+    Path("link.qrs").symlink_to("rec.atr")
+    before = contents(tmp_path)
+    source = "in.csv" if target == "in.csv" else "rec"
+    assert target in mamemi(command, source, "--fs", 250, "-o", target, fails=True)
+    assert contents(tmp_path) == before
+
+
+def test_a_failed_write_leaves_the_old_file(mamemi, tmp_path, monkeypatch):
+    def fill_the_disk(findings, path):
+        path.write_text("half")
+        raise OSError("no space left")
+
+    write_record(tmp_path, 5)
+    Path("beats.csv").write_text("old")
+    before = contents(tmp_path)
+    monkeypatch.setattr(outputs, "_write_csv", fill_the_disk)
+    assert "no space" in mamemi("detect", "rec", "-o", "beats.csv", fails=True)
+    assert contents(tmp_path) == before
+
+
+def test_gaps_and_resampling_are_reported(mamemi):
+    ecg = synthetic_ecg(20, 2000, first_beat=0.8)
+    ecg.signal[16_000:20_000] = np.nan
+    np.save("fast.npy", ecg.signal)
+    out, err = mamemi("detect", "fast.npy", "--fs", 2000, "--json")
+    found = json.loads(out)
+    assert (found["gaps"], found["gaps_s"]) == ([[16_000, 20_000]], [[8, 10]])
+    assert found["rr"].count(None) == 2
+    result = score(ecg.beats[np.isfinite(ecg.signal[ecg.beats])], found["beats"], 2000)
+    assert result.fp + result.fn <= 1
+    assert "1 gap, 2 s in all: 8 s to 10 s" in err
+    assert "resampled to 1000 Hz" in err
+
+
+@pytest.mark.parametrize("signal", [np.zeros(5000), np.ones(3), np.full(900, np.nan)])
+def test_no_beats_is_a_result(signal, mamemi):
+    np.save("flat.npy", signal)
+    out, err = mamemi("detect", "flat.npy", "--fs", 250, "--json", "-o", "flat.qrs")
+    assert (json.loads(out)["beats"], json.loads(out)["heart_rate"]) == ([], None)
+    assert "warning: no ECG" in err
+    assert len(wfdb.rdann("flat", "qrs").sample) == 0
+
+
+def test_names_cannot_drive_the_terminal(mamemi):
+    name = "[red]a\x1b[2J.npy"
+    np.save(name, np.zeros(9))
+    out, err = mamemi("detect", name, "--fs", 250)
+    assert out.startswith("[red]a\\x1b[2J.npy")
+    assert "\x1b" not in err + mamemi("detect", name, fails=True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["nothing"], "there is no file nothing"),
+        (["."], "is a folder"),
+        (["rec", "--channel", "V5"], "no channel 'V5'.* 0 'II'"),
+        (["rec", "--fs", "2"], "at least 25 Hz"),
+        (["rec", "--profile", "x"], "unknown profile"),
+        (["rec", "--engine", "x"], "unknown engine"),
+        (["rec", "-o", "beats.xlsx"], r"\.csv, \.json"),
+        (["rec", "-o", "new/beats.csv"], "create the folder"),
+        (["rec", "-o", "-", "--json"], "only one"),
+    ],
+)
+def test_refusals(arguments, message, mamemi, tmp_path):
+    write_record(tmp_path, 5)
+    assert re.fullmatch(f"error: .*{message}.*", mamemi("detect", *arguments, fails=True))
+
+
+def test_a_real_pipe():
+    ecg = synthetic_ecg(10, 250, first_beat=0.8)
+    command = [sys.executable, "-c", "from mamemi.cli.main import main; main()", "detect", "-"]
+    text = "\n".join(map(str, ecg.signal)).encode("utf-16")
+    run = subprocess.run([*command, "--fs=250", "--json"], input=text, capture_output=True)
+    np.testing.assert_allclose(json.loads(run.stdout)["beats"], ecg.beats, atol=3)
+
+
+def test_recordings_with_known_beats(mamemi):
+    """A folder `recordings` beside MAMEMI_DATA, whose expected.json gives flags and beat times."""
+    folder = Path(os.environ.get("MAMEMI_DATA", "")).parent / "recordings"
+    require((folder / "expected.json").is_file(), "a recordings folder beside MAMEMI_DATA")
+    for name, expected in json.loads((folder / "expected.json").read_text()).items():
+        found = json.loads(mamemi("detect", folder / name, "--json", *expected["flags"])[0])
+        fs, gaps = found["fs"], expected.get("gaps_s", [])
+        assert (fs, found["gaps_s"], found["warnings"]) == (expected["fs"], gaps, []), name
+        reference = np.rint(fs * np.array(expected["beat_times_s"])).astype(int)
+        result = score(reference, found["beats"], fs)
+        edges = [0, *np.ravel(found["gaps"]), found["samples"]]
+        allowed = {reference[abs(reference - edge).argmin()] for edge in edges}
+        assert (result.fp, set(result.missed) - allowed) == (0, set()), name

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from scipy.signal import butter, sosfilt, square
+
+from mamemi.cli.detect import assess
+from mamemi.ecg import Recording
+from mamemi.ecg.findings import clock
+from mamemi.ecg.synthetic import synthetic_ecg
+from mamemi.golden import PROFILES
+from mamemi.golden.config import DEFAULT_PROFILE
+from mamemi.golden.millivolts import find_beats
+from tests.support import real_ecg
+
+FS = 360
+T = np.arange(30 * FS) / FS
+NOISE = np.random.default_rng(0).normal(size=len(T))
+
+
+def findings_of(signal, profile=DEFAULT_PROFILE):
+    recording = Recording(signal=signal.astype(np.float32), fs=FS, name="test")
+    return assess(recording, find_beats(signal, FS, profile=profile))
+
+
+def band(low, high):
+    noise = sosfilt(butter(2, [low, high], "band", fs=FS, output="sos"), NOISE)
+    return 0.3 * noise / noise.std()
+
+
+NO_ECG = {
+    "white noise": lambda: 0.3 * NOISE,
+    "drift": lambda: 0.1 * np.cumsum(NOISE),
+    "muscle": lambda: band(20, 150),
+    "eeg": lambda: band(1, 30),
+    "alpha waves": lambda: band(8, 12),
+    "hum": lambda: np.sin(2 * np.pi * 50 * T) + 0.02 * NOISE,
+    "sine": lambda: np.sin(2 * np.pi * 3 * T),
+    "square wave": lambda: square(7 * T) + 0.01 * NOISE,
+    "pulse wave": lambda: 1.5 * np.sin(3.6 * T) ** 6 + 0.005 * NOISE,
+    "three knocks": lambda: np.convolve(np.isin(T, (5, 6, 7)), np.hanning(20), "same"),
+}
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("name", NO_ECG)
+def test_other_signals_get_a_warning_and_no_heart_rate(name, profile):
+    findings = findings_of(NO_ECG[name](), profile)
+    assert findings.heart_rate is None
+    assert findings.warnings
+
+
+@pytest.mark.parametrize("start", range(0, 300, 30))
+def test_ten_seconds_of_real_ecg_pass(start):
+    findings = findings_of(real_ecg()[start * FS : (start + 10) * FS])
+    assert 70 < findings.heart_rate < 130
+    assert not findings.warnings
+
+
+@pytest.mark.parametrize(
+    "options", [{"rate": 35}, {"rate": 200}, {"bigeminy": True}, {"hum": 0.2, "noise": 0.05}]
+)
+def test_the_heart_rate_is_beats_over_time(options):
+    ecg = synthetic_ecg(30, FS, first_beat=0.8, **options)
+    expected = 60 * FS / np.diff(ecg.beats).mean()
+    assert findings_of(ecg.signal).heart_rate == pytest.approx(expected, rel=0.03)
+
+
+@pytest.mark.parametrize(("filler", "silent"), [(0, True), (np.nan, False)])
+def test_lost_signal_does_not_slow_the_heart_rate(filler, silent):
+    signal = synthetic_ecg(60, FS, rate=60).signal
+    signal[20 * FS : 40 * FS] = filler
+    findings = findings_of(signal)
+    assert findings.heart_rate == pytest.approx(60, abs=2)
+    assert [text.startswith("no beats for 2") for text in findings.warnings] == [True] * silent
+
+
+def test_clock():
+    assert [clock(s) for s in (0.0278, 8, 599.6, 86400)] == ["0.028 s", "8 s", "10:00", "24:00:00"]
