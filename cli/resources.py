@@ -104,8 +104,9 @@ def _show(report: dict[str, Any]) -> None:
     leads = f", {report['channels']} leads" if report["channels"] > 1 else ""
     console = Console(highlight=False, markup=False)
     console.print(
-        f"{config['profile']}, {report['arch']}{leads}: {config['fs']:g} Hz, {config['bits']} bits, "
-        f"{config['gain']:g} codes/mV; clocks per sample: {report['clocks_per_sample']}\n"
+        f"{config['profile']}, {report['arch']}{leads}: {config['fs']:g} Hz, "
+        f"{config['bits']} bits, {config['gain']:g} codes/mV; "
+        f"clocks per sample: {report['clocks_per_sample']}\n"
     )
     console.print(table)
     console.print(f"\n{_summary(report)}", soft_wrap=True)

@@ -38,10 +38,10 @@ def count_elements(module: dict[str, Any]) -> dict[tuple[str, ...], Counter[str]
 
 
 def _decodes(cell: dict[str, Any]) -> bool:
-    """Whether a cell tests equality with a constant, whose bits the JSON gives as strings."""
+    """Whether a cell tests equality of single bits, or with a constant (strings, in the JSON)."""
     operands = (cell["connections"][port] for port in "AB")
     return cell["type"] in _EQUALITY and any(
-        all(isinstance(bit, str) for bit in bits) for bits in operands
+        len(bits) == 1 or all(isinstance(bit, str) for bit in bits) for bits in operands
     )
 
 

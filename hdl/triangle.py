@@ -77,7 +77,8 @@ class Triangle(Stage):
         )
         # With the read register outside the port, Yosys sees that the two addresses differ, and
         # builds no logic for a collision.
-        write, read = line.write_port(), line.read_port(domain="comb")
+        write = line.write_port()
+        read = line.read_port(domain="comb")
         taps = register(m, read.data, step, name="taps")
         centre, before = fit(~taps, shape), fit(~taps[shape.width :], shape)
         m.d.comb += [

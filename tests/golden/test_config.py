@@ -1,0 +1,62 @@
+import dataclasses
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from mamemi.golden import PROFILES, Config
+from tests.signals import configs
+
+
+def test_the_defaults_are_mit_bih():
+    config = Config()
+    assert (config.fs, config.bits, config.signed, config.gain) == (360, 11, False, 200)
+    assert (config.code_min, config.code_max) == (0, 2047)
+
+
+def test_the_paper_constants():
+    c = Config(profile="paper")
+    assert (c.shift, c.attack, c.decay, c.first_height) == (0, 4, 2, 100)
+    assert (c.beta, c.qrs_width, c.refractory, c.noise_memory, c.rr_bits) == (15, 43, 97, 700, 12)
+    assert (c.latency, Config(profile="paper-lite").latency) == (113, 98)
+
+
+def test_lite_is_paper_without_the_triangle():
+    stages = [stage for stage in Config(profile="paper").stages if stage != "triangle"]
+    assert list(Config(profile="paper-lite").stages) == stages
+
+
+def test_signed_codes():
+    config = Config(bits=24, signed=True)
+    assert (config.code_min, config.code_max) == (-(2**23), 2**23 - 1)
+
+
+@given(configs(["paper"]))
+def test_the_trackers_keep_their_speed_in_millivolts(config):
+    assert config.decay * config.fs / (config.gain * 2**config.shift) == pytest.approx(3.6, rel=0.1)
+
+
+def test_numpy_scalars_become_plain_numbers():
+    config = Config(fs=np.float32(360), bits=np.uint8(24), signed=np.True_, gain=np.int16(200))
+    assert repr(config) == repr(Config(bits=24, signed=True))
+
+
+def test_it_is_frozen():
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        Config().fs = 250
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"profile": "best"}, f"unknown profile 'best': choose {', '.join(PROFILES)}"),
+        *(({"fs": fs}, "fs must be from 100 to 1000") for fs in (99.9, 1001, np.nan, "360", None)),
+        *(({"bits": bits}, "bits must be a whole number") for bits in (7, 25, 11.5, True)),
+        ({"signed": "yes"}, "signed must be True or False"),
+        *(({"gain": gain}, "gain must be at least 10") for gain in (9, -200, np.nan, "200")),
+        *(({"bits": 8, "gain": gain}, "more bits or a lower gain") for gain in (257, np.inf)),
+    ],
+)
+def test_refusals(parameters, message):
+    with pytest.raises(ValueError, match=message):
+        Config(**parameters)
