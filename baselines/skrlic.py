@@ -25,7 +25,7 @@ REFRACTORY = 0.2
 T_WAVE_END = 0.36
 ALPHA = 0.05  # the middle of the range from which the paper draws it at random
 GAMMA, CHEN_GAMMA = 0.15, 0.3  # not in the paper; fitted to its results on MIT-BIH
-FIRST = 0.75  # of the first second's maximum; the paper prints 0.75 %
+FIRST = 0.0075  # the first threshold, as a share of the first second's maximum
 
 
 def detect(
