@@ -53,7 +53,7 @@ def summits(values: Floats, reach: float) -> Indices:
     """The `maxima` with nothing higher within `reach` samples."""
     peaks = maxima(values)
     around = ndimage.maximum_filter1d(values, 2 * round(reach) + 1)
-    return peaks[values[peaks] >= around[peaks]]
+    return np.asarray(peaks[values[peaks] >= around[peaks]])
 
 
 def at_rate(rate: float, detect: Callable[[Floats], Indices], ecg: Floats, fs: float) -> Indices:

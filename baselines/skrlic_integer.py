@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from mamemi.golden import Config, Results
 from mamemi.golden._jit import jit
+from mamemi.golden.config import MAX_FS
 from mamemi.golden.millivolts import to_codes
 from mamemi.golden.results import blank_results, check_codes
 
-from ._signal import Indices, checked
+from ._signal import Indices, at_rate, checked
 from .skrlic import HIGHPASS, LOWPASS, REFRACTORY, WINDOW
 
 Words = NDArray[np.int64]
@@ -86,6 +87,8 @@ def run(codes: ArrayLike, config: Config) -> Results:
 
 def detect(signal: ArrayLike, fs: float) -> Indices:
     """Return the sample indices of the beats that the core finds, with the default ADC."""
+    if MAX_FS < fs < math.inf:
+        return at_rate(MAX_FS, lambda ecg: detect(ecg, MAX_FS), checked(signal, fs), fs)
     config = Config(fs=fs)
     sizes = Sizes.of(config)
     codes = np.pad(to_codes(checked(signal, fs), config), (0, sizes.latency), "edge")

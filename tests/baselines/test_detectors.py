@@ -16,7 +16,7 @@ WORKING = [name for name in DETECTORS if name != "zalabarria-printed"]
 
 
 @pytest.mark.parametrize("name", WORKING)
-@pytest.mark.parametrize(("fs", "sign"), [(128, 1), (250, -1), (360, 1), (512.5, 1), (1000, -1)])
+@pytest.mark.parametrize(("fs", "sign"), [(128, 1), (250, -1), (360, 1), (512.5, 1), (2000, -1)])
 def test_finds_each_beat_where_it_is(name, fs, sign):
     ecg = synthetic_ecg(40, fs, first_beat=0.7, noise=0.005, wander=0.1, seed=1)
     signal = sign * ecg.signal + 3
