@@ -97,7 +97,7 @@ def _score(findings: "Findings", annotator: str | None, protocol: str) -> "Score
                 f"there are no .{annotator} annotations beside {recording.name}"
             )
         return None
-    length = len(recording.signal)
-    beats, flutter = read_reference(recording.record, recording.fs, length, annotator=extension)
+    length, fs = len(recording.signal), recording.file_fs or recording.fs
+    beats, flutter = read_reference(recording.record, fs, length, annotator=extension)
     tell(f"{recording.name}: scored against {recording.record.name}.{extension}")
     return score(beats, findings.beats, recording.fs, protocol=protocol, flutter=flutter)

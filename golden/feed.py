@@ -97,7 +97,7 @@ class Feed:
         if self.up > 1:
             low, high = first // self.up, min(end // self.up + 2, stop)
             times = np.arange(first, end) / self.up
-            return np.interp(times, np.arange(low, high), self.bridged(low, high))
+            return np.asarray(np.interp(times, np.arange(low, high), self.bridged(low, high)))
         values = self.bridged(first * self.down, min(end * self.down, stop))
         if self.down == 1:
             return values

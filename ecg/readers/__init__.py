@@ -29,8 +29,8 @@ class Recording:
     ----------
     signal
         Millivolts, as 32-bit floats. A missing sample is NaN. A very large DC offset is removed.
-    fs
-        Samples per second.
+    fs, file_fs
+        Samples per second; and what the file says, which `fs` may overrule.
     name, channel
         The file's name and the channel's.
     calibrated
@@ -48,6 +48,7 @@ class Recording:
     signal: Samples
     fs: float
     name: str
+    file_fs: float | None = None
     channel: str = ""
     calibrated: bool = True
     adc: Adc | None = None
@@ -102,6 +103,7 @@ def read_recording(
     return Recording(
         signal=source.values,
         fs=rate,
+        file_fs=source.fs,
         name=name,
         channel=source.channel,
         calibrated=scale.calibrated,

@@ -14,6 +14,8 @@ MAX_SAMPLES = 700_000_000  # 8 days at 1000 Hz
 MAX_TEXT_BYTES = 16 << 30
 BLOCK = 1 << 20  # values read or worked on together
 
+_OVERFLOW = 1e30  # instruments mark a reading out of range with a number such as 9.9e37
+
 
 @dataclass(frozen=True)
 class Adc:
@@ -77,15 +79,12 @@ class Collector:
 
     def add(self, values: NDArray[Any]) -> None:
         check_length(len(self) + len(values))
-        if self._offset is None and len(finite := values[np.isfinite(values)][:65536]):
-            low, middle, high = np.percentile(
-                finite.astype(np.float64), (1, 50, 99), method="lower"
-            )
-            self._offset = float(middle) if abs(middle) > 1000 * (high - low) else 0.0
-        with np.errstate(over="ignore"):
-            block = (values - np.float64(self.offset)).astype(np.float32)
-        block[np.isinf(block)] = np.nan
-        self._bytes += block.data
+        values = values.astype(np.float64)
+        values[abs(values) > _OVERFLOW] = np.nan
+        if self._offset is None and len(known := values[np.isfinite(values)][:65536]):
+            low, middle, high = np.percentile(known, (1, 50, 99), method="lower")
+            self._offset = float(middle) if abs(middle) > 1000 * (high - low) + 100 else 0.0
+        self._bytes += (values - self.offset).astype(np.float32).data
 
     def skip(self, count: int) -> None:
         """Add missing samples."""

@@ -23,7 +23,7 @@ _SECONDS = {
     "[uμæ]s|[uμ]secs?|micros|micro ?sec(ond)?s?": 1e-6,
     "ns|nsecs?|nanos|nano ?sec(ond)?s?": 1e-9,
     "min|minutes?": 60.0,
-    "hrs?|hours?": 3600.0,
+    "hrs|hours?": 3600.0,
 }
 _NOT_TIME = re.compile(r"\b(dt|delta|diff|duration|rr|rri|ibi|hrv|acc\w*|m s)\b")
 _COUNTER = re.compile(r"\b(index|idx|n|no|nr|num\w*|samples?|n?seq\w*|count\w*|packet|row|frame)\b")
@@ -69,6 +69,11 @@ def seconds_in(unit: str) -> float | None:
     text = words(unit.replace("Âµ", "µ"))
     found = (s for forms, s in _SECONDS.items() if re.search(rf"(^|\s|^time)({forms})$", text))
     return next(found, None)
+
+
+def names_time(name: str) -> bool:
+    """Whether a heading holds a word for time."""
+    return bool(_TIME.search(words(name)))
 
 
 def read_table(table: Table, request: Request) -> Source:
@@ -138,14 +143,14 @@ def _timeline(column: Column, position: int, named: bool) -> Timeline | None:
         return Timeline(label, 1.0, clock=True)
     stated = seconds_in(column.unit) or seconds_in(column.name)
     one_way = max(ups, downs) > 10 * min(ups, downs)
-    is_time = (stated or _TIME.search(name)) and (one_way or not is_ecg(column.name))
+    is_time = (stated and one_way) or (names_time(name) and (one_way or not is_ecg(name)))
     counts = bool((head == np.rint(head)).all()) and not is_time
     by_one = (steps == 1).mean() > 0.8 and not 1e12 < head[0] < 4e12
     if counts and (by_one or (ups > 5 * downs and (_COUNTER.search(name) or (named and not name)))):
         top = int(head.max()) + 1
         return Timeline(label, None, counter=True, modulus=top if top.bit_count() == 1 else 0)
     steady = ups + downs > 0.9 * len(steps) or (position == 0 and ups > 8)
-    if is_time or (one_way and steady and not is_ecg(column.name)):
+    if is_time or (one_way and steady):
         return Timeline(label, stated or _only_unit(column.head, steps), unit_stated=bool(stated))
     return None
 
@@ -157,7 +162,7 @@ def _only_rises(column: Column) -> bool:
 
 def _only_unit(head: Floats, steps: Floats) -> float | None:
     """The one unit of time in which these steps are an ECG's; None if they may count samples."""
-    sizes = abs(steps)
+    sizes = abs(steps).clip(max=1e30)
     step = sizes[sizes <= 3 * np.percentile(sizes[sizes > 0], 99, method="lower")].mean()
     step *= np.isfinite(head).mean()  # only the first row of each packet may have a time
     if np.median(sizes) == 1 and not 1e12 < np.nanmax(head) < 4e12:  # unless it is Unix time in ms

@@ -50,6 +50,8 @@ class Timeline:
     def _unwrapped(self, steps: Floats) -> Floats:
         back = np.flatnonzero(steps < 0)
         if self.counter:  # it may also start again, where tables were joined
+            garbled = back[(back > 0) & (steps[back - 1] + steps[back] == 2)]
+            steps[garbled - 1] = 1
             steps[back] = (steps[back] + self.modulus).clip(min=1) if self.modulus else 1
             return steps
         for wrap in _CLOCK_WRAPS if self.clock else _NUMBER_WRAPS:
@@ -74,7 +76,10 @@ class Timeline:
             )
         if not usual:
             return
-        period, rows, missing = _fit(steps, usual, exact=self.counter)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            period, rows, missing = _fit(steps, usual, exact=self.counter)
+        if not period > 0:
+            raise ValueError(f"{self.label} is too uneven to place the rows in time: remove it")
         if len(steps) + missing.sum() > MAX_SAMPLES:
             raise ValueError(
                 f"too large: {self.label} leaps past the limit of {MAX_SAMPLES:,} samples at data "

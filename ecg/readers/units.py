@@ -58,7 +58,8 @@ def find_scale(source: Source, fs: float, unit: str | None, request: Request) ->
                 request.notes.append(f"no unit stated: taken as {guess} by size (--unit sets it)")
                 return _scale(MILLIVOLTS[guess], False, adc)
     # A converter's last bits are noise, and must not be blown up into beats.
-    per_mv = float(f"{max(swing / _USUAL_MV, 10 / adc.gain if adc else 0) or 1:.3g}")
+    per_mv = float(f"{max(swing / _USUAL_MV, 10 / adc.gain if adc else 0):.3g}")
+    per_mv = per_mv if per_mv > 1e-30 else 1
     request.notes.append(f"uncalibrated values: {per_mv:g} taken as 1 mV, by the size of the QRS")
     return _scale(1 / per_mv, False, adc)
 

@@ -26,16 +26,22 @@ async function loadData() {
     [trace.low, trace.high] = await unpack(trace.outline);
     Object.assign(trace, { tiles: new Map(), tileSeconds: data.tileSeconds });
   }
-  await Promise.all(
-    Object.entries(data.tiles).map(async ([k, text]) => {
-      (await unpack(text)).forEach((samples, i) => data.traces[i].tiles.set(Number(k), samples));
-    }),
-  );
   const [beats, rates, ...others] = await unpack(data.events);
   const inSeconds = (samples) => Float64Array.from(samples, (s) => s / data.traces[0].fs);
   [data.beats, data.false, data.missed, data.gaps, data.noisy, data.silent] = [beats, ...others].map(inSeconds);
   data.rates = Array.from(rates, (tenths) => (tenths ? tenths / 10 : null));
   return data;
+}
+
+// Unpacks the samples of a view, if it is close enough to show them.
+async function loadTiles(data, from, to) {
+  const [first, last] = [from, to].map((seconds) => Math.floor(seconds / data.tileSeconds));
+  if (last - first > 60) return;
+  const load = async (k) => {
+    if (!(k in data.tiles) || data.traces[0].tiles.has(k)) return;
+    (await unpack(data.tiles[k])).forEach((samples, i) => data.traces[i].tiles.set(k, samples));
+  };
+  await Promise.all(Array.from({ length: last - first + 3 }, (_, i) => load(first + i - 1)));
 }
 
 // The index of the first of some sorted numbers that is not below `value`.
@@ -74,9 +80,11 @@ function sampleAt(trace, index) {
 function extremes(trace, first, stop) {
   let [low, high] = [Infinity, -Infinity];
   const take = (a, b) => {
-    if (a !== MISSING && a !== undefined) [low, high] = [Math.min(low, a), Math.max(high, b)];
+    if (a === MISSING || a === undefined) return;
+    low = Math.min(low, a);
+    high = Math.max(high, b);
   };
-  if (stop - first < Math.min(4 * trace.bucket, 400) && sampleAt(trace, first) !== undefined) {
+  if (stop - first < 2 * trace.bucket && sampleAt(trace, first) !== undefined) {
     for (let i = first; i < stop; i++) {
       const value = sampleAt(trace, i);
       take(value, value);
@@ -90,13 +98,17 @@ function extremes(trace, first, stop) {
 
 // uPlot's columns for traces of one rate: a low and a high point for each pixel, or each sample.
 function columns(traces, from, to, pixels) {
-  const fs = traces[0].fs;
+  const { fs, bucket } = traces[0];
   const stride = Math.max(Math.floor(((to - from) * fs) / pixels), 1);
   const [times, ...lines] = [[], ...traces.map(() => [])];
-  for (let i = Math.max(Math.floor((from * fs) / stride), 0) * stride; i <= to * fs + stride; i += stride) {
-    times.push(i / fs, (i + (stride - 1) / 2) / fs);
+  for (let i = Math.max(Math.floor((from * fs) / stride), 0) * stride, width; i <= to * fs + stride; i += width) {
+    const outlined = stride < bucket && sampleAt(traces[0], i) === undefined;
+    width = outlined ? bucket - (i % bucket) : stride;
+    // An outline much coarser than both a pixel and a QRS complex would only mislead.
+    const blank = outlined && bucket > 4 * stride && bucket > fs / 8;
+    times.push(i / fs, (i + (width - 1) / 2) / fs);
     traces.forEach((trace, n) => {
-      const [low, high] = extremes(trace, i, i + stride) ?? [null, null];
+      const [low, high] = (!blank && extremes(trace, i, i + width)) || [null, null];
       const falling = lines[n].at(-1) > (low + high) / 2;
       lines[n].push(falling ? high : low, falling ? low : high);
     });

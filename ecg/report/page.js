@@ -43,12 +43,11 @@ function fillLists(data, show) {
 function explainOutline(data, view) {
   const [first, last] = [view.from, view.to - 1e-6].map((t) => Math.floor(t / data.tileSeconds));
   let partial = false;
-  for (let k = first; k <= last && last - first < 30; k++) partial ||= !data.traces[0].tiles.has(k);
+  for (let k = first; k <= last && last - first < 60; k++) partial ||= !(k in data.tiles);
   const note = document.getElementById("outline");
   note.hidden = !partial;
-  note.textContent =
-    "To stay small, this page holds only the outline of some of the signals here. For every " +
-    `sample, run mamemi report again with --around ${Math.round((view.from + view.to) / 2)}.`;
+  const flag = `--around ${Math.round((view.from + view.to) / 2)}`;
+  note.textContent = `To keep the page small, some samples here are left out. To see them, run again with ${flag}`;
 }
 
 function bindControls(data, view, show, panels) {
@@ -83,15 +82,21 @@ function bindControls(data, view, show, panels) {
 async function start() {
   const data = await loadData();
   const view = { from: 0, to: data.seconds <= 30 ? data.seconds : 10 };
-  const show = (from, to) => {
+  let turns = 0;
+  const show = async (from, to) => {
     const span = Math.min(Math.max(to - from, SHORTEST_VIEW), data.seconds);
     view.from = Math.min(Math.max((from + to - span) / 2, 0), data.seconds - span);
     view.to = view.from + span;
-    for (const plot of plots) plot.update();
+    delete document.body.dataset.ready;
     const label = document.getElementById("view");
     label.textContent = `${clock(view.from, 2)} to ${clock(view.to, 2)}`;
     Object.assign(label.dataset, view);
+    const turn = ++turns;
+    await loadTiles(data, view.from, view.to);
+    if (turn !== turns) return;
+    for (const plot of plots) plot.update();
     explainOutline(data, view);
+    document.body.dataset.ready = "true";
   };
   const panels = data.panels.map((panel) => panelPlot(data, panel, view, show));
   const plots = [overviewPlot(data, view, show), ...panels];
@@ -103,8 +108,7 @@ async function start() {
       if (u.width !== column.clientWidth) u.setSize({ width: column.clientWidth, height: u.height });
     }
   }).observe(column);
-  show(view.from, view.to);
-  document.body.dataset.ready = "true";
+  await show(view.from, view.to);
 }
 
 start().catch((error) => {

@@ -59,6 +59,8 @@ def show(browser, tmp_path):
 
 
 def view(page):
+    """The seconds shown, once they are drawn."""
+    page.wait_for_selector("body[data-ready]")
     return [float(page.get_attribute("#view", f"data-{end}")) for end in ("from", "to")]
 
 
@@ -111,7 +113,9 @@ def test_the_page_holds_the_true_samples(profile, mamemi, show):
     page = show()
     ecg, threshold = page.evaluate(
         """async () => {
-            const { traces } = await loadData();
+            const data = await loadData();
+            const { traces } = data;
+            await loadTiles(data, 0, 25);
             return [traces[0], traces.at(-1)].map((trace) =>
                 columns([trace], 0, 25, 9000)[1].filter((_, i) => i % 2).slice(0, 9000));
         }"""
@@ -153,10 +157,16 @@ def test_a_page_keeps_to_its_size_and_to_the_moments_asked_for(mamemi, show, tmp
     page = show()
     overview = page.locator("#overview .u-over")
     overview.click()
+    assert np.mean(view(page)) == pytest.approx(900, abs=5)
     assert page.is_hidden("#outline")
     overview.click(position={"x": overview.bounding_box()["width"] * 0.9, "y": 30})
-    assert "--around 16" in page.inner_text("#outline")
+    assert f"--around {np.mean(view(page)):.0f}" in page.inner_text("#outline")
     assert page.locator("#panels canvas").first.evaluate(INKED) > 200
+
+
+def test_an_overruled_rate_does_not_move_the_reference_beats(mamemi, tmp_path):
+    write_record(tmp_path)
+    assert " 0 missed, 0 false" in mamemi("report", "rec", "--fs", 300)[0]
 
 
 def test_the_export_flags_are_the_records(mamemi, tmp_path):

@@ -15,6 +15,7 @@ NO_NUMBERS = "it holds no table of numbers: give a text file with a sample on ea
 
 _LABEL = re.compile(r">?(?<![\w.])([^\W\d][\w+-]*(?: [^\W\d]\w*)?) ?[:=] *(?=[-+]?\.?\d|nan)")
 _SUFFIX = re.compile(r"(?<=\d) ?([muµμ]?[Vs])(?!\w)")
+_REPEATS = 5
 _LOOK_AHEAD = 4  # rows that must follow the first, or it is a number in a title
 
 
@@ -120,7 +121,8 @@ def _dialect(sample: list[str]) -> Dialect:
 
     def share_of_values(dialect: Dialect) -> float:
         cells = [cell for line in sample for cell in dialect.cells(dialect.clean(line)) if cell]
-        values = sum(is_value(cell) or is_missing(cell) for cell in cells)
+        # "12 345" is likelier two numbers than one.
+        values = sum((is_number(c) and " " not in c) or is_clock(c) or is_missing(c) for c in cells)
         return round(values / max(len(cells), 1), 1)
 
     options = [
@@ -152,8 +154,6 @@ def _first_row(lines: Sequence[str], dialect: Dialect, numeric: list[int]) -> in
     start, run = None, 0
     for number, line in enumerate(lines):
         if not (cells := dialect.cells(dialect.clean(line))):
-            if start is None and line.strip() == '""':  # how pandas writes NaN in one column
-                start = number
             continue
         short = len(cells) <= max(numeric) and len(dialect.split([line])[0]) <= max(numeric)
         judged = cells[-1:] if short else [cells[i] for i in numeric if i < len(cells)]
@@ -165,6 +165,10 @@ def _first_row(lines: Sequence[str], dialect: Dialect, numeric: list[int]) -> in
             start, run = None, 0
     if start is None:
         raise ValueError(NO_NUMBERS)
+    # A line that comes again and again is no title, but stands for samples that are missing.
+    if start >= _REPEATS and len(marks := set(lines[start - _REPEATS : start])) == 1:
+        while start and lines[start - 1] in marks and lines[start - 1].strip(" \t,;|"):
+            start -= 1
     cells = dialect.cells(lines[start])
     numbered = cells[1:] if cells[:1] == [""] else cells
     if len(cells) > 1 and numbered == [str(i) for i in range(len(numbered))]:

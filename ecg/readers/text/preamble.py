@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ..channels import is_ecg, words
-from ..table import seconds_in
+from ..table import names_time, seconds_in
 from ..units import MILLIVOLTS, parse_unit
 from .dialect import SPACES, Layout
 from .numbers import Style, is_number
@@ -91,9 +91,10 @@ def _rate(line: str) -> float | None:
         unit = match.groupdict().get("after") or match.groupdict().get("before") or ""
         if pattern in _PERIODS:
             period = value * (seconds_in(unit) or 0)
-            return _rounded_rate(period, match["value"]) if period else None
+            return _rounded_rate(period, match["value"]) if 1e-9 < period < 1e9 else None
         thousands = value < 25 and re.fullmatch(r"\d+[.,]\d{3}", match["value"])
-        return value * (1000 if unit.lower() == "khz" or thousands else 1)
+        fs = value * (1000 if unit.lower() == "khz" or thousands else 1)
+        return fs if fs < 1e9 else None
     return None
 
 
@@ -108,13 +109,16 @@ def _heading_cells(line: str, layout: Layout) -> list[str]:
     cells = layout.dialect.cells(re.sub(r"^\s*(#+|%+|//) *(?=[^,;\t])", "", line))
     if layout.dialect.separator != SPACES:
         return cells
+    if len(spaced := re.split(" {2,}", line.strip("#% "))) == layout.width < len(cells):
+        return spaced
     joined: list[str] = []
     for cell in cells:  # "time (s)" is one heading, but "(s) (mV)" are two units
         if joined and cell.startswith(("(", "[", "#")) and not joined[-1].endswith((")", "]")):
             joined[-1] += " " + cell
         else:
             joined.append(cell)
-    return joined
+    # With more words than columns, there is no telling which go with which.
+    return joined if len(joined) <= layout.width else [" ".join(joined)]
 
 
 def _headings(rows: list[list[str]], layout: Layout, preamble: Preamble) -> None:
@@ -132,6 +136,10 @@ def _headings(rows: list[list[str]], layout: Layout, preamble: Preamble) -> None
             row = pair[1:] if len(pair) == 2 and is_ecg(pair[1]) else []  # as in "Lead,Lead I"
         elif width == 1 and row is not rows[-1] and not any(map(is_ecg, row)):
             continue
+        if (
+            len(row) > width and row is not rows[-1]
+        ):  # the last may name columns that are rarely filled
+            continue
         if len(row) < width or not re.search(r"\w", "".join(row)):
             continue
         units = sum(bool(parse_unit(cell) or _is_time_unit(cell)) for cell in row)
@@ -147,8 +155,10 @@ def _headings(rows: list[list[str]], layout: Layout, preamble: Preamble) -> None
         preamble.names = ["time", *preamble.names[1:]]
 
 
-def _merit(headings: list[str]) -> tuple[bool, bool]:
-    return any(map(is_ecg, headings)), not any(map(is_number, headings))
+def _merit(headings: list[str]) -> tuple[bool, int]:
+    """Headings rather than a title: they name the ECG, the time or a unit, and are no numbers."""
+    signs = any(map(is_ecg, headings)), any(map(names_time, headings)), "(" in "".join(headings)
+    return not any(map(is_number, headings)), sum(signs)
 
 
 def _is_time_unit(cell: str) -> bool:

@@ -235,6 +235,24 @@ FORMS = {
         True,
     ),
     "huge offset": ("t,ecg (mV)\n", lambda i, t, x: f"{t},{x + 3e7:.3f}", 250, None),
+    "a title like headings": ("ECG, visit two\n", lambda i, t, x: f"{t},{x}", 250, False),
+    "a title above headings": ("ECG, day\nt,U (mV)\n", lambda i, t, x: f"{t},{x}", 250, True),
+    "spaces in headings": ("time of day ECG in mV\n", lambda i, t, x: f"{t} {x}", 250, False),
+    "a heart rate beside it": (
+        "ecg,hr,min\n",
+        lambda i, t, x: f"{x},{other(i)},{other(i)}",
+        250,
+        False,
+        {"fs": 250},
+    ),
+    "a garbled row number": (
+        "n,ecg\n",
+        lambda i, t, x: f"{i + 7000 * (i == 99)},{x}",
+        250,
+        False,
+        {"fs": 250},
+    ),
+    "spaces, like thousands": ("", lambda i, t, x: f"{4 * i} {counts(x)},0", 250, False),
     "markdown": ("| t | ecg |\n|---|---|\n", lambda i, t, x: f"| {t} | {x} |", 250, False),
 }
 

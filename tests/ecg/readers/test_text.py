@@ -101,6 +101,14 @@ def test_lines_of_leads_off_at_both_ends_and_within(timed, tmp_path):
     assert_same(read(tmp_path, content, fs=250), np.where(off, np.nan, millivolts()), 250)
 
 
+@pytest.mark.parametrize("mark", ["no contact", '""'])
+def test_other_marks_keep_their_place_at_the_start(mark, tmp_path):
+    expected = millivolts()
+    expected[:400] = np.nan
+    content = lines("ecg\n", lambda i, t, x: mark if i < 400 else str(x))
+    assert_same(read(tmp_path, content, fs=250), expected, 250)
+
+
 def test_a_column_of_leads_off(tmp_path):
     content = lines("t,ecg,LO+,LO-\n", lambda i, t, x: f"{t},{x},{i // 500 == 2:d},{i == 7:d}")
     expected = millivolts()
