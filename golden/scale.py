@@ -11,7 +11,7 @@ def scale(codes: Ints, config: Config) -> Ints:
 
 def unscale(heights: Ints, config: Config) -> Ints:
     """Heights in ADC codes, rounded down."""
-    return _shifted(heights, -config.shift)
+    return _shifted(heights, -config.height_shift)
 
 
 def _shifted(values: Ints, left: int) -> Ints:

@@ -30,4 +30,4 @@ class Scale(Stage):
 
 def unscale(height: Value, config: Config) -> Value:
     """A height in ADC codes, rounded down."""
-    return height.shift_right(config.shift)
+    return height.shift_right(config.height_shift)

@@ -1,0 +1,34 @@
+"""The pseudo-maximum and pseudo-minimum, with steps in proportion to the distance."""
+
+import numpy as np
+
+from .._jit import Ints, State, jit
+from ..config import Config
+
+
+class Trackers:
+    """Each moves outward twice as fast as inward, as in the paper, but at any gain.
+
+    Both start at 0, as the smoother's output does. Steps are rounded down.
+    """
+
+    def __init__(self, config: Config) -> None:
+        self._shift = config.attack_shift
+        self._state = np.zeros(2, np.int64)
+
+    def __call__(self, x: Ints) -> tuple[Ints, Ints]:
+        """Return max* and min* after each sample."""
+        return _track(x, self._state, self._shift)
+
+
+@jit
+def _track(x: Ints, state: State, shift: int) -> tuple[Ints, Ints]:
+    highs, lows = np.empty_like(x), np.empty_like(x)
+    high, low = state
+    attack, decay = shift & 31, (shift + 1) & 31  # the masks spare a range check at each shift
+    for t in range(len(x)):
+        high += max((x[t] - high) >> attack, (x[t] - high) >> decay)
+        low += min((x[t] - low) >> attack, (x[t] - low) >> decay)
+        highs[t], lows[t] = high, low
+    state[0], state[1] = high, low
+    return highs, lows

@@ -1,0 +1,1 @@
+"""The stages that the `robust` profile adds, or has its own version of."""
