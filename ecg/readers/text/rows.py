@@ -89,8 +89,8 @@ class Rows:
             regular = each <= self._widest and text.count(separator) == len(lines) * each
         if not regular:
             return []
-        if separator != "," and "," in text:
-            lines = text.replace(",", ".").split("\n")
+        if (plain := _plain(text, separator)) != text:
+            lines = plain.split("\n")
         try:
             table = np.loadtxt(
                 lines,
@@ -156,6 +156,17 @@ class Rows:
         if self._odd > total / 2 or self._odd_numbers > 10 + total / 20:
             raise ValueError(f"{found}; check --channel, or remove what is not the table")
         request.warnings.append(f"{found}: taken as missing")
+
+
+def _plain(text: str, separator: str) -> str:
+    """With decimal points, and with NaN for the commonest ways to leave a sample out."""
+    text = f"\n{text}\n" if separator == "," else f"\n{text}\n".replace(",", ".")
+    if separator == NONE:
+        return text.replace("\n!", "\nnan")[1:-1]
+    if separator != SPACES:
+        for before, after in ((separator, "\n"), ("\n", separator), (separator, separator)):
+            text = text.replace(before + after, f"{before}nan{after}")
+    return text[1:-1]
 
 
 def _mostly_clocks(cells: list[str]) -> bool:
