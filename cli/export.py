@@ -91,20 +91,23 @@ def export(
         asic=asic,
         interface=interface,
     )
-    texts = {} if output is None else {output: design.verilog()}
+    verilog = design.verilog()
+    texts = {} if output is None else {output: verilog}
     if handover is not None:
         vectors = _vectors(design.config, source, seconds, channels)
         clock = CLOCK_MHZ if clock_mhz is None else clock_mhz
         for file, text in handover_files(design, vectors, clock_mhz=clock).items():
-            if texts.setdefault(handover / file, text) != text:
+            if output and output.resolve() == (handover / file).resolve() and text != verilog:
                 raise ValueError(f"{output} is a file of the hand-over folder: choose another -o")
+            texts[handover / file] = text
     _write(texts, handover, protect=source.files if source else ())
 
     latency = design.config.latency
     if as_json:
         ports = [dict(zip(_PORT_KEYS, row, strict=True)) for row in design.port_table()]
         files = [str(path) for path in texts]
-        print(json.dumps({"module": name, "latency": latency, "ports": ports, "files": files}))
+        report = {"format": 1, "module": name, "latency": latency, "ports": ports, "files": files}
+        print(json.dumps(report, indent=2))
     else:
         print(f"Module {name}: {profile}, {arch}, latency {latency} samples. Wrote:")
         print("\n".join(f"  {printable(str(path))}" for path in texts))

@@ -1,0 +1,130 @@
+import json
+import shutil
+
+import pytest
+
+from mamemi.flow import asic, tools
+from mamemi.flow.export import Export
+from mamemi.golden import PROFILES, Config
+from mamemi.golden.config import DEFAULT_PROFILE
+from mamemi.hdl import ARCHITECTURES
+from tests.flow.exports import OSU018, SLOW_ADC, hand_over, require_simulator, run_bench, vectors
+from tests.support import require
+
+PAPER = Config(profile="paper")
+
+
+@pytest.fixture(autouse=True)
+def yosys():
+    require(tools.available("yosys"), "Yosys")
+
+
+@pytest.fixture
+def osu018():
+    require(OSU018.exists(), "Debian's qflow-tech-osu018")
+    return OSU018
+
+
+def test_gates_are_counted_for_each_stage_without_a_library():
+    report = asic.asic_resources(PAPER)
+    stages, total = report["stages"], report["total"]
+    assert list(stages) == [*PAPER.stages, "glue"]
+    assert "area" not in total
+    for key in ("ff", "nand2", "ram_bits", "rom_bits"):
+        assert total[key] == sum(stage[key] for stage in stages.values())
+    assert all(stage["nand2"] >= 6 * stage["ff"] for stage in stages.values())
+    assert stages["highpass"]["ff"] == 0 < stages["highpass"]["nand2"]
+    # The delay line: 2 beta samples, each one bit wider than a code.
+    assert stages["triangle"]["ram_bits"] == total["ram_bits"] == 2 * 15 * 12
+    assert total["ff"] - total["ff_logic"] == total["ram_bits"]
+    assert total["nand2"] - total["nand2_logic"] > 6 * total["ram_bits"]
+
+
+def test_the_compact_cores_ram_grows_with_its_leads_and_its_rom_is_logic():
+    config = Config(profile="paper-lite", **SLOW_ADC)
+    one, two = (asic.asic_resources(config, arch="compact", channels=n) for n in (1, 2))
+    assert two["total"]["ram_bits"] >= 2 * one["total"]["ram_bits"] > 0
+    assert two["total"]["nand2_logic"] < 1.25 * one["total"]["nand2_logic"]
+    sequencer = one["stages"]["sequencer"]
+    assert sequencer["rom_bits"] == one["total"]["rom_bits"] > 10 * sequencer["ff"]
+    assert sequencer["nand2"] > 6 * sequencer["ff"] + sequencer["rom_bits"] / 10
+
+
+def test_the_area_is_what_yosys_finds_in_the_netlist(osu018, tmp_path):
+    total = asic.asic_resources(PAPER, liberty=osu018)["total"]
+    shutil.copy(asic.synthesise(Export(config=PAPER, asic=True), osu018) / "netlist.v", tmp_path)
+    shutil.copy(osu018, tmp_path / "cells.lib")
+    script = """
+        read_liberty -lib cells.lib; read_verilog netlist.v
+        tee -o area.json stat -json -liberty cells.lib -top mamemi
+    """
+    tools.yosys(script, cwd=tmp_path)
+    counted = json.loads((tmp_path / "area.json").read_text())["design"]
+    assert total["area"] == counted["area"]
+    assert total["ff"] == counted["num_cells_by_type"]["DFFPOSX1"]
+    # The count without a library is of the same order as this library's own NAND2 equivalents.
+    assert 0.6 < total["area"] / asic.read_areas(osu018)["NAND2X1"] / total["nand2"] < 1.2
+
+
+def test_opensta_reads_the_constraints_and_times_the_netlist(osu018):
+    require(shutil.which("sta"), "OpenSTA")
+    assert 30 < asic.asic_resources(PAPER, liberty=osu018)["total"]["fmax_mhz"] < 1000
+
+
+def test_areas_are_read_in_any_style(tmp_path):
+    library = tmp_path / "odd name.lib"
+    library.write_text(
+        'library(x) { /* cell(no) { area: 9; } */ cell ("a") { cell_footprint : "f"; area : 1.5e1; }'
+        "\ncell(b){ area:.5 ; test_cell () {} } cell(c) { } }"
+    )
+    assert asic.read_areas(library) == {"a": 15, "b": 0.5}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (None, "cannot read the cell library"),
+        ("", "no cells with areas"),
+        ("module x; endmodule", "no cells with areas"),
+        ("library(x) { cell(a) { area: 1; } }", "needs a D flip-flop"),
+    ],
+)
+def test_a_bad_library_is_refused(text, message, tmp_path):
+    if text is not None:
+        (tmp_path / "bad.lib").write_text(text)
+    with pytest.raises((ValueError, OSError), match=message):
+        asic.asic_resources(PAPER, liberty=tmp_path / "bad.lib")
+
+
+def netlist_case(profile, arch, folder, **options):
+    """Gates are slow to simulate, and the compact core needs many clocks of them."""
+    require_simulator("icarus")
+    facts, seconds = ({}, 6) if arch == "parallel" else (SLOW_ADC, 1.5)
+    export = Export(config=Config(profile=profile, **facts), arch=arch, **options)
+    hand_over(export, vectors(export.config, seconds), folder)
+    return export
+
+
+@pytest.mark.parametrize(
+    ("profile", "arch"), [*((p, "parallel") for p in PROFILES), (DEFAULT_PROFILE, "compact")]
+)
+def test_the_standard_cell_netlist_equals_the_model(profile, arch, osu018, tmp_path):
+    """On the library's own models, in which every flip-flop starts as X."""
+    export = netlist_case(profile, arch, tmp_path, asic=True)
+    netlist = asic.synthesise(export, osu018) / "netlist.v"
+    assert "PASS" in run_bench(export, tmp_path, netlist, osu018.with_suffix(".v"))
+
+
+@pytest.mark.parametrize("arch", ARCHITECTURES)
+@pytest.mark.parametrize("profile", PROFILES)
+def test_the_ice40_netlist_equals_the_model(profile, arch, tmp_path):
+    export = netlist_case(profile, arch, tmp_path)
+    script = """
+        read_verilog mamemi.v; synth_ice40 -top mamemi
+        setundef -zero -params; splitnets; opt_clean -purge; write_verilog -noattr netlist.v
+    """
+    tools.yosys(script, cwd=tmp_path)
+    has_memory = arch == "compact" or export.config.beta
+    assert ("SB_RAM40_4K" in (tmp_path / "netlist.v").read_text()) == bool(has_memory)
+    cells, flags = tools.yosys_data() / "ice40/cells_sim.v", ["-DNO_ICE40_DEFAULT_ASSIGNMENTS"]
+    assert "PASS" in run_bench(export, tmp_path, "netlist.v", cells, flags=flags)
