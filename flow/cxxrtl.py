@@ -1,6 +1,7 @@
 """Compiling a component, with the C++ that drives it, into a cached shared library."""
 
 import platform
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -42,6 +43,8 @@ def compile_library(
         (folder / "bench.il").write_text(design, encoding="utf-8")
         (folder / "driver.cc").write_text(driver, encoding="utf-8")
         tools.yosys(script, cwd=folder)
+        if "ziglang" in tools.command(tools.CXX):
+            print("Compiling with Zig, whose first use takes a few minutes.", file=sys.stderr)
         tools.run(tools.CXX, [*options, f"-I{headers}", "driver.cc", "-o", "bench.so"], cwd=folder)
 
     return cached("cxxrtl", [design, driver, script, *options, *versions], build) / "bench.so"

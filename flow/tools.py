@@ -60,8 +60,8 @@ def command(name: str) -> list[str]:
     if script := _yowasp_script(name):
         return [script]
     raise MissingTool(
-        f"{name} is not installed: run `pip install {_PACKAGES[name]}` (the [fpga] extra has "
-        "every tool), or set MAMEMI_TOOLCHAIN=native to use one from PATH"
+        f'{name} is not installed: run `pip install "mamemi[fpga]"` for all the FPGA tools or '
+        f"`pip install {_PACKAGES[name]}` for this one, or set MAMEMI_TOOLCHAIN=native to use PATH"
     )
 
 
