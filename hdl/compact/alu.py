@@ -44,7 +44,7 @@ class Alu(wiring.Component):  # type: ignore[misc]
         shifted = reduce(
             or_,
             (
-                Mux(select, acc.shift_right(shift), 0)
+                Mux(select, acc.shift_right(shift)[:width].as_signed(), 0)
                 for select, shift in zip(control.select, self._shifts, strict=True)
             ),
         )

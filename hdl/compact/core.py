@@ -7,6 +7,7 @@ from mamemi.golden.config import Config
 from .machine import Machine
 from .paper import paper
 from .program import Program
+from .robust import robust
 
 MAX_CHANNELS = 12
 
@@ -49,4 +50,4 @@ class CompactCore(Machine):
 
 def microprogram(config: Config) -> Program:
     """Assemble the program of `config.profile`."""
-    return paper(config)
+    return robust(config) if config.robust else paper(config)

@@ -1,7 +1,7 @@
 """What one instruction can compute, written as Python arithmetic.
 
 The adder has two inputs. One is a variable, a tap of a delay line or a constant. The other is
-the accumulator, shifted right and perhaps negated, or nothing. Its carry adds 1 if asked. So
+the accumulator, shifted and perhaps negated, or nothing. Its carry adds 1 if asked. So
 ``x - (acc >> 1)``, ``acc + 6`` and ``count - 1`` are each one instruction, and ``x + y`` is not.
 """
 
@@ -64,17 +64,22 @@ class Accumulator(Expression):
     shift: int = 0
 
     def __rshift__(self, bits: int) -> Accumulator:
+        if self.shift < 0:
+            raise ValueError("one instruction cannot shift both ways")
         return Accumulator(self.shift + bits)
+
+    def __lshift__(self, bits: int) -> Accumulator:
+        if self.shift > 0:
+            raise ValueError("one instruction cannot shift both ways")
+        return Accumulator(self.shift - bits)
 
 
 acc = Accumulator()
 
 
 @dataclass(frozen=True)
-class Flag:
-    """A one-bit field of the result. It is 0 unless a negative value is stored to it."""
-
-    name: str
+class Flag(Variable):
+    """A variable that also sets the result's field of its name, if stored negative in a sample."""
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from .expressions import Accumulator, Clamped, Flag, Negative, Sum, Tap, Value, Variable, as_sum
+from .expressions import Accumulator, Clamped, Negative, Sum, Tap, Value, Variable, as_sum
 
 Source = Variable | Tap | int
-Destination = Variable | Tap | Flag | None
+Destination = Variable | Tap | None
 
 
 class Label:
@@ -16,10 +16,12 @@ class Label:
 class Operation:
     """The adder's settings, and what becomes of its sum.
 
-    The sum is ``source + (acc >> shift) + carry``. The middle term is 0 if `shift` is None, and is
-    then complemented if `invert` is set. A sum is *hit* if it is negative and `if_negative` is
-    set, or if it is not and `if_not_negative` is set. With `write`, the sum goes to the
-    accumulator and the destination, as 0 if hit. Without, a hit takes the branch.
+    The sum is ``source + (acc >> shift) + carry``, where a negative `shift` is to the left. The
+    middle term is 0 if `shift` is None, and is then complemented if `invert` is set.
+
+    A sum is *hit* if it is negative and `if_negative` is set, or if it is not and
+    `if_not_negative` is set. With `write`, the sum goes to the accumulator and the destination,
+    as 0 if hit. Without, a hit takes the branch.
 
     `finish` offers a result and returns to the first instruction. If the accumulator is selected,
     the result is a beat of that height, and the source is its RR interval.

@@ -86,7 +86,7 @@ class Machine(wiring.Component):  # type: ignore[misc]
         """The result is the adder's two inputs, which stand still while it waits, and the flags."""
         sequencer, alu, result = self._sequencer, self._alu, self.result.payload
         m.d.comb += [
-            result.beat.eq(sequencer.control.select[0]),
+            result.beat.eq(sequencer.control.select[self._encoding.shifts.index(0)]),
             result.rr.eq(alu.operand[: len(result.rr)]),
             result.amplitude.eq(unscale(alu.term[:-1], self.config)[: len(result.amplitude)]),
         ]

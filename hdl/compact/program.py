@@ -18,11 +18,11 @@ class Program:
     width : int
         Bits in a word, which is signed. The author must see that every stored value fits.
         Comparisons and clamps have one bit more, and cannot overflow.
-    sample : Variable
-        The first instruction puts the sample here, and in the accumulator.
+    sample : Variable, optional
+        The first instruction puts the sample in the accumulator, and here.
     """
 
-    def __init__(self, width: int, sample: Variable) -> None:
+    def __init__(self, width: int, sample: Variable | None = None) -> None:
         self.width = width
         self.instructions = [assignment(sample, 0)]
         self.addresses: dict[Label, int] = {}

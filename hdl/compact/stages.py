@@ -7,8 +7,13 @@ from .instructions import Destination, Label
 from .program import Program
 
 x, high, low = Variable("x"), Variable("high"), Variable("low")
-h, w = Variable("h"), Variable("w")
-scratch = Variable("scratch")
+w, scratch = Variable("w"), Variable("scratch")
+
+
+def at_most(p: Program, destination: Destination, limit: int) -> None:
+    """Store the lesser of the accumulator and `limit`."""
+    p.load(positive_part(limit - acc))
+    p.set(destination, limit - acc)
 
 
 def trackers(p: Program, config: Config) -> None:
@@ -24,20 +29,21 @@ def trackers(p: Program, config: Config) -> None:
 
 
 def highpass(p: Program) -> None:
-    """Eq. 1, from `low` in the accumulator to `h`."""
+    """Eq. 1, from `low` in the accumulator to `scratch`."""
     p.load(high + acc)
-    p.set(h, x - (acc >> 1))
+    p.set(scratch, x - (acc >> 1))
 
 
 def reduction(p: Program, n: Destination) -> None:
-    """Eq. 4 and 5, from `h` to `n` and the accumulator. At most one of its two parts is not 0."""
-    a = x  # which no later stage reads
+    """Eq. 4 and 5, from `scratch` to `n` and the accumulator."""
+    h, done = scratch, Label()
     p.load(low)
-    p.set(a, positive_part(high - acc))
-    p.set(scratch, positive_part(h - acc))
-    p.load(a)
-    p.load(negative_part(h + acc))
-    p.set(n, scratch + acc)
+    p.load(positive_part(high - acc))
+    with p.when(h > 0):
+        p.set(n, positive_part(h - acc))
+        p.jump(done)
+    p.set(n, negative_part(h + acc))
+    p.place(done)
 
 
 def triangle(p: Program, line: list[Tap]) -> None:

@@ -33,13 +33,14 @@ class Interpreter:
             instruction = program.instructions[address]
             op = instruction.operation
             operand = self._read(instruction.source) if address else sample
-            term = 0 if op.shift is None else acc >> op.shift
+            term = 0 if op.shift is None else _shifted(acc, -op.shift)
             clocks += 1
             if op.finish:
                 self.clocks.append(clocks)
                 self.edges.add((address, False))
-                height = _shifted(term, -self.config.shift)
+                height = _shifted(term, -self.config.height_shift)
                 return result | {"beat": op.shift is not None, "rr": operand, "amplitude": height}
+            assert -limit <= term < limit, f"{instruction} shifts out of the word"
             total = operand + (~term if op.invert else term) + op.carry
             hit = op.if_negative if total < 0 else op.if_not_negative
             self.edges.add((address, hit and not op.write))
@@ -61,7 +62,7 @@ class Interpreter:
             self.variables[destination.name] = value
         elif isinstance(destination, Tap):
             self.ring[destination.position] = value
-        elif isinstance(destination, Flag):
+        if isinstance(destination, Flag):
             result[destination.name] = value < 0
 
 

@@ -8,7 +8,7 @@ from mamemi.golden import Config
 CORNERS = {
     "default": {},
     "narrow": {"fs": 100, "bits": 8, "gain": 10},
-    "wide": {"fs": 1000, "bits": 24, "signed": True, "gain": 10},
+    "wide": {"fs": 1000, "bits": 24, "signed": True, "gain": 17},
     "dropped-bits": {"fs": 250, "bits": 24, "signed": True, "gain": 1 << 24},
 }
 

@@ -60,6 +60,6 @@ def test_counters_saturate_in_a_long_silence(profile):
     seed=st.integers(0, 1000),
 )
 def test_equals_the_model_for_any_config(profile, fs, bits, signed, span, seed):
-    gain = min(10 * (2**bits / 10) ** span, 2**bits)
+    gain = min(17 * (2**bits / 17) ** span, 2**bits)
     config = Config(profile=profile, fs=fs, bits=bits, signed=signed, gain=gain)
     check(config, np.concatenate((spikes(config, 3, seed), rails(config, 1, seed))))

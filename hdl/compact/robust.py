@@ -1,0 +1,99 @@
+"""The microprogram of the `robust` profile, up to its decision.
+
+Its shifts are made of 1 and 3 where they can be, because each distance widens a multiplexer.
+"""
+
+import math
+
+from mamemi.golden.config import Config
+
+from . import robust_decision, stages
+from .expressions import Tap, Variable, acc, negative_part, positive_part
+from .program import Program
+from .robust_decision import background
+from .stages import at_most, high, low, w, x
+
+first_sum, phase = Variable("first_sum"), Variable("phase")
+
+
+def robust(config: Config) -> Program:
+    """Assemble `robust`."""
+    p = Program(_word_width(config))
+    samples, sums = (p.delay_line(window) for window in config.windows)
+    line = p.delay_line(2 * config.beta)
+    p.set(samples[0], acc + 1)  # so that only an empty place holds 0
+    with p.when(samples[-1] <= 0):
+        _first_window(p, config)
+    _smooth(p, config, samples[-1], sums)
+    _background(p, config)
+    p.set(w, 0)
+    _trackers(p, config)
+    stages.highpass(p)
+    stages.reduction(p, None)
+    _limiter(p, config, line[0])
+    stages.triangle(p, line)
+    stages.peaks(p)
+    robust_decision.decision(p, config)
+    return p
+
+
+def _word_width(config: Config) -> int:
+    first, second = config.windows
+    summed = first << config.unit_bits
+    largest = max(
+        summed,
+        2 * second * math.ceil(summed / 2.0**config.smooth_shift),  # the sum of the trackers
+        10 << config.height_bits,  # the threshold in noise
+        (1 << config.rr_bits) - 1,
+    )
+    return largest.bit_length() + 1
+
+
+def _first_window(p: Program, config: Config) -> None:
+    """Until the smoother's window is full, the signal is 0. Set the state that it will leave."""
+    elapsed = config.windows[0] - 1
+    p.set(background, config.first_background)
+    p.set(phase, elapsed - config.leak_period)
+    robust_decision.start(p, config, elapsed)
+    p.finish()
+
+
+def _smooth(p: Program, config: Config, oldest: Tap, sums: list[Tap]) -> None:
+    """Two moving sums, from the accumulator to `x`."""
+    shift = config.smooth_shift
+    p.load(oldest - acc)
+    p.set(first_sum, first_sum - acc)
+    p.set(sums[0], acc >> shift if shift >= 0 else acc << -shift)
+    p.load(sums[-1] - acc)
+    p.set(x, x - acc)
+
+
+def _background(p: Program, config: Config) -> None:
+    """Takes in the peak of the sample before, since the decision reads the sum as it finds it."""
+    p.set(phase, negative_part(phase + 1))
+    with p.when(acc >= 0):
+        p.set(phase, -config.leak_period)
+        p.load(background)
+        p.set(background, background - (acc >> 3))
+    p.load(w)
+    p.load(background + acc)
+    at_most(p, background, (4 << config.height_bits) - 1)
+
+
+def _trackers(p: Program, config: Config) -> None:
+    """Steps in proportion to the distance, halved inward. Leaves `low` in the accumulator."""
+    for tracker, inward in ((high, acc < 0), (low, acc >= 0)):
+        p.load(tracker)
+        p.load(x - acc)
+        with p.when(inward):
+            p.load(acc >> 1)
+        p.set(tracker, tracker + (acc >> config.attack_shift))
+
+
+def _limiter(p: Program, config: Config, destination: Tap) -> None:
+    """Halve the accumulator, and saturate it."""
+    top = (1 << config.height_bits - 1) - 1
+    p.load(acc >> 1)
+    p.load(positive_part(top - acc))
+    p.load(positive_part(2 * top + 1 - acc))
+    p.set(destination, acc - top - 1)

@@ -1,0 +1,199 @@
+"""Microcode for the `robust` decision. Its variables are explained in the model."""
+
+from mamemi.golden.config import Config
+
+from .expressions import Flag, Variable, acc, negative_part, positive_part
+from .instructions import Label
+from .program import Program
+from .stages import at_most, scratch, w
+
+# Times count up to 0 and stop there: each is the model's, less its limit.
+gap, since_beat, rr_limit = Variable("gap"), Variable("since_beat"), Variable("rr_limit")
+candidate, level, pace = Variable("candidate"), Variable("level"), Variable("pace")
+stray, stray_before, swing = Variable("stray"), Variable("stray_before"), Variable("swing")
+background, noise, excess = Variable("background"), Variable("noise"), Variable("excess")
+threshold = Variable("threshold")
+# These are true when negative.
+slower, calm = Variable("slower"), Variable("calm")
+trigger, noisy, lost = Flag("trigger"), Flag("noisy"), Flag("lost")
+
+
+def start(p: Program, config: Config, elapsed: int) -> None:
+    """The state that is not 0 after `elapsed` samples without a peak."""
+    p.set(gap, elapsed - config.lost_after)
+    p.set(level, config.first_height)
+    p.set(pace, config.first_pace)
+
+
+def decision(p: Program, config: Config) -> None:
+    """From `w` and `background` to the result."""
+    zero = -config.lost_after  # no time at all, to `gap`
+    p.set(lost, lost)
+    p.set(since_beat, negative_part(since_beat + 1))
+    p.set(gap, negative_part(gap + 1))
+    with p.when(candidate > 0):
+        with p.when(acc < zero + config.refractory):
+            _pending(p, config)
+        _confirm(p, config)
+    with p.when(acc > zero + config.qrs_width):
+        p.load(w)
+        with p.when(acc > threshold):
+            _first_candidate(p, config)
+    _threshold(p, config)
+    _excess(p)
+    _restart(p, config)
+    p.finish()
+
+
+def _pending(p: Program, config: Config) -> None:
+    """Note the peaks around the candidate. Nothing reads the threshold until it is a beat."""
+    p.load(stray)
+    p.set(swing, stray_before - acc)
+    with p.when(acc < 0):
+        p.set(swing, -acc)
+    fresh, known = Label(), Label()
+    p.jump(fresh, lost < 0)
+    p.jump(known, rr_limit > 0)
+    p.place(fresh)  # no beat since reset, or since the signal was lost
+    p.set(level, candidate)
+    p.place(known)
+    p.load(gap)
+    with p.when(acc > config.qrs_width - config.lost_after):
+        p.load(w)
+        with p.when(acc > candidate):
+            p.load(candidate)
+        with p.when(acc > stray):
+            p.set(stray, acc)
+    p.load(w)
+    with p.when(acc > candidate):
+        p.set(candidate, acc)
+        p.set(gap, -config.lost_after)
+    p.finish()
+
+
+def _confirm(p: Program, config: Config) -> None:
+    """The candidate becomes a beat."""
+    rr = scratch
+    _excess(p)
+    _early_threshold(p)
+    _measure_noise(p)
+    _follow_height(p)
+    p.load(rr_limit)  # 0 at the first beat, as `since_beat` is
+    p.set(rr, since_beat + acc)
+    at_most(p, None, config.longest_pace)
+    p.set(slower, pace - acc)
+    p.set(rr_limit, (1 << config.rr_bits) - 1)
+    p.set(since_beat, -acc)
+    p.set(lost, 0)
+    p.load(candidate)
+    p.set(candidate, -acc)  # none is pending
+    p.load(-acc)
+    p.finish(rr=rr)
+
+
+def _measure_noise(p: Program) -> None:
+    """Mark the beat if it is noisy, then average the swing in. Two calm beats clear the noise."""
+    p.load(level)
+    p.load(noise - (acc >> 3))
+    p.set(noisy, -acc)
+    p.load(noise)
+    p.load(swing - acc)
+    p.set(noise, noise + (acc >> 3))
+    p.load(level)
+    p.load(acc >> 3)
+    p.load(acc >> 3)
+    p.load(acc >> 1)
+    p.set(scratch, -1 - (acc >> 1))
+    p.load(swing)
+    p.load(scratch + (acc >> 3))  # negative if swing >> 3 <= level >> 8
+    with p.when(calm < 0), p.when(acc < 0):
+        p.set(noise, 0)
+        p.load(-1)
+    p.set(calm, acc)
+    p.set(stray_before, stray)
+    p.set(stray, 0)
+
+
+def _follow_height(p: Program) -> None:
+    """Move `level` an eighth of the way up, or a quarter of the way down."""
+    p.load(level)
+    p.load(candidate - acc)
+    with p.when(acc >= 0):
+        p.load(acc >> 1)
+    p.load(acc >> 1)
+    p.set(level, level + (acc >> 1))
+
+
+def _first_candidate(p: Program, config: Config) -> None:
+    """A peak has passed the threshold."""
+    _restart(p, config)
+    up, down = config.pace_steps
+    p.load(-down)
+    with p.when(slower < 0):
+        p.load(up)
+    p.set(pace, pace + acc)
+    p.set(candidate, w)
+    p.set(gap, -config.lost_after)
+    p.set(trigger, acc)
+    p.finish()
+
+
+def _threshold(p: Program, config: Config) -> None:
+    """The height that the next sample's peak must pass, by how early it would be."""
+    add, done = Label(), Label()
+    p.load(pace)
+    p.set(scratch, (acc >> 1) - config.lost_after)
+    p.load(pace)
+    p.set(scratch, scratch + (acc >> 3))
+    p.load(pace)
+    p.load(acc >> 3)
+    p.load(scratch + (acc >> 1))  # 1/2 + 1/8 + 1/16 of the usual interval
+    with p.when(acc >= gap):
+        _early_threshold(p)
+        p.jump(done)
+    p.load(level)
+    p.load(background + (acc >> 1))
+    p.load(acc >> 1)
+    p.set(threshold, acc >> 1)
+    p.load(pace)
+    p.load(pace - (acc >> 3))
+    p.load(acc - config.lost_after)
+    with p.when(acc >= gap):
+        p.load(excess)
+        p.jump(add)
+    p.load(excess)
+    p.load(acc >> 1)
+    p.load(acc >> 1)
+    p.place(add)
+    p.set(threshold, threshold + acc)
+    p.place(done)
+
+
+def _early_threshold(p: Program) -> None:
+    p.load(level)
+    p.load(background + acc)
+    p.load(acc >> 1)
+    p.set(threshold, acc >> 1)
+    p.load(excess)
+    p.set(scratch, excess + acc)
+    p.set(scratch, scratch + acc)
+    p.load(scratch + acc)  # 8 times the excess
+    p.set(threshold, threshold + acc)
+
+
+def _excess(p: Program) -> None:
+    p.load(level)
+    p.load(acc >> 3)
+    p.load(acc >> 1)
+    p.set(excess, positive_part(noise - acc))
+
+
+def _restart(p: Program, config: Config) -> None:
+    """After a long silence, forget what beats and noise were like. `level` has a floor."""
+    with p.when(gap >= 0):
+        p.set(lost, -1)
+        p.set(noise, 0)
+        p.set(level, config.first_height)
+    p.load(config.first_height >> 1)
+    with p.when(acc > level):
+        p.set(level, acc)
