@@ -131,6 +131,7 @@ def _vectors(
 
     if seconds is not None and not (math.isfinite(seconds) and 1 <= seconds <= 86_400):
         raise ValueError(f"--seconds must be from 1 to 86400, not {seconds:g}")
+    signal: Any
     if source is None:
         length = seconds or _SYNTHETIC_SECONDS
         signal = synthetic_ecg(length, config.fs, ectopic=0.2, wander=0.3, noise=0.05).signal

@@ -225,7 +225,7 @@ class _Module:
         return [wire for wire in drives if wire.clocked and wire.signal.reset_less == reset_less]
 
     def _statements(self, statements: Iterable[Any], registers: list[Wire]) -> list[str]:
-        lines = []
+        lines: list[str] = []
         for statement in statements:
             if isinstance(statement, ast.Switch):
                 lines = _merged(lines, self._branches(statement, registers))

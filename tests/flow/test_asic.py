@@ -74,7 +74,7 @@ def test_opensta_reads_the_constraints_and_times_the_netlist(osu018):
 def test_areas_are_read_in_any_style(tmp_path):
     library = tmp_path / "odd name.lib"
     library.write_text(
-        'library(x) { /* cell(no) { area: 9; } */ cell ("a") { cell_footprint : "f"; area : 1.5e1; }'
+        'library(x) { /* cell(no) { area: 9; } */ cell ("a") { cell_footprint: f; area : 1.5e1; }'
         "\ncell(b){ area:.5 ; test_cell () {} } cell(c) { } }"
     )
     assert asic.read_areas(library) == {"a": 15, "b": 0.5}

@@ -71,7 +71,7 @@ def test_a_difference_is_found(tmp_path):
     def damage(text):
         return text.replace("peak_time + 32'd1", "peak_time + 32'd2")
 
-    with pytest.raises(tools.ToolError, match="(?i)proof did fail|maximum number"):
+    with pytest.raises(tools.ToolError, match=r"(?i)proof did fail|maximum number"):
         assert_same(*opened(Export(interface="axis")), tmp_path, damage=damage)
 
 
