@@ -78,6 +78,8 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
         check_arch(arch)
         if delay_line not in DELAY_LINES:
             raise ValueError(f"unknown delay line {delay_line!r}: choose {', '.join(DELAY_LINES)}")
+        if arch == "compact" and delay_line != "bram":
+            raise ValueError("the compact architecture keeps its delay line in RAM: choose bram")
         self._compact = CompactCore(config, channels=channels) if arch == "compact" else None
         if not self._compact and channels != 1:
             raise ValueError(

@@ -163,6 +163,7 @@ def test_submodules_and_probes_are_named_as_in_the_model(profile):
     [
         ({"arch": "serial"}, "unknown architecture 'serial': choose parallel, compact"),
         ({"delay_line": "sram"}, "unknown delay line 'sram': choose bram, ff"),
+        ({"arch": "compact", "delay_line": "ff"}, "keeps its delay line in RAM"),
         ({"channels": 2}, "use the compact architecture"),
         ({"arch": "compact", "channels": 13}, "from 1 to 12"),
     ],
