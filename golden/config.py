@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from numbers import Integral, Real
 
-PROFILES = ("paper", "paper-lite")
-DEFAULT_PROFILE = "paper"
+PROFILES = ("robust", "paper", "paper-lite")
+DEFAULT_PROFILE = "robust"
 MIN_FS, MAX_FS = 100, 1000
 MIN_BITS, MAX_BITS = 8, 24
 
@@ -151,7 +151,7 @@ class Config:
         if not self.robust:
             return 2.0**self.shift
         # The limiter drops one more bit.
-        return 2.0 ** (self.shift - self.smooth_shift - 1) * math.prod(self.windows)
+        return 2.0 ** (self.shift - sum(self.smooth_shifts) - 1) * math.prod(self.windows)
 
     @property
     def height_shift(self) -> int:
@@ -191,7 +191,7 @@ class Config:
     @property
     def qrs_width(self) -> int:
         """Peaks up to this long after a candidate belong to its QRS complex."""
-        return self.samples(0.11 if self.robust else 0.12)
+        return self.samples(0.12)
 
     @property
     def refractory(self) -> int:
@@ -217,9 +217,13 @@ class Config:
         return (self.samples(1 / 50), self.samples(1 / 60)) if self.uses("smooth") else ()
 
     @property
-    def smooth_shift(self) -> int:
-        """Low bits dropped from the sums, or added if negative, to leave 1024 to 2047 per mV."""
-        return math.floor(math.log2(self.gain * 2.0**self.shift * math.prod(self.windows) / 1024))
+    def smooth_shifts(self) -> tuple[int, int]:
+        """Low bits dropped from each sum, or added if negative, for 1024 to 2047 units per mV.
+
+        Dropping them early makes the second sum narrow, but more than 3 would add noise.
+        """
+        shift = math.floor(math.log2(self.gain * 2.0**self.shift * math.prod(self.windows) / 1024))
+        return min(shift, 3), max(shift - 3, 0)
 
     @property
     def attack_shift(self) -> int:
@@ -254,8 +258,8 @@ class Config:
     @property
     def pace_steps(self) -> tuple[int, int]:
         """What a longer interval adds to the usual RR interval, and a shorter one takes off."""
-        up = self.samples(1 / 180)
-        return up, max(self.samples(1 / 120), up + 1)
+        up = max(self.samples(1 / 360), 1)
+        return up, 2 * up
 
     @property
     def lost_after(self) -> int:

@@ -9,6 +9,7 @@ from amaranth.lib import wiring
 
 from mamemi.golden.config import Config
 
+from . import robust
 from .compact import CompactCore
 from .decision import Decision
 from .highpass import Highpass
@@ -144,6 +145,14 @@ def _stages(config: Config, delay_line: str) -> dict[str, Stage]:
         "unify": Unify,
         "decision": lambda shape: Decision(config, shape),
     }
+    if config.robust:
+        builders |= {
+            "smooth": lambda _: robust.Smooth(config),
+            "trackers": lambda shape: robust.Trackers(shape, attack_shift=config.attack_shift),
+            "limiter": lambda shape: robust.Limiter(shape, bits=config.height_bits),
+            "background": lambda shape: robust.Background(config, shape),
+            "decision": lambda shape: robust.Decision(config, shape),
+        }
     stages, shape = {}, None
     for name in config.stages:
         stages[name] = builders[name](shape)

@@ -72,7 +72,8 @@ def _threshold(gap: int, pace: int, level: int, background: int, excess: int) ->
     """An early peak needs a little more than a timely one, and in noise much more."""
     if gap <= (pace >> 1) + (pace >> 3) + (pace >> 4):
         return ((background + level) >> 2) + (excess << 3)
-    return ((background + (level >> 1)) >> 2) + (excess if gap <= pace - (pace >> 3) else 0)
+    timely = gap > pace - (pace >> 3)
+    return ((background + (level >> 1)) >> 2) + (excess >> 2 if timely else excess)
 
 
 @jit
@@ -107,21 +108,26 @@ def _decide(
             if k.restart:
                 level, fresh, noise = k.first_height, 1, 0
 
+        if not candidate:  # without a floor, false beats would pull it down into the noise
+            level = max(level, k.first_height >> 1)
+
         if candidate and gap == k.refractory:
             rr = max(since_beat - 1, 0)
             beats[t], rrs[t], amplitudes[t] = True, rr, candidate
             slower = pace < min(rr, k.longest_pace)
             noisy[t] = noise > (level >> 3)
-            was_calm, calm = calm, swing < (level >> 5)
+            was_calm, calm = calm, swing <= level >> 5
             if k.noise:
                 noise = 0 if calm and was_calm else noise + ((swing - noise) >> 3)
             # Quicker to fall than to rise: artefacts are higher than beats, not lower.
             change = candidate - level
-            level += change if fresh else change >> (3 if change > 0 else 2)
+            level += change >> (3 if change > 0 else 2)
             stray_before, stray = stray, 0
             candidate, since_beat, fresh, lost = 0, 1, 0, 0
         elif candidate:
             swing = abs(stray - stray_before)
+            if fresh:
+                level = candidate
             if gap > k.qrs_width:
                 stray = max(stray, min(w, candidate))
             if w > candidate:

@@ -2,40 +2,46 @@
 
 import numpy as np
 
-from .._jit import Ints, State, jit
+from .._jit import Ints, jit
 from ..config import Config
 
 
 class Smooth:
-    """The sums count from the first full window, so a DC offset changes no bit of the output."""
+    """Each sum is shifted by its share of `config.smooth_shifts`.
+
+    The first counts from its first full window, so a DC offset changes no bit of the output.
+    """
 
     def __init__(self, config: Config) -> None:
-        self._windows = config.windows
-        self._shift = config.smooth_shift
-        self._samples: Ints = np.zeros(0, np.int32)
-        self._changes: Ints = np.zeros(config.windows[1], np.int32)
-        self._sums = np.zeros(2, np.int64)
+        (first, second), (between, after) = config.windows, config.smooth_shifts
+        self._first = _MovingSum(first, filled=False, shift=between)
+        self._second = _MovingSum(second, filled=True, shift=after)
 
     def __call__(self, x: Ints) -> Ints:
-        first, second = self._windows
-        samples = np.concatenate((self._samples, x))
-        count = max(len(samples) - first, 0)
-        # What each sample changes in the first sum: nothing, until that window is full.
-        changes = np.empty(second + len(x), np.int32)
-        changes[:second], changes[second : len(changes) - count] = self._changes, 0
-        np.subtract(samples[first:], samples[:count], out=changes[len(changes) - count :])
-        self._samples, self._changes = samples[-first:], changes[-second:]
-        return _sum_twice(changes[second:], changes[:-second], self._sums, self._shift)
+        return self._second(self._first(x))
+
+
+class _MovingSum:
+    """A window that starts full of zeros, or one that gives 0 until it is full."""
+
+    def __init__(self, length: int, *, filled: bool, shift: int) -> None:
+        self._length, self._shift, self._total = length, shift, 0
+        self._window: Ints = np.zeros(length if filled else 0, np.int32)
+
+    def __call__(self, x: Ints) -> Ints:
+        line = np.concatenate((self._window, x))
+        entering = line[self._length :]
+        sums, filling = np.empty_like(x), len(x) - len(entering)
+        sums[:filling] = 0
+        self._total = _slide(entering, line, sums[filling:], self._total, self._shift)
+        self._window = line[-self._length :]
+        return sums
 
 
 @jit
-def _sum_twice(entering: Ints, leaving: Ints, state: State, shift: int) -> Ints:
-    y = np.empty_like(entering)
-    slope, total = state
-    left, right = max(-shift, 0), max(shift, 0)
-    for t in range(len(y)):
-        slope += (entering[t] - leaving[t]) << left
-        total += slope
-        y[t] = total >> right
-    state[0], state[1] = slope, total
-    return y
+def _slide(entering: Ints, leaving: Ints, sums: Ints, total: int, shift: int) -> int:
+    scale, right = 1 << max(-shift, 0), max(shift, 0) & 31
+    for t in range(len(sums)):
+        total += (entering[t] - leaving[t]) * scale
+        sums[t] = total >> right
+    return total

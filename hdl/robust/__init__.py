@@ -1,1 +1,9 @@
 """The stages that the `robust` profile adds, or has its own version of."""
+
+from .background import Background
+from .decision import Decision
+from .limiter import Limiter
+from .smooth import Smooth
+from .trackers import Trackers
+
+__all__ = ["Background", "Decision", "Limiter", "Smooth", "Trackers"]

@@ -1,0 +1,46 @@
+"""How busy the signal has been: a leaky sum of all peaks, beats or not."""
+
+from amaranth import Module, Mux, Shape, Signal
+from amaranth.lib import data
+
+from mamemi.golden.config import Config
+
+from ..arithmetic import keep
+from ..stage import Stage, wire
+
+
+class Background(Stage):
+    """Gives each peak `w` with the sum as that peak finds it.
+
+    Combinational from `i` to `o`: no latency, and back-pressure passes straight through.
+
+    Bound: the sum saturates at four full heights.
+
+    Parameters
+    ----------
+    config : Config
+    height : Shape
+        Of the input, which is unsigned.
+    """
+
+    def __init__(self, config: Config, height: Shape) -> None:
+        super().__init__(height, data.StructLayout({"w": height, "sum": config.height_bits + 2}))
+        self._period, self._first = config.leak_period, config.first_background
+        self.probe(self.o.payload.sum)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        (step,) = self.handshake(m, clocks=0)
+        w, out = self.i.payload, self.o.payload
+        total = Signal(len(out.sum), init=self._first)
+        phase = Signal(range(self._period))
+
+        leaks = wire(m, phase == self._period - 1, name="leaks")
+        kept = wire(m, (total - keep(total[3:], leaks))[: len(total)], name="kept")
+        grown = wire(m, kept + w, name="grown")
+        with m.If(step):
+            m.d.sync += phase.eq(Mux(leaks, 0, phase + 1))
+            m.d.sync += total.eq(Mux(grown[-1], 2 ** len(total) - 1, grown))
+
+        m.d.comb += [out.w.eq(w), out.sum.eq(total)]
+        return m

@@ -1,0 +1,33 @@
+"""Limits the filtered signal, so that later stages are narrow and artefacts stay small."""
+
+from amaranth import Cat, Module, Mux, Shape, signed
+
+from ..stage import Stage, wire
+
+
+class Limiter(Stage):
+    """Drops the bit that only the trackers need, and saturates.
+
+    Combinational: no latency, and back-pressure passes straight through.
+
+    Parameters
+    ----------
+    shape : Shape
+        Of the input, which is signed.
+    bits : int
+        Width of the output, which is signed.
+    """
+
+    def __init__(self, shape: Shape, *, bits: int) -> None:
+        super().__init__(shape, signed(bits))
+        self.probe(self.o.payload)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        self.handshake(m, clocks=0)
+        n, bits = self.i.payload, len(self.o.payload)
+        negative, top = n[-1], n[bits:]
+        fits = wire(m, top.all() | ~top.any(), name="fits")
+        magnitude = Mux(fits, n[1:bits], (~negative).replicate(bits - 1))
+        m.d.comb += self.o.payload.eq(Cat(magnitude, negative))
+        return m
