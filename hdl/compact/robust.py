@@ -13,7 +13,7 @@ from .program import Program
 from .robust_decision import background
 from .stages import at_most, high, low, w, x
 
-first_sum, phase = Variable("first_sum"), Variable("phase")
+first_sum, second_sum, phase = Variable("first_sum"), Variable("second_sum"), Variable("phase")
 
 
 def robust(config: Config) -> Program:
@@ -38,11 +38,13 @@ def robust(config: Config) -> Program:
 
 
 def _word_width(config: Config) -> int:
-    first, second = config.windows
-    summed = first << config.unit_bits
+    (first, second), (between, after) = config.windows, config.smooth_shifts
+    once = first << config.unit_bits
+    twice = second * math.ceil(once / 2.0**between)
     largest = max(
-        summed,
-        2 * second * math.ceil(summed / 2.0**config.smooth_shift),  # the sum of the trackers
+        once,
+        twice,
+        2 * (twice >> after) + 2,  # the sum of the trackers
         10 << config.height_bits,  # the threshold in noise
         (1 << config.rr_bits) - 1,
     )
@@ -60,12 +62,16 @@ def _first_window(p: Program, config: Config) -> None:
 
 def _smooth(p: Program, config: Config, oldest: Tap, sums: list[Tap]) -> None:
     """Two moving sums, from the accumulator to `x`."""
-    shift = config.smooth_shift
+    between, after = config.smooth_shifts
     p.load(oldest - acc)
     p.set(first_sum, first_sum - acc)
-    p.set(sums[0], acc >> shift if shift >= 0 else acc << -shift)
+    p.set(sums[0], acc >> between if between >= 0 else acc << -between)
     p.load(sums[-1] - acc)
-    p.set(x, x - acc)
+    if after:
+        p.set(second_sum, second_sum - acc)
+        p.set(x, acc >> after)
+    else:
+        p.set(x, x - acc)
 
 
 def _background(p: Program, config: Config) -> None:

@@ -77,7 +77,10 @@ def _confirm(p: Program, config: Config) -> None:
     _excess(p)
     _early_threshold(p)
     _measure_noise(p)
-    _follow_height(p)
+    p.load(level)
+    p.load(candidate - acc)
+    p.load(acc >> 1)
+    p.set(level, level + (acc >> 1))
     p.load(rr_limit)  # 0 at the first beat, as `since_beat` is
     p.set(rr, since_beat + acc)
     at_most(p, None, config.longest_pace)
@@ -101,27 +104,15 @@ def _measure_noise(p: Program) -> None:
     p.set(noise, noise + (acc >> 3))
     p.load(level)
     p.load(acc >> 3)
-    p.load(acc >> 3)
     p.load(acc >> 1)
-    p.set(scratch, -1 - (acc >> 1))
-    p.load(swing)
-    p.load(scratch + (acc >> 3))  # negative if swing >> 3 <= level >> 8
+    p.load(swing - (acc >> 1))
+    p.load(acc - 1)  # negative if the swing is at most a 32nd of the level
     with p.when(calm < 0), p.when(acc < 0):
         p.set(noise, 0)
         p.load(-1)
     p.set(calm, acc)
     p.set(stray_before, stray)
     p.set(stray, 0)
-
-
-def _follow_height(p: Program) -> None:
-    """Move `level` an eighth of the way up, or a quarter of the way down."""
-    p.load(level)
-    p.load(candidate - acc)
-    with p.when(acc >= 0):
-        p.load(acc >> 1)
-    p.load(acc >> 1)
-    p.set(level, level + (acc >> 1))
 
 
 def _first_candidate(p: Program, config: Config) -> None:
