@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Integral, Real
 
 PROFILES = ("robust", "paper", "paper-lite")
@@ -76,18 +77,13 @@ class Config:
                 f"{self.bits} bits at {self.gain:g} codes/mV span less than 1 mV, which clips "
                 "every QRS complex: give more bits or a lower gain"
             )
-        if self.robust and self.gain < 2 ** int(self.bits) / 1e6:
-            raise ValueError(
-                f"{self.bits} bits at {self.gain:g} codes/mV span over 1000 V: gain is in codes "
-                "per millivolt at the electrodes"
-            )
         # NumPy scalars would carry their fixed widths into every derived constant.
         for name, value in (("fs", float(self.fs)), ("gain", float(self.gain))):
             object.__setattr__(self, name, int(value) if value.is_integer() else value)
         object.__setattr__(self, "bits", int(self.bits))
         object.__setattr__(self, "signed", bool(self.signed))
 
-    @property
+    @cached_property
     def latency(self) -> int:
         """Samples from an R peak to the result that reports it."""
         delay = self.beta + 1 + self.refractory
@@ -124,7 +120,7 @@ class Config:
 
     # Amplitudes. The stages count in units: ADC codes times 2**shift.
 
-    @property
+    @cached_property
     def shift(self) -> int:
         """Fraction bits added to a code, or low bits dropped from it if negative.
 
@@ -153,7 +149,7 @@ class Config:
         # The limiter drops one more bit.
         return 2.0 ** (self.shift - sum(self.smooth_shifts) - 1) * math.prod(self.windows)
 
-    @property
+    @cached_property
     def height_shift(self) -> int:
         """Low bits dropped from a height to report it as an amplitude, or added if negative."""
         return math.floor(math.log2(self._height_gain))
@@ -222,7 +218,10 @@ class Config:
 
         Dropping them early makes the second sum narrow, but more than 3 would add noise.
         """
-        shift = math.floor(math.log2(self.gain * 2.0**self.shift * math.prod(self.windows) / 1024))
+        size = math.prod(self.windows)
+        shift = math.floor(math.log2(self.gain * 2.0**self.shift * size / 1024))
+        # An ADC that spans hundreds of volts gets fewer, so that the model's signals fit 32 bits.
+        shift = max(shift, size.bit_length() + self.unit_bits - 30)
         return min(shift, 3), max(shift - 3, 0)
 
     @property

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .config import Config
 from .results import FIELDS, Results, blank_results, check_codes
 
-_BLOCK = 1 << 14  # samples that go through all the stages together, and stay in the CPU's cache
+_BLOCK = 1 << 15  # samples that go through all the stages together, and stay in the CPU's cache
 
 
 class Model:
@@ -49,7 +49,9 @@ class Model:
         for start in range(0, max(len(array), 1), _BLOCK):
             block = slice(start, start + _BLOCK)
             out = Results(**{name: getattr(results, name)[block] for name in FIELDS})
-            traces = self._pipeline(array[block].astype(np.int32), out)
+            traces = self._pipeline(
+                np.ascontiguousarray(array[block], np.int32), out, trace=signals
+            )
             if signals:
                 for name, trace in traces.items():
                     if start == 0:

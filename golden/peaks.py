@@ -18,13 +18,18 @@ class Peaks:
 
 @jit
 def _turns(g: Ints, state: State) -> tuple[Ints, Ints]:
-    peak, valley = np.empty_like(g), np.empty_like(g)
-    last, rising = state[0], state[1] != 0
+    line = np.empty(len(g) + 1, np.int32)
+    rising = np.empty(len(g) + 1, np.bool_)
+    line[0], rising[0] = state
     for t in range(len(g)):
-        up, down = g[t] > last, g[t] < last
-        peak[t] = last * (rising & down)
-        valley[t] = last * (up & (not rising))
-        rising = up | (rising & (not down))
-        last = g[t]
-    state[0], state[1] = last, rising
+        line[t + 1] = g[t]
+    # This loop alone goes sample by sample; the others are vectorised.
+    direction = rising[0]
+    for t in range(len(g)):
+        rising[t + 1] = direction = g[t] > line[t] - direction
+    peak, valley = np.empty_like(g), np.empty_like(g)
+    for t in range(len(g)):
+        peak[t] = line[t] if rising[t] > rising[t + 1] else 0
+        valley[t] = line[t] if rising[t] < rising[t + 1] else 0
+    state[0], state[1] = line[-1], rising[-1]
     return peak, valley

@@ -32,8 +32,8 @@ class Pipeline:
         self._background = Background(config)
         self._decision = (robust_decision if config.robust else decision).Decision(config)
 
-    def __call__(self, codes: Ints, out: Results) -> dict[str, Ints]:
-        """Fill `out`, which starts blank, and return each stage's signals."""
+    def __call__(self, codes: Ints, out: Results, *, trace: bool) -> dict[str, Ints]:
+        """Fill `out`, which starts blank, and return the stages' signals: all, with `trace`."""
         stages, signals = self._stages, {}
         x = signals["scale"] = scale(codes, self._config)
         if self._smooth:
@@ -47,12 +47,12 @@ class Pipeline:
             g = signals["triangle"] = self._triangle(g)
         peak, valley = signals["peaks.peak"], signals["peaks.valley"] = self._peaks(g)
         w = signals["unify"] = unify(peak, valley)
-        inputs = [w]
-        if "background" in stages:
-            signals["background"] = self._background(w)
-        if self._config.robust:
-            inputs.append(signals["background"] if "background" in stages else np.zeros_like(w))
-        for name, signal in self._decision(*inputs, out).items():
+        if isinstance(self._decision, robust_decision.Decision):
+            background = signals["background"] = self._background(w)
+            decided = self._decision(w, background, out, trace=trace)
+        else:
+            decided = self._decision(w, out)
+        for name, signal in decided.items():
             signals[f"decision.{name}"] = signal
         if self._unscales:
             beats = np.flatnonzero(out.beat)

@@ -61,10 +61,16 @@ class Decision:
         first = {"level": config.first_height, "fresh": 1, "pace": config.first_pace}
         self._state = np.array([first.get(name, 0) for name in _STATE], np.int64)
 
-    def __call__(self, w: Ints, background: Ints, out: Results) -> dict[str, Ints]:
-        """Fill `out`, which starts blank, and return the threshold that each peak had to pass."""
+    def __call__(
+        self, w: Ints, background: Ints, out: Results, *, trace: bool = True
+    ) -> dict[str, Ints]:
+        """Fill `out`, which starts blank, and return the threshold that each peak had to pass.
+
+        Without `trace` no threshold is returned, and uneventful samples are passed over.
+        """
         fields = out.beat, out.rr, out.amplitude, out.trigger, out.noisy, out.lost
-        return {"threshold": _decide(w, background, *fields, self._state, self._constants)}
+        thresholds = _decide(w, background, *fields, self._state, self._constants, trace)
+        return {"threshold": thresholds} if trace else {}
 
 
 @jit
@@ -74,6 +80,19 @@ def _threshold(gap: int, pace: int, level: int, background: int, excess: int) ->
         return ((background + level) >> 2) + (excess << 3)
     timely = gap > pace - (pace >> 3)
     return ((background + (level >> 1)) >> 2) + (excess >> 2 if timely else excess)
+
+
+@jit
+def _uneventful(peaks: Ints, background: Ints, start: int, most: int, bar: int) -> int:
+    """How many samples from `start` come before the one that leads up to a peak that may matter.
+
+    It may if it is above `bar` or, where `bar` is negative, the background's share of a threshold.
+    """
+    first, stop = np.uint64(start), np.uint64(min(start + most + 1, len(peaks)))
+    for t in range(first, stop):  # unsigned, which spares a test for negative indices
+        if peaks[t] > (bar if bar >= 0 else background[t - np.uint64(1)] >> 2):
+            return max(int(t) - start - 1, 0)
+    return max(int(stop) - start - 1, 0)
 
 
 @jit
@@ -88,11 +107,13 @@ def _decide(
     losts: Flags,
     state: NDArray[Any],
     k: _Constants,
+    trace: bool,
 ) -> Ints:
     gap, candidate, since_beat, level, fresh, pace, slower, stray = state[:8]
     stray_before, swing, calm, noise, excess, threshold, lost = state[8:]
     thresholds = np.empty_like(peaks)
-    for t in range(len(peaks)):
+    t = 0
+    while t < len(peaks):
         w = peaks[t]
         # `threshold` and `excess` each lag a sample, so that hardware has a clock for each.
         thresholds[t] = threshold
@@ -137,7 +158,15 @@ def _decide(
             candidate, gap, triggers[t] = w, 0, True
 
         losts[t] = lost
-        gap = min(gap + 1, k.lost_after)
+        gap, t = min(gap + 1, k.lost_after), t + 1
+
+        # Only for speed. What lags needs two samples to settle, before a beat and after it.
+        if not (trace or lost) and (candidate or gap > k.refractory + 2):
+            most = k.refractory - 2 - gap if candidate else k.lost_after - gap
+            count = _uneventful(peaks, background, t, max(most, 0), stray if candidate else -1)
+            if count:
+                t, gap, since_beat = t + count, gap + count, since_beat and since_beat + count
+                threshold = peaks[t]  # which is known not to pass
     state[:8] = gap, candidate, since_beat, level, fresh, pace, slower, stray
     state[8:] = stray_before, swing, calm, noise, excess, threshold, lost
     return thresholds

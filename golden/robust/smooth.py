@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._jit import Ints, jit
+from .._jit import Ints, State, jit
 from ..config import Config
 
 
@@ -13,35 +13,34 @@ class Smooth:
     """
 
     def __init__(self, config: Config) -> None:
-        (first, second), (between, after) = config.windows, config.smooth_shifts
-        self._first = _MovingSum(first, filled=False, shift=between)
-        self._second = _MovingSum(second, filled=True, shift=after)
+        self._length, self._shifts = config.windows[0], config.smooth_shifts
+        self._samples: Ints = np.zeros(0, np.int32)
+        self._sums: Ints = np.zeros(config.windows[1], np.int32)
+        self._totals = np.zeros(2, np.int64)
 
     def __call__(self, x: Ints) -> Ints:
-        return self._second(self._first(x))
-
-
-class _MovingSum:
-    """A window that starts full of zeros, or one that gives 0 until it is full."""
-
-    def __init__(self, length: int, *, filled: bool, shift: int) -> None:
-        self._length, self._shift, self._total = length, shift, 0
-        self._window: Ints = np.zeros(length if filled else 0, np.int32)
-
-    def __call__(self, x: Ints) -> Ints:
-        line = np.concatenate((self._window, x))
-        entering = line[self._length :]
-        sums, filling = np.empty_like(x), len(x) - len(entering)
-        sums[:filling] = 0
-        self._total = _slide(entering, line, sums[filling:], self._total, self._shift)
-        self._window = line[-self._length :]
-        return sums
+        line = np.concatenate((self._samples, x))
+        self._samples, entering = line[-self._length :], line[self._length :]
+        y = np.empty_like(x)
+        filling = len(x) - len(entering)
+        y[:filling] = 0
+        _slide(entering, line, y[filling:], self._sums, self._totals, *self._shifts)
+        return y
 
 
 @jit
-def _slide(entering: Ints, leaving: Ints, sums: Ints, total: int, shift: int) -> int:
-    scale, right = 1 << max(-shift, 0), max(shift, 0) & 31
-    for t in range(len(sums)):
-        total += (entering[t] - leaving[t]) * scale
-        sums[t] = total >> right
-    return total
+def _slide(
+    entering: Ints, leaving: Ints, y: Ints, window: Ints, totals: State, between: int, after: int
+) -> None:
+    sums = np.empty(len(window) + len(y), np.int32)
+    sums[: len(window)] = window
+    newest = sums[len(window) :]
+    first, second = totals
+    left, right = max(-between, 0), max(between, 0)
+    for t in range(len(y)):
+        first += entering[t] - leaving[t]
+        newest[t] = latest = first << left >> right
+        second += latest - sums[t]
+        y[t] = second >> after
+    window[:] = sums[len(y) :]
+    totals[0], totals[1] = first, second

@@ -25,10 +25,10 @@ class Trackers:
 def _track(x: Ints, state: State, shift: int) -> tuple[Ints, Ints]:
     highs, lows = np.empty_like(x), np.empty_like(x)
     high, low = state
-    attack, decay = shift & 31, (shift + 1) & 31  # the masks spare a range check at each shift
     for t in range(len(x)):
-        high += max((x[t] - high) >> attack, (x[t] - high) >> decay)
-        low += min((x[t] - low) >> attack, (x[t] - low) >> decay)
+        up, down = (x[t] - high) >> shift, (x[t] - low) >> shift
+        high += max(up, up >> 1)
+        low += min(down, down >> 1)
         highs[t], lows[t] = high, low
     state[0], state[1] = high, low
     return highs, lows

@@ -1,0 +1,82 @@
+"""Each filter stage of `robust` alone, on values worked out by hand. The RTL's tests share them."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mamemi.golden import Config
+from mamemi.golden.robust.background import Background
+from mamemi.golden.robust.limiter import limiter
+from mamemi.golden.robust.smooth import Smooth
+from mamemi.golden.robust.trackers import Trackers
+from tests.signals import configs, steps
+
+DEFAULT = Config(profile="robust")
+
+# Windows of 7 and 6 samples, and 3 bits dropped between them.
+SMOOTH = {
+    "a level gives 0, however high": ([2047] * 20, [0] * 20),
+    "the first window only fills": ([0, 800, 0, 0, 0, 0, 0], [0] * 7),
+    "an impulse gives a trapezium": (
+        [100] * 7 + [108] + [100] * 13,
+        [0] * 7 + [1, 2, 3, 4, 5, 6, 6, 5, 4, 3, 2, 1, 0, 0],
+    ),
+    "the shift rounds down": ([100] * 7 + [99] + [100] * 3, [0] * 7 + [-1, -2, -3, -4]),
+    "a period of 7 is cancelled": ([900, 0, 50, 2047, 3, 7, 1] * 4, [0] * 28),
+}
+
+# An eighth of the distance outward, a sixteenth inward, rounded down.
+TRACKERS = {
+    "up": ([160, 160], [20, 37], [10, 19]),
+    "down": ([-160, -160], [-10, -20], [-20, -38]),
+    "between the two": ([1600, 150], [200, 196], [100, 103]),
+    "small steps": ([7, -1], [0, -1], [0, -1]),
+}
+
+LIMITER = {0: 0, 1: 0, -1: -1, 15: 7, 16: 7, 999: 7, -16: -8, -15: -8, -14: -7, -17: -8, -999: -8}
+
+# It starts at 0.5 mV, which is 262, and leaks at every 14th sample.
+BACKGROUND = {
+    "peaks add up, one sample late": ([5, 0, 7, 0], [262, 267, 267, 274]),
+    "it leaks before it adds": ([0] * 13 + [100, 0], [262] * 14 + [262 - 32 + 100]),
+    "it leaks again": ([0] * 29, [262] * 14 + [230] * 14 + [202]),
+    "it saturates": ([2047] * 6, [262, 2309, 4356, 6403, 8191, 8191]),
+}
+
+
+def run(stage, values):
+    return np.asarray(stage(np.array(values, np.int32))).tolist()
+
+
+@pytest.mark.parametrize("case", SMOOTH)
+def test_smooth(case):
+    x, y = SMOOTH[case]
+    assert run(Smooth(DEFAULT), x) == y
+
+
+@given(configs(["robust"]), st.data())
+def test_smooth_is_two_moving_sums_however_it_is_cut(config, data):
+    (first, second), (between, after) = config.windows, config.smooth_shifts
+    x = data.draw(steps(0, 2**config.unit_bits - 1)) * first
+    sums = np.convolve(x, np.ones(first, np.int64), "valid")
+    sums = np.floor(np.r_[[0] * (first - 1), sums - sums[0]] / 2.0**between).astype(np.int64)
+    expected = np.convolve(sums, np.ones(second, np.int64))[: len(x)] >> after
+    smooth, cut = Smooth(config), data.draw(st.integers(0, len(x)))
+    assert run(smooth, x[:cut]) + run(smooth, x[cut:]) == expected.tolist()
+
+
+@pytest.mark.parametrize("case", TRACKERS)
+def test_trackers(case):
+    x, *tracks = TRACKERS[case]
+    assert run(Trackers(DEFAULT), x) == tracks
+
+
+def test_limiter():
+    assert run(lambda n: limiter(n, 4), list(LIMITER)) == list(LIMITER.values())
+
+
+@pytest.mark.parametrize("case", BACKGROUND)
+def test_background(case):
+    w, sums = BACKGROUND[case]
+    assert run(Background(DEFAULT), w) == sums

@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+from amaranth import unsigned
+from amaranth.lib.data import StructLayout
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from mamemi.golden.scale import unscale
+from mamemi.hdl.robust import Decision
+from tests.golden.robust.test_decision import CONFIG, WORKED, model, peak_trains, spread, train
+from tests.hdl.streams import run_stage, seeds
+from tests.signals import configs
+
+
+def check(w, background, config=CONFIG, **options):
+    bits = config.height_bits
+    stage = Decision(config, StructLayout({"w": unsigned(bits), "sum": unsigned(bits + 2)}))
+    payloads = [{"w": a, "sum": b} for a, b in zip(w.tolist(), background.tolist(), strict=True)]
+    expected = model(w, background, config)
+    expected["amplitude"] = unscale(np.array(expected["amplitude"]), config).tolist()
+    assert run_stage(stage, payloads, **options) == expected
+
+
+@pytest.mark.parametrize("case", WORKED)
+def test_worked(case):
+    peaks, background, _ = WORKED[case]
+    check(*spread(peaks, background), clocks=1)
+
+
+@pytest.mark.parametrize(
+    "peaks",
+    [
+        {20: 300, 25: 800, 100: 500, 1500: 90},
+        train([700, 0, 700, 700, 675, 675]),
+        train([700, 0, 700, 700, 674, 674]),
+        train([0] * 30, spacing=24),
+        train([0] * 90, spacing=150),
+    ],
+    ids=["fields", "calm", "not calm", "fastest pace", "slowest pace"],
+)
+def test_longer_trains(peaks):
+    check(*spread(peaks), clocks=1)
+
+
+@settings(max_examples=12)
+@given(configs(["robust"], rates=(100, 128, 256.5)), seeds, st.data())
+def test_against_the_model(config, seed, data):
+    check(*data.draw(peak_trains(config)), config, seed=seed)

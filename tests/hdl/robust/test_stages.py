@@ -1,0 +1,74 @@
+import pytest
+from amaranth import signed, unsigned
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mamemi.golden.robust import background, limiter, smooth, trackers
+from mamemi.hdl.robust import Background, Limiter, Smooth, Trackers
+from tests.golden.robust.test_stages import BACKGROUND, DEFAULT, LIMITER, SMOOTH, TRACKERS, run
+from tests.hdl.streams import run_stage, seeds
+from tests.signals import configs, steps
+
+robust = configs(["robust"])
+
+
+@pytest.mark.parametrize("case", SMOOTH)
+def test_smooth_worked(case):
+    x, y = SMOOTH[case]
+    assert run_stage(Smooth(DEFAULT), x, clocks=2)[""] == y
+
+
+@given(robust, seeds, st.data())
+def test_smooth_against_the_model(config, seed, data):
+    top, long = 2**config.unit_bits - 1, sum(config.windows)
+    rails = data.draw(st.permutations([0, top]))
+    x = [rails[0]] * long + [rails[1]] * long + data.draw(steps(0, top))
+    assert run_stage(Smooth(config), x, seed=seed)[""] == run(smooth.Smooth(config), x)
+
+
+def tracked(x, bits, config, **options):
+    out = run_stage(Trackers(signed(bits), attack_shift=config.attack_shift), x, **options)
+    assert out["x"] == x
+    return [out["max"], out["min"]]
+
+
+@pytest.mark.parametrize("case", TRACKERS)
+def test_trackers_worked(case):
+    x, *tracks = TRACKERS[case]
+    assert tracked(x, 12, DEFAULT, clocks=1) == tracks
+
+
+@given(robust, st.integers(8, 31), seeds, st.data())
+def test_trackers_against_the_model(config, bits, seed, data):
+    x = data.draw(steps(-(2 ** (bits - 1)), 2 ** (bits - 1) - 1))
+    assert tracked(x, bits, config, seed=seed) == run(trackers.Trackers(config), x)
+
+
+def test_limiter_worked():
+    out = run_stage(Limiter(signed(11), bits=4), list(LIMITER), clocks=0)
+    assert out[""] == list(LIMITER.values())
+
+
+@pytest.mark.parametrize("width", [5, 6, 8])
+def test_limiter_against_the_model_for_every_input(width):
+    n = list(range(-(2 ** (width - 1)), 2 ** (width - 1)))
+    out = run_stage(Limiter(signed(width), bits=4), n, seed=width)
+    assert out[""] == run(lambda n: limiter.limiter(n, 4), n)
+
+
+def summed(w, config, **options):
+    out = run_stage(Background(config, unsigned(config.height_bits)), w, **options)
+    assert out["w"] == w
+    return out["sum"]
+
+
+@pytest.mark.parametrize("case", BACKGROUND)
+def test_background_worked(case):
+    w, sums = BACKGROUND[case]
+    assert summed(w, DEFAULT, clocks=0) == sums
+
+
+@given(robust, seeds, st.data())
+def test_background_against_the_model(config, seed, data):
+    w = data.draw(steps(0, 2**config.height_bits - 1)) + [0] * 2 * config.leak_period
+    assert summed(w, config, seed=seed) == run(background.Background(config), w)
