@@ -38,14 +38,13 @@ def robust(config: Config) -> Program:
 
 
 def _word_width(config: Config) -> int:
-    (first, second), (between, after) = config.windows, config.smooth_shifts
+    (first, second), (between, _) = config.windows, config.smooth_shifts
     once = first << config.unit_bits
     twice = second * math.ceil(once / 2.0**between)
     largest = max(
         once,
         twice,
-        2 * (twice >> after) + 2,  # the sum of the trackers
-        10 << config.height_bits,  # the threshold in noise
+        5 << config.height_bits,  # the background and a peak
         (1 << config.rr_bits) - 1,
     )
     return largest.bit_length() + 1

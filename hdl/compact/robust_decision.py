@@ -75,12 +75,9 @@ def _confirm(p: Program, config: Config) -> None:
     """The candidate becomes a beat."""
     rr = scratch
     _excess(p)
-    _early_threshold(p)
+    _early_threshold(p, config)
     _measure_noise(p)
-    p.load(level)
-    p.load(candidate - acc)
-    p.load(acc >> 1)
-    p.set(level, level + (acc >> 1))
+    _follow_height(p)
     p.load(rr_limit)  # 0 at the first beat, as `since_beat` is
     p.set(rr, since_beat + acc)
     at_most(p, None, config.longest_pace)
@@ -115,6 +112,16 @@ def _measure_noise(p: Program) -> None:
     p.set(stray, 0)
 
 
+def _follow_height(p: Program) -> None:
+    """Move `level` an eighth of the way up, or a quarter of the way down."""
+    p.load(level)
+    p.load(candidate - acc)
+    with p.when(acc >= 0):
+        p.load(acc >> 1)
+    p.load(acc >> 1)
+    p.set(level, level + (acc >> 1))
+
+
 def _first_candidate(p: Program, config: Config) -> None:
     """A peak has passed the threshold."""
     _restart(p, config)
@@ -140,7 +147,7 @@ def _threshold(p: Program, config: Config) -> None:
     p.load(acc >> 3)
     p.load(scratch + (acc >> 1))  # 1/2 + 1/8 + 1/16 of the usual interval
     with p.when(acc >= gap):
-        _early_threshold(p)
+        _early_threshold(p, config)
         p.jump(done)
     p.load(level)
     p.load(background + (acc >> 1))
@@ -160,15 +167,16 @@ def _threshold(p: Program, config: Config) -> None:
     p.place(done)
 
 
-def _early_threshold(p: Program) -> None:
+def _early_threshold(p: Program, config: Config) -> None:
     p.load(level)
     p.load(background + acc)
     p.load(acc >> 1)
     p.set(threshold, acc >> 1)
     p.load(excess)
-    p.set(scratch, excess + acc)
-    p.set(scratch, scratch + acc)
-    p.load(scratch + acc)  # 8 times the excess
+    # More would widen the word, and no peak passes a threshold of the full height anyway.
+    at_most(p, scratch, 1 << config.height_bits - 3)
+    for _ in range(3):
+        p.set(scratch, scratch + acc)  # doubles it
     p.set(threshold, threshold + acc)
 
 

@@ -30,8 +30,9 @@ def trackers(p: Program, config: Config) -> None:
 
 def highpass(p: Program) -> None:
     """Eq. 1, from `low` in the accumulator to `scratch`."""
-    p.load(high + acc)
-    p.set(scratch, x - (acc >> 1))
+    p.load(high - acc)
+    p.load(low + (acc >> 1))  # their mean: their sum might not fit
+    p.set(scratch, x - acc)
 
 
 def reduction(p: Program, n: Destination) -> None:

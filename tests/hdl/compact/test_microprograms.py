@@ -29,7 +29,7 @@ def test_the_longest_path_is_within_the_budget(profile):
 @pytest.mark.parametrize("profile", PROFILES)
 def test_equals_the_model_with_every_branch_going_both_ways(profile):
     config = Config(profile=profile, fs=100)
-    interpreter = check(config, spikes(config, 400))
+    interpreter = check(config, np.append(spikes(config, 400), spikes(config, 200) // 8))
     code = list(enumerate(interpreter.program.instructions))
     edges = {(at, True) for at, i in code if i.target}
     edges |= {(at, False) for at, i in code if i.falls_through or i.operation.finish}
