@@ -53,5 +53,5 @@ def _change(m: Module, value: Value, step: Value, length: int, *, name: str) -> 
     not_oldest = Signal(value.shape(), init=-1 if value.shape().signed else 2 ** len(value) - 1)
     with m.If(step):
         m.d.sync += [old.eq(new) for old, new in zip(line, [value, *line], strict=False)]
-        m.d.sync += not_oldest.eq(~line[-1])
+        m.d.sync += not_oldest.eq(~[value, *line][-1])
     return wire(m, value - ~not_oldest, name=f"{name}_change")
