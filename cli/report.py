@@ -75,13 +75,17 @@ def report(
 
 def export_command(recording: "Recording", core: Config) -> str:
     """The `mamemi export` line for the recording's converter, or else for the default one."""
+    import numpy as np
+
     adc, default = recording.adc, options.DEFAULT
     gain = float(f"{min(max(adc.gain, 10), 1e6):.4g}") if adc else default.gain
-    # Codes seen in a table may not reach the top bit; 2 mV leave room for a QRS complex.
-    bits = max(adc.bits, math.ceil(math.log2(2 * gain)), MIN_BITS) if adc else default.bits
+    # Room for the whole signal and for any QRS complex, but not for the 1000 V of no real ADC.
+    span = np.fmax(np.fmax.reduce(recording.signal) - np.fmin.reduce(recording.signal), 2)
+    needed = max(math.ceil(math.log2(min(span, 1e3) * gain)), (adc or default).bits, MIN_BITS)
+    bits = min(needed, int(math.log2(1e6 * gain)), MAX_BITS)
     signed = " --signed" if adc and adc.signed else ""
     return (
-        f"mamemi export --profile {core.profile} --fs {core.fs:g} --bits {min(bits, MAX_BITS)}"
+        f"mamemi export --profile {core.profile} --fs {core.fs:g} --bits {bits}"
         f"{signed} --gain {gain:.10g} -o mamemi.v"
     )
 

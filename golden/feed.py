@@ -14,7 +14,9 @@ from .results import Engine, Results
 Indices = NDArray[np.int64]
 
 LOWEST_FS = 25  # below this, whole QRS complexes fall between samples
-RESTART_SECONDS = 3  # after a longer gap, what the detector has learnt is no longer trusted
+# A line across a longer gap would look like a pause, in which the threshold sinks to the T waves.
+BRIDGE_SECONDS = 0.25
+RESTART_SECONDS = 10  # after a longer gap, what the detector has learnt is no longer trusted
 _BLOCK = 1 << 16  # samples converted together, which stay in the CPU's cache
 
 
@@ -52,22 +54,27 @@ class Feed:
         return (core_samples * self.down + (self.up + self.down - 1) // 2) // self.up
 
     def run(self, engine: Engine, *, signals: bool = False) -> Iterator[Block]:
-        """Run each stretch between long gaps from reset, and flush its last beat."""
+        """Run each stretch between gaps too long to bridge, and flush its last beat."""
         from .adc import quantise  # Numba is slow to import
 
+        before, level = -math.inf, 0.0
         for start, stop in self._stretches():
             first, end = -(-start * self.up // self.down), (stop - 1) * self.up // self.down + 1
             if first >= end:
                 continue
-            engine.reset()
-            opening = np.sort(self.bridged(start, min(start + 64, stop)))
-            offset = float(opening[len(opening) // 2])
+            if start - before > RESTART_SECONDS * self.fs:
+                engine.reset()
+                opening = np.sort(self.bridged(start, min(start + 64, stop)))
+                offset = float(opening[len(opening) // 2])
+            else:  # carry on from the same level, as if no time had passed
+                offset = float(self.signal[start]) - level
             for at in range(first, end, step := max(_BLOCK // self.down, 1)):
                 values = self._resampled(at, min(at + step, end), start, stop)
                 codes = quantise(values, offset, self.config)
                 yield Block(at, first, end, engine.process(codes, signals=signals))
             flush = codes[-1:].repeat(self.config.latency)
             yield Block(end, first, end, engine.process(flush, signals=signals))
+            before, level = stop, int(codes[-1]) / self.config.gain
 
     def bridged(self, start: int, stop: int) -> NDArray[Any]:
         """These samples with a straight line across each gap."""
@@ -87,7 +94,7 @@ class Feed:
 
     def _stretches(self) -> list[list[int]]:
         starts, stops = self.gaps.T
-        long = stops - starts > RESTART_SECONDS * self.fs
+        long = stops - starts > BRIDGE_SECONDS * self.fs
         cuts = self.gaps[long | (starts == 0) | (stops == len(self.signal))]
         edges = np.concatenate(([0], cuts.ravel(), [len(self.signal)])).reshape(-1, 2)
         return [pair for pair in edges.tolist() if pair[0] < pair[1]]
@@ -103,9 +110,8 @@ class Feed:
             return values
         # A mean has its zeros at the very frequencies that would alias into the ECG's band.
         edges = np.arange(0, len(values), self.down)
-        means: NDArray[Any] = np.add.reduceat(values, edges, dtype=np.float64) / np.diff(
-            edges, append=len(values)
-        )
+        values = values.astype(np.float64).clip(-1e300, 1e300)
+        means: NDArray[Any] = np.add.reduceat(values, edges) / np.diff(edges, append=len(values))
         return means
 
 

@@ -77,7 +77,7 @@ function paint(u, draw) {
 // `edges` holds each stretch's start and stop in turn.
 function shade(u, edges, colour) {
   paint(u, (ctx, x) => {
-    ctx.fillStyle = `${colour}40`;
+    ctx.fillStyle = `${colour}30`;
     let covered = -Infinity;
     for (let i = firstFrom(edges, u.scales.x.min) & ~1; edges[i] < u.scales.x.max; i += 2) {
       const left = Math.max(Math.floor(x(edges[i])), covered, 0);

@@ -164,6 +164,18 @@ def test_a_page_keeps_to_its_size_and_to_the_moments_asked_for(mamemi, show, tmp
     assert page.locator("#panels canvas").first.evaluate(INKED) > 200
 
 
+def test_noisy_stretches_are_listed(mamemi, show):
+    signal = synthetic_ecg(60, 360).signal
+    signal[7200:14400] += np.convolve(
+        np.random.default_rng(0).normal(0, 1.5, 7200), np.ones(20) / 20, "same"
+    )
+    np.save("noisy.npy", signal)
+    mamemi("report", "noisy.npy", "--fs", 360, "--unit", "mV")
+    page = show()
+    page.locator("#stretches button", has_text="noisy").first.click()
+    assert 19 < np.mean(view(page)) < 26
+
+
 def test_an_overruled_rate_does_not_move_the_reference_beats(mamemi, tmp_path):
     write_record(tmp_path)
     assert " 0 missed, 0 false" in mamemi("report", "rec", "--fs", 300)[0]
@@ -178,7 +190,14 @@ def test_the_export_flags_are_the_records(mamemi, tmp_path):
 
 @pytest.mark.parametrize(
     "adc",
-    [None, Adc(0.5, 4, False), Adc(27503.6, 16, True), Adc(1e9, 32, True), Adc(9e3, 8, False)],
+    [
+        None,
+        Adc(0.5, 4, False),
+        Adc(11, 24, True),
+        Adc(27503.6, 16, True),
+        Adc(1e9, 32, True),
+        Adc(9e3, 8, False),
+    ],
 )
 @pytest.mark.parametrize("profile", PROFILES)
 def test_the_export_flags_make_a_core(adc, profile):

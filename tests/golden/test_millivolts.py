@@ -81,7 +81,7 @@ def test_positions_are_in_the_signals_own_samples(fs):
     np.testing.assert_allclose(beats.index / fs, source.beats / 1000, atol=0.012 + 1 / fs)
 
 
-@pytest.mark.parametrize("seconds", [0.7, 2, 8])
+@pytest.mark.parametrize("seconds", [0.2, 0.7, 2, 12])
 @pytest.mark.parametrize("mark", [np.nan, np.inf])
 def test_a_gap_keeps_its_place_and_holds_no_beat_or_interval(seconds, mark):
     reference, signal = ecg().beats, ecg().signal.copy()
@@ -96,6 +96,14 @@ def test_a_gap_keeps_its_place_and_holds_no_beat_or_interval(seconds, mark):
     assert beats.index[after] >= stop
     assert np.flatnonzero(beats.rr == 0).tolist() == [0, after]
     assert np.flatnonzero(np.isnan(beats.rates)).tolist() == [0, after]
+
+
+def test_a_t_wave_after_a_gap_is_no_beat():
+    source = synthetic_ecg(30, 360, t_height=0.35, seed=1)
+    stop = source.beats[15] + 40
+    source.signal[stop - 1000 : stop] = np.nan
+    reference = source.beats[np.isfinite(source.signal[source.beats])]
+    assert errors(reference, detect(source.signal, 360)) == 0
 
 
 @pytest.mark.parametrize("every", [3, 50])
