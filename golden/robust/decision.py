@@ -149,9 +149,10 @@ def _decide(
             swing = abs(stray - stray_before)
             if fresh:
                 level = candidate
+            margin = candidate >> 2  # or the filter's rebound would often displace the R peak
             if gap > k.qrs_width:
-                stray = max(stray, min(w, candidate))
-            if w > candidate:
+                stray, margin = max(stray, min(w, candidate)), 0
+            if w > candidate + margin:
                 candidate, gap = w, 0
         elif tall and gap > k.qrs_width:
             pace += k.pace_up if slower else -k.pace_down
