@@ -38,10 +38,12 @@ def decision(p: Program, config: Config) -> None:
     with p.when(acc > zero + config.qrs_width):
         p.load(w)
         with p.when(acc > threshold):
-            _first_candidate(p, config)
+            p.set(candidate, acc)
     _threshold(p, config)
     _excess(p)
     _restart(p, config)
+    with p.when(candidate > 0):
+        _first_candidate(p, config)
     p.finish()
 
 
@@ -124,16 +126,13 @@ def _follow_height(p: Program) -> None:
 
 def _first_candidate(p: Program, config: Config) -> None:
     """A peak has passed the threshold."""
-    _restart(p, config)
     up, down = config.pace_steps
     p.load(-down)
     with p.when(slower < 0):
         p.load(up)
     p.set(pace, pace + acc)
-    p.set(candidate, w)
     p.set(gap, -config.lost_after)
     p.set(trigger, acc)
-    p.finish()
 
 
 def _threshold(p: Program, config: Config) -> None:
