@@ -12,10 +12,11 @@ CAPTIONS = {
     "highpass": "their midpoint, the baseline, is taken away",
     "reduction": "whatever is smaller than their distance goes",
     "triangle": "narrow peaks stay, broad waves go",
+    "background": "a leaky sum of all peaks, which raises the threshold",
     "decision": "the heights of peaks and valleys meet the threshold",
 }
 # Stages with no panel of their own: the next panel shows what they give.
-_SHOWN_LATER = ("scale", "peaks", "unify")
+_SHOWN_LATER = ("scale", "limiter", "peaks", "unify")
 
 
 def stage_panels(signals: Mapping[str, _Signal]) -> dict[str, dict[str, _Signal]]:
@@ -24,7 +25,7 @@ def stage_panels(signals: Mapping[str, _Signal]) -> dict[str, dict[str, _Signal]
     latest: dict[str, _Signal] = {}
     for name, signal in signals.items():
         stage, _, part = name.partition(".")
-        if not part:
+        if not part and stage != "background":  # which lies beside the signal's path
             latest = {"": signal}
         if stage not in _SHOWN_LATER and (stage != "decision" or part == "threshold"):
             panels.setdefault(stage, dict(latest))[part] = signal

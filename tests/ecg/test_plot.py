@@ -3,6 +3,7 @@ import io
 import numpy as np
 import pytest
 
+from mamemi.ecg.panels import stage_panels
 from mamemi.ecg.plot import plot_stages
 from mamemi.ecg.synthetic import synthetic_ecg
 from mamemi.golden import PROFILES, Config, Model
@@ -25,3 +26,11 @@ def test_draws_an_empty_signal_and_any_title():
     picture = io.BytesIO()
     plot_stages([], 360, {"new": []}, [], title=r"$\nonsense$").savefig(picture, format="png")
     assert picture.getvalue().startswith(b"\x89PNG")
+
+
+def test_the_threshold_is_drawn_over_the_peaks_that_meet_it():
+    signals = {name: name for name in ("unify", "background", "decision.threshold")}
+    assert stage_panels(signals) == {
+        "background": {"": "background"},
+        "decision": {"": "unify", "threshold": "decision.threshold"},
+    }
