@@ -17,6 +17,27 @@ def below(a: Value, b: Value, *, or_equal: Value | bool = False) -> Value:
     return (_append(a, Const(0, 1)) - _append(b, tie))[-1]
 
 
+def subtract(a: Value, b: Value) -> Value:
+    """``a - b`` as ``~(~a + b)``, so that `a` is the operand that is inverted."""
+    not_a = ~a if a.shape().signed else Cat(~a, 1).as_signed()
+    return ~fit(not_a + b, (a - b).shape())
+
+
+def at_least(value: Value, bound: int) -> Value:
+    """``value >= bound`` for an unsigned value, in a few gates in place of a carry chain."""
+    result = Const(1)
+    for index, bit in enumerate(value):
+        result = bit & result if bound >> index & 1 else bit | result
+    return Const(0) if bound >> len(value) else result
+
+
+def magnitude(value: Value) -> Value:
+    """``abs(value)`` without the sign bit, which only the most negative value would need."""
+    bits, negative = value[:-1], value[-1]
+    # -v is ~(v - 1), and subtracting 1 is adding all ones.
+    return flip((bits + negative.replicate(len(bits)))[: len(bits)], negative)
+
+
 def flip(value: Value, invert: Value) -> Value:
     """``~value`` if `invert` is set, else `value`."""
     return fit(value ^ invert.replicate(len(value)), value.shape())

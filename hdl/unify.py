@@ -3,7 +3,7 @@
 from amaranth import Module, Mux, unsigned
 from amaranth.lib import data
 
-from .arithmetic import flip
+from .arithmetic import magnitude
 from .stage import Stage, output_register, wire
 
 
@@ -31,11 +31,7 @@ class Unify(Stage):
         m = Module()
         (step,) = self.handshake(m, clocks=1)
         i = self.i.payload
-        bits, negative = i.value[:-1], i.value[-1]
-
-        counts = wire(m, Mux(negative, i.valley, i.peak), name="counts")
-        # -v is ~(v - 1), and subtracting 1 is adding all ones.
-        lowered = wire(m, (bits + negative.replicate(len(bits)))[: len(bits)], name="lowered")
-        w = output_register(m, flip(lowered, negative), step, kept=counts, name="w")
+        counts = wire(m, Mux(i.value[-1], i.valley, i.peak), name="counts")
+        w = output_register(m, magnitude(i.value), step, kept=counts, name="w")
         m.d.comb += self.o.payload.eq(w)
         return m

@@ -37,10 +37,11 @@ class Background(Stage):
 
         leaks = wire(m, phase == self._period - 1, name="leaks")
         kept = wire(m, (total - keep(total[3:], leaks))[: len(total)], name="kept")
-        grown = wire(m, kept + w, name="grown")
+        # The room left above kept + w. Subtracting w is cheaper than adding it: see `Unify`.
+        room = wire(m, ~kept - w, name="room")
         with m.If(step):
             m.d.sync += phase.eq(Mux(leaks, 0, phase + 1))
-            m.d.sync += total.eq(Mux(grown[-1], 2 ** len(total) - 1, grown))
+            m.d.sync += total.eq(Mux(room[-1], 2 ** len(total) - 1, ~room[:-1]))
 
         m.d.comb += [out.w.eq(w), out.sum.eq(total)]
         return m

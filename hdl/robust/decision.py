@@ -5,10 +5,10 @@ from amaranth.lib import data
 
 from mamemi.golden.config import Config
 
-from ..arithmetic import below, keep
+from ..arithmetic import at_least, below, keep, magnitude, subtract
 from ..ports import result_layout
 from ..scale import unscale
-from ..stage import Stage, wire
+from ..stage import Stage, register, wire
 
 
 class Decision(Stage):
@@ -17,7 +17,8 @@ class Decision(Stage):
     Latency: 1 clock. While `o` is stalled it holds one result, then stalls `i`.
 
     A peak above the threshold becomes a candidate, and a higher one replaces it until it is
-    confirmed as a beat. Registers hold what the next sample will see.
+    confirmed as a beat; within its QRS complex, only one that is a quarter higher. Registers hold
+    what the next sample will see.
 
     Bound: an average lies between its inputs, `pace` turns round at the ends of its range, and
     counters saturate.
@@ -40,6 +41,7 @@ class Decision(Stage):
         self._silent = Signal(name="silent")  # the latest candidate is long ago
 
         self._pending = Signal(name="pending")
+        self._known = Signal(name="known")  # there has been a beat
         self._outside = Signal(name="outside")  # the latest candidate's QRS complex is over
         self._candidate = Signal(height, name="candidate", reset_less=True)
         self._level = Signal(height, init=config.first_height, name="level")
@@ -53,7 +55,8 @@ class Decision(Stage):
         pending, beat = self._pending, self._beat
 
         tall = wire(m, below(self._threshold, w), name="tall")
-        higher = wire(m, below(self._candidate, w), name="higher")
+        margin = wire(m, keep(self._candidate[2:], ~self._outside), name="margin")
+        higher = wire(m, below(self._candidate + margin, w), name="higher")
         m.d.comb += [
             self._trigger.eq(~pending & self._outside & tall),
             self._take.eq(self._trigger | pending & ~beat & higher),
@@ -75,7 +78,7 @@ class Decision(Stage):
                 out.rr.eq(keep(rr, beat)),
                 out.amplitude.eq(keep(unscale(self._candidate, self._config), beat)),
                 out.trigger.eq(self._trigger),
-                out.noisy.eq(beat & below(self._level >> 3, noise)),
+                out.noisy.eq(beat & ~below(noise, self._level >> 3, or_equal=True)),
                 out.lost.eq(self._silent | out.lost & ~beat),
             ]
         return m
@@ -100,7 +103,7 @@ class Decision(Stage):
     def _interval(self, m: Module, step: Value) -> Value:
         """Return the samples since the latest beat, or 0 before the first."""
         rr = Signal(self._config.rr_bits)
-        known = Signal()
+        known = self._known
         with m.If(step & self._beat):
             m.d.sync += [rr.eq(1), known.eq(1)]
         with m.Elif(step & known & ~rr.all()):
@@ -120,7 +123,7 @@ class Decision(Stage):
                 m.d.sync += [level.eq(level + move), fresh.eq(0)]
             with m.Elif(self._pending & fresh):
                 m.d.sync += level.eq(self._candidate)
-            with m.Elif(~self._pending & (level < first >> 1)):
+            with m.Elif(~self._pending & ~at_least(level, first >> 1)):
                 m.d.sync += level.eq(first >> 1)
 
     def _noise(self, m: Module, step: Value, higher: Value) -> Value:
@@ -129,17 +132,19 @@ class Decision(Stage):
         if not self._config.uses("noise"):
             return Const(0, len(w))
         stray = Signal.like(w, name="stray")
-        stray_before = Signal.like(w, name="stray_before")
-        swing = Signal.like(w, name="swing")
         noise = Signal.like(w, name="noise")
         was_calm = Signal()
 
-        difference = wire(m, stray - stray_before, name="difference")
+        # What is subtracted is held as its complement. Neither is read before a beat is due.
+        not_stray_before = Signal(len(w), reset_less=True)
+        difference = wire(m, stray - ~not_stray_before, name="difference")
+        swing = ~register(m, ~magnitude(difference), step, name="not_swing")
         calm = wire(m, ~below(self._level >> 5, swing), name="calm")
         with m.If(step):
-            m.d.sync += swing.eq(abs(difference))
+            with m.If(~self._known):
+                m.d.sync += not_stray_before.eq(~Const(0, len(w)))
             with m.If(self._beat):
-                m.d.sync += [stray.eq(0), stray_before.eq(stray), was_calm.eq(calm)]
+                m.d.sync += [stray.eq(0), not_stray_before.eq(~stray), was_calm.eq(calm)]
             with m.Elif(self._pending & self._outside & below(stray, w)):
                 # No stray is above the candidate, so one that is replaced is the highest.
                 m.d.sync += stray.eq(Mux(higher, candidate, w))
@@ -148,7 +153,7 @@ class Decision(Stage):
             with m.If(restart | self._beat & calm & was_calm):
                 m.d.sync += noise.eq(0)
             with m.Elif(self._beat):
-                m.d.sync += noise.eq(noise + (swing - noise >> 3))
+                m.d.sync += noise.eq(noise + (subtract(swing, noise) >> 3))
         return noise
 
     def _rhythm(self, m: Module, step: Value, gap: Value, rr: Value) -> tuple[Value, Value]:
@@ -169,7 +174,8 @@ class Decision(Stage):
 
         m.d.sync += [early_until.eq(_early_until(pace)), timely_after.eq(_timely_after(pace))]
         with m.If(step & self._beat):
-            m.d.sync += slower.eq(below(pace, rr) & (pace < config.longest_pace))
+            longer = rr[len(pace) :].any() | ~below(rr[: len(pace)], pace, or_equal=True)
+            m.d.sync += slower.eq(longer & ~at_least(pace, config.longest_pace))
         with m.If(step & self._trigger):
             m.d.sync += pace.eq(pace + Mux(slower, up, -down))
         for flag, last in ((early, early_until), (untimely, timely_after)):

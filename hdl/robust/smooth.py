@@ -1,10 +1,11 @@
 """Two moving sums, which cancel mains hum and weaken muscle noise."""
 
-from amaranth import Module, Shape, Signal, Value
+from amaranth import Module, Signal, Value, signed
 
 from mamemi.golden.config import Config
 
-from ..stage import Stage, wire
+from ..arithmetic import subtract
+from ..stage import Stage, register, wire
 
 
 class Smooth(Stage):
@@ -21,37 +22,42 @@ class Smooth(Stage):
         largest = self._windows[0] * ((1 << config.unit_bits) - 1)
         self._first = Signal(range(-largest, largest + 1), name="first")
         lowest = self._windows[1] * int(-largest // 2.0 ** self._shifts[0])
-        self._second = Signal(range(lowest, 1 - lowest), name="second")
-        super().__init__(config.unit_bits, Shape(len(self._second) - self._shifts[1], signed=True))
+        # The complement, since the trackers subtract it.
+        self._not_second = Signal(range(lowest, 1 - lowest), name="not_second", reset_less=True)
+        super().__init__(config.unit_bits, signed(len(self._not_second) - self._shifts[1]))
         self.probe(self.o.payload)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         early, late = self.handshake(m, clocks=2)
-        first, second = self._first, self._second
+        first, not_second = self._first, self._not_second
 
         seen = Signal(range(self._windows[0] + 1))
-        change = _change(m, self.i.payload, early, self._windows[0], name="sample")
-        with m.If(early & (seen == self._windows[0])):
-            m.d.sync += first.eq(first + change)
+        filled = wire(m, seen == self._windows[0], name="filled")
+        fall = _fall(m, self.i.payload, early, self._windows[0], name="sample")
+        with m.If(early & filled):
+            m.d.sync += first.eq(first - fall)
         with m.Elif(early):
             m.d.sync += seen.eq(seen + 1)
 
+        # The second window is no longer than the first, so by then it has filled with zeros.
+        counts = register(m, filled, early, name="counts")
         between = wire(m, first.shift_right(self._shifts[0]), name="between")
-        change = _change(m, between, late, self._windows[1], name="sum")
-        with m.If(late):
-            m.d.sync += second.eq(second + change)
+        fall = _fall(m, between, late, self._windows[1], name="sum")
+        with m.If(late & counts):
+            m.d.sync += not_second.eq(not_second + fall)
+        with m.Elif(late):
+            m.d.sync += not_second.eq(-1)
 
-        m.d.comb += self.o.payload.eq(second.shift_right(self._shifts[1]))
+        m.d.comb += self.o.payload.eq((~not_second).shift_right(self._shifts[1]))
         return m
 
 
-def _change(m: Module, value: Value, step: Value, length: int, *, name: str) -> Value:
-    """`value` less what it was `length` steps ago, or 0 before that."""
-    line = [Signal(value.shape(), name=f"{name}{age}") for age in range(1, length)]
+def _fall(m: Module, value: Value, step: Value, length: int, *, name: str) -> Value:
+    """How far `value` has fallen in `length` steps. It means nothing before that many."""
+    older = value
+    for age in range(1, length):
+        older = register(m, older, step, name=f"{name}{age}")
     # The last register holds the complement, so the subtraction needs no inverters.
-    not_oldest = Signal(value.shape(), init=-1 if value.shape().signed else 2 ** len(value) - 1)
-    with m.If(step):
-        m.d.sync += [old.eq(new) for old, new in zip(line, [value, *line], strict=False)]
-        m.d.sync += not_oldest.eq(~[value, *line][-1])
-    return wire(m, value - ~not_oldest, name=f"{name}_change")
+    oldest = ~register(m, ~older, step, name=f"not_{name}{length}")
+    return wire(m, subtract(oldest, value), name=f"{name}_fall")

@@ -3,6 +3,7 @@
 from amaranth import Module, Mux, Shape, Signal, signed
 from amaranth.lib import data
 
+from ..arithmetic import subtract
 from ..stage import Stage, register, wire
 
 
@@ -36,10 +37,8 @@ class Trackers(Stage):
         high = Signal(x.shape())
         low = Signal(x.shape())
 
-        # x - t is ~(~x + t), so both distances share one set of inverters.
-        not_x = wire(m, ~x, name="not_x")
         for name, tracker, outward in (("high", high, 0), ("low", low, 1)):
-            distance = wire(m, ~(not_x + tracker), name=f"{name}_distance")
+            distance = wire(m, subtract(x, tracker), name=f"{name}_distance")
             attack = distance.shift_right(self._shift)
             move = wire(m, Mux(distance[-1] == outward, attack, attack >> 1), name=f"{name}_move")
             with m.If(step):
