@@ -111,7 +111,7 @@ class Cable:
 
     def __init__(self, board: SimulatedBoard, *, realtime: bool = True) -> None:
         if not hasattr(os, "openpty"):
-            raise OSError("the simulated board needs a pseudo-terminal: use Linux, macOS or WSL")
+            raise OSError("the simulated board needs a pseudo-terminal: use Linux or WSL")
         self._board = board
         self._realtime = realtime and board.design.source != "serial"
         self._unplugged = threading.Event()

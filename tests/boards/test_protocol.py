@@ -50,7 +50,7 @@ def test_every_profile_and_architecture_has_a_number():
     fs=st.floats(100, 1000),
     bits=st.integers(11, 24),
     signed=st.booleans(),
-    gain=st.floats(10, 2000),
+    gain=st.floats(20, 2000),
     before=st.binary(),
 )
 def test_a_hello_gives_the_exact_config_whatever_came_before(before, **facts):

@@ -119,6 +119,15 @@ def test_the_demo_reports_its_heart_rate(mamemi, tmp_path):
     assert out.count(" 72 bpm") == 4 and "4 beats in 3.0 s" in out
 
 
+def test_a_signal_that_stops_is_reported_and_gives_no_false_rate(mamemi, tmp_path):
+    codes = real_codes(ADC, 8)
+    codes[2 * 360 : 7 * 360] = codes[2 * 360]
+    with Cable(make_board("adc", codes=codes), realtime=False) as cable:
+        out, _ = mamemi("stream", "--port", cable.port, "--seconds", 8, "-o", tmp_path / "a.csv")
+    _, after = out.split("no beats: check the electrodes\n")
+    assert "first beat" in after.splitlines()[0]
+
+
 @pytest.mark.parametrize("end", ["SIGINT", "SIGTERM", "SIGKILL", "unplug"])
 def test_a_capture_survives(end, tmp_path):
     codes, path = real_codes(ADC, 300), tmp_path / "capture.csv"
