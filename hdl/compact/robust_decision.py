@@ -49,11 +49,11 @@ def decision(p: Program, config: Config) -> None:
 
 def _pending(p: Program, config: Config) -> None:
     """Note the peaks around the candidate. Nothing reads the threshold until it is a beat."""
+    fresh, known, compare = Label(), Label(), Label()
     p.load(stray)
     p.set(swing, stray_before - acc)
     with p.when(acc < 0):
         p.set(swing, -acc)
-    fresh, known = Label(), Label()
     p.jump(fresh, lost < 0)
     p.jump(known, rr_limit > 0)
     p.place(fresh)  # no beat since reset, or since the signal was lost
@@ -66,9 +66,14 @@ def _pending(p: Program, config: Config) -> None:
             p.load(candidate)
         with p.when(acc > stray):
             p.set(stray, acc)
-    p.load(w)
-    with p.when(acc > candidate):
-        p.set(candidate, acc)
+        p.load(candidate)
+        p.jump(compare)
+    p.load(candidate)
+    p.load(acc >> 1)
+    p.load(candidate + (acc >> 1))  # within the QRS complex, a peak must be a quarter higher
+    p.place(compare)
+    with p.when(w > acc):
+        p.set(candidate, w)
         p.set(gap, -config.lost_after)
     p.finish()
 
