@@ -22,11 +22,16 @@ class Background:
 def _accumulate(w: Ints, state: State, period: int, top: int) -> Ints:
     sums = np.empty_like(w)
     total, phase = state
-    for t in range(len(w)):
-        sums[t] = total
-        phase += 1
-        if phase == period:
-            total, phase = total - (total >> 3), 0
-        total = min(total + w[t], top)
+    start = 0
+    while start < len(w):
+        stop = min(start + period - 1 - phase, len(w))  # the next sample at which it leaks
+        for t in range(np.uint64(start), np.uint64(stop)):
+            sums[t] = min(total, top)  # between leaks it only grows, so it may saturate late
+            total += w[t]
+        phase += stop - start
+        if stop < len(w):
+            sums[stop] = total = min(total, top)
+            total, phase = total - (total >> 3) + w[stop], 0
+        start = stop + 1
     state[0], state[1] = total, phase
     return sums

@@ -34,13 +34,17 @@ def _slide(
 ) -> None:
     sums = np.empty(len(window) + len(y), np.int32)
     sums[: len(window)] = window
-    newest = sums[len(window) :]
-    first, second = totals
-    left, right = max(-between, 0), max(between, 0)
-    for t in range(len(y)):
-        first += entering[t] - leaving[t]
-        newest[t] = latest = first << left >> right
-        second += latest - sums[t]
-        y[t] = second >> after
+    totals[0] = _moving_sum(entering, leaving, sums[len(window) :], totals[0], between)
+    totals[1] = _moving_sum(sums[len(window) :], sums, y, totals[1], after)
     window[:] = sums[len(y) :]
-    totals[0], totals[1] = first, second
+
+
+@jit
+def _moving_sum(entering: Ints, leaving: Ints, sums: Ints, total: int, shift: int) -> int:
+    left, right = max(-shift, 0) & 31, max(shift, 0) & 31
+    for t in range(len(sums)):  # apart from the running total, so that it is vectorised
+        sums[t] = entering[t] - leaving[t] << left
+    for t in range(len(sums)):
+        total += sums[t]
+        sums[t] = total >> right
+    return total

@@ -26,9 +26,8 @@ def _track(x: Ints, state: State, shift: int) -> tuple[Ints, Ints]:
     highs, lows = np.empty_like(x), np.empty_like(x)
     high, low = state
     for t in range(len(x)):
-        up, down = (x[t] - high) >> shift, (x[t] - low) >> shift
-        high += max(up, up >> 1)
-        low += min(down, down >> 1)
+        high += (x[t] - high) >> shift + (x[t] < high)
+        low += (x[t] - low) >> shift + (x[t] >= low)
         highs[t], lows[t] = high, low
     state[0], state[1] = high, low
     return highs, lows
