@@ -16,7 +16,8 @@ def test_shows_the_stages_and_the_beats_within_the_span(profile):
     signals = Model(config).process(to_codes(ecg.signal, config), signals=True).signals
     figure = plot_stages(ecg.signal, 360, signals, ecg.beats, span=(2, 5))
     panels = {axes.get_title("left"): axes.lines for axes in figure.axes}
-    assert list(panels)[1:] == [s for s in config.stages if s not in ("scale", "peaks", "unify")]
+    hidden = ("scale", "limiter", "peaks", "unify")
+    assert list(panels)[1:] == [stage for stage in config.stages if stage not in hidden]
     assert panels["input"][-1].get_xdata() == pytest.approx([2.6, 3.6, 4.6])
     assert np.array_equal(panels["highpass"][-1].get_ydata(), signals["highpass"][720:1800])
     assert panels["decision"][-1].get_label() == "threshold"
