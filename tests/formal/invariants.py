@@ -1,20 +1,24 @@
 """What induction needs to know of the inside of a core. These are proved too, never assumed.
 
-Each function has the name of the stage that it describes. After a change to a stage, a proof
-that fails here or in the induction step may only mean that this description is out of date.
+After a change to a stage, a proof that fails may only mean that its description here is out of date.
 """
 
-from amaranth import Cat, Const, Mux
+from amaranth import Cat, Const, Mux, Signal
 
 ALWAYS = Const(1)
 
 
 def add_invariants(monitor):
     """Add the invariants of a monitor's architecture and stages to its claims."""
+    config = monitor.config
     if monitor.arch == "compact":
         sources = [compact]
     else:
-        sources = [pipeline, *(globals()[s] for s in monitor.config.stages if s in globals())]
+        sources = [pipeline, highpass, reduction, peaks, *[triangle] * bool(config.beta)]
+        if config.robust:
+            sources += [smooth, background, robust_decision, rhythm]
+        else:
+            sources += [trackers, decision]
     for source in sources:
         for name, claim in source(monitor, monitor.signal, monitor.config).items():
             monitor.claims[f"{source.__name__}: {name}"] = claim
@@ -53,8 +57,8 @@ def trackers(monitor, signal, config):
 
 def highpass(monitor, signal, config):
     h = signal("trackers.o__payload_x") - (signal("highpass.o__payload_sum") >> 1)
-    top = (1 << config.unit_bits) - 1
-    return {"h is no larger than x can be": (signal("highpass.o__valid"), _within(h, -top, top))}
+    top = (1 << len(signal("highpass.o__payload_h")) - 1) - 1
+    return {"h has a magnitude": (signal("highpass.o__valid"), _within(h, -top, top))}
 
 
 def reduction(monitor, signal, config):
@@ -92,6 +96,96 @@ def decision(monitor, signal, config):
         "a beat has waited": (reporting, due == 0),
         **_held_beat(monitor, signal, config),
     }
+
+
+def smooth(monitor, signal, config):
+    m, (length, _) = monitor.module, config.windows
+    top = (1 << config.unit_bits) - 1
+    first, second = signal("smooth.first"), ~signal("smooth.not_second")
+    # How many samples have reached the second sum, and how many the first.
+    passed = Signal(range(length + 2), name="passed")
+    with m.If(signal("smooth.step1") & (passed <= length)):
+        m.d.sync += passed.eq(passed + 1)
+    waiting = signal("smooth.full0")
+    entered = passed + waiting
+
+    sample = signal("scale.o__payload")
+    samples, claims = _window(monitor, 0, "sample", sample, entered, 0, top)
+    ends = (int(end * length * top // 2.0 ** config.smooth_shifts[0]) for end in (-1, 1))
+    sums, more = _window(monitor, 1, "sum", signal("smooth.between"), passed, *ends)
+    offset = Signal.like(samples[-1], name="offset")  # the total of the first window
+    with m.If(entered <= length):
+        m.d.sync += offset.eq(samples[-1])
+    return (
+        claims
+        | more
+        | {
+            "samples are counted": (ALWAYS, signal("smooth.seen") == _min(entered, length)),
+            "the count stops": (ALWAYS, passed <= length + 1),
+            "the second sum knows": (waiting, signal("smooth.counts") == (passed >= length)),
+            "an output has passed": (signal("smooth.full1"), passed != 0),
+            "the first sum waits": (entered <= length, first == 0),
+            "the second line fills with zeros": (passed <= length, Cat(sums) == 0),
+            "the offset is a total": (ALWAYS, offset <= length * top),
+            "the first sum is a total less that": (entered > length, first == samples[-1] - offset),
+            "the second sum is a total": (passed != 0, second == sums[-1]),
+        }
+    )
+
+
+def _window(monitor, rank, name, value, count, lowest, highest):
+    """The totals of the newest 1, 2, ... values in a delay line, and how they are related.
+
+    A solver cannot reorder one long sum in any useful time, but each of these has three terms.
+    """
+    length, totals, claims = monitor.config.windows[rank], [Const(0)], {}
+    for age in range(1, length + 1):
+        total = Signal(range(age * lowest, age * highest + 1), name=f"{name}_total{age}")
+        with monitor.module.If(monitor.signal(f"smooth.step{rank}")):
+            monitor.module.d.sync += total.eq(value + totals[-1])
+        held = monitor.signal(f"smooth.{'not_' * (age == length)}{name}{age}")
+        held = ~held if age == length else held
+        claims[f"{total.name} adds up"] = count >= age, total == totals[-1] + held
+        claims[f"{total.name} is in range"] = ALWAYS, _within(total, age * lowest, age * highest)
+        totals.append(total)
+    return totals[1:], claims
+
+
+def background(monitor, signal, config):
+    return {"the phase is in the period": (ALWAYS, signal("background.phase") < config.leak_period)}
+
+
+def robust_decision(monitor, signal, config):
+    pending, beat, silent, gap, rr = (
+        signal(f"decision.{name}") for name in ("pending", "beat", "silent", "gap", "rr")
+    )
+    due = _due(monitor, signal)
+    monitor.covers["rr saturates"] = rr.all()
+    return {
+        "the gap stops in silence": (~silent, gap < config.lost_after),
+        "a candidate is recent": (pending, ~silent & _within(gap, 1, config.refractory)),
+        "a beat ends its wait": (ALWAYS, beat == (pending & (gap == config.refractory))),
+        "a candidate outlasts the wait": (pending, due + gap <= config.refractory),
+        **_held_beat(monitor, signal, config),
+    }
+
+
+def rhythm(monitor, signal, config):
+    pending, known, slower, pace, gap, rr = (
+        signal(f"decision.{name}") for name in ("pending", "known", "slower", "pace", "gap", "rr")
+    )
+    up, down = config.pace_steps
+    shortest, longest = config.refractory, config.longest_pace
+    return {
+        "a beat precedes its successor": (known, rr >= Mux(pending, gap, 1)),
+        "the pace is in range": (ALWAYS, _within(pace, shortest - down, longest + up - 1)),
+        "it turns at the ends": (~pending, Mux(slower, pace < longest, pace >= shortest)),
+        "it starts there": (~known, ~slower & (pace == config.first_pace - Mux(pending, down, 0))),
+    }
+
+
+def _min(a, b):
+    return Mux(a < b, a, b)
 
 
 def _due(monitor, signal):

@@ -9,10 +9,7 @@ from mamemi.hdl.axis import AxisDetector
 from .overflow import Narrowings
 
 # Sums that are meant to drop their carry.
-WRAPS = {
-    "unify.lowered": "it subtracts 1 by adding all ones",
-    "axis.peak_time": "time stamps count modulo 2**32",
-}
+WRAPS = {"axis.peak_time": "time stamps count modulo 2**32"}
 
 
 class Monitor:

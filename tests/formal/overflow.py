@@ -84,6 +84,15 @@ class Narrowings:
                 for wire in self._design.split(signal) if stop else ():
                     if wire.start < stop and start < wire.start + wire.width:
                         self._reasons[wire].append(when)
+            case ast.Slice(
+                value=ast.Operator(
+                    operator="+", operands=(ast.Slice() as bits, ast.Concat() as ones)
+                )
+            ) if len(bits) == len(ones) == len(value) and len(set(map(id, ones.parts))) == 1:
+                # `arithmetic.magnitude` sets the sign aside, and subtracts it by adding all ones.
+                self._claim(label, when, bits - ones[0], [bits.shape()])
+                self._visit(bits.value, when, label)
+                return
             case ast.SwitchValue():
                 self._visit(value.test, when, label)
                 for chosen, choice in _cases(value):

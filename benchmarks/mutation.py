@@ -1,0 +1,278 @@
+"""Change comparisons, constants and signs in hdl/, and see whether the tests notice.
+
+    python benchmarks/mutation.py [--share 0.15] [--seed 1] [FILE ...]
+
+It works on a copy of hdl/ and tests/, on Linux or macOS. Verdicts are kept in --results, so a
+second run repeats only the mutants that were missed and those whose file has changed.
+"""
+
+import argparse
+import hashlib
+import json
+import os
+import pickle
+import re
+import resource
+import shutil
+import subprocess
+import sys
+import tempfile
+import warnings
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from mutants import Mutant, mutants
+
+ROOT = Path(__file__).resolve().parent.parent
+BROKEN, CAUGHT, MISSED = "does not build", "caught", "missed"
+SAME, EQUIVALENT = "same Verilog", "proved equivalent"
+CPU_SECONDS = 40  # for one step: a mutant that takes longer has made a test hang
+ADCS = [
+    {},
+    {"fs": 100, "bits": 8, "gain": 256},
+    {"fs": 1000, "bits": 24, "signed": True, "gain": 10},
+    {"fs": 256.5, "bits": 16, "signed": True, "gain": 3277},
+]
+
+
+def forked(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call a function in a child, which imports hdl/ afresh. Give None if it fails."""
+    reader, writer = os.pipe()
+    if (child := os.fork()) == 0:
+        try:
+            resource.setrlimit(resource.RLIMIT_CPU, (CPU_SECONDS, CPU_SECONDS))
+            with open("child.log", "w") as log:
+                os.dup2(log.fileno(), 1)
+                os.dup2(log.fileno(), 2)
+            with os.fdopen(writer, "wb") as pipe:
+                pipe.write(pickle.dumps(function(*arguments)))
+        finally:
+            os._exit(0)
+    os.close(writer)
+    with os.fdopen(reader, "rb") as pipe:
+        answer = pipe.read()
+    os.waitpid(child, 0)
+    return pickle.loads(answer) if answer else None
+
+
+def profiles(file: Path) -> list[str]:
+    """Those that stand for a file's uses."""
+    if "robust" in str(file):
+        return ["robust"]
+    return ["paper"] if file.stem in ("paper", "trackers", "decision") else ["paper", "robust"]
+
+
+def exports(file: Path, adcs: list[dict[str, Any]]) -> list[str]:
+    """The Verilog of the cores that a file has a part in: of only the first, for one ADC."""
+    from mamemi.flow import export_verilog
+    from mamemi.golden import Config
+
+    compact: list[dict[str, Any]] = [{"arch": "compact"}, {"arch": "compact", "channels": 3}]
+    if file.stem == "axis":
+        shapes = [{"interface": "axis"}, {"interface": "axis", **compact[1]}]
+    elif "compact" in file.parts:
+        shapes = compact
+    else:
+        shapes = [{}, *[{"delay_line": "ff"}] * (file.stem in ("triangle", "detector"))]
+        shapes += compact[:1] * (file.stem in ("detector", "ports", "scale"))
+    names = profiles(file) + ["paper-lite"] * ("paper" in profiles(file) and len(adcs) > 1)
+    configs = [Config(profile=profile, **adc) for adc in adcs for profile in names]
+    return [export_verilog(c, **shape) for c in configs for shape in shapes[: len(adcs)]]
+
+
+def rounds(file: Path) -> list[list[str]]:
+    """Arguments for pytest: first for a file's own tests, then for some of the whole core."""
+    arch = "compact" if "compact" in file.parts else "parallel"
+    whole = [
+        "tests/hdl/test_edges.py",
+        "tests/flow/test_export.py::test_asic_equals_the_model_with_no_x_after_one_clock_of_reset",
+    ]
+    if arch == "compact":
+        own = [f"tests/hdl/compact/test_{name}.py" for name in ("instructions", "program")]
+        own = own * (file.stem in ("instructions", "expressions", "program", "encoding"))
+        hardware = file.stem in ("alu", "core", "machine", "ram", "sequencer", "tables")
+        own += [whole.pop()] if hardware else ["tests/hdl/compact/test_microprograms.py"]
+        whole.append("tests/hdl/compact/test_core.py")
+    else:
+        folder = Path("tests", file.parent)
+        own = [str(folder / f"test_{file.name}"), str(folder / "test_stages.py")]
+        own = [next(filter(os.path.exists, own), whole[-1])]
+        whole += ["tests/formal/test_proofs.py", "tests/hdl/test_detector.py"]
+    unwanted = ["mit_bih", "refuted", "cover", "cannot_be", "largest", "wide"]
+    unwanted += ["compact" if arch == "parallel" else "parallel"] * (file.stem != "detector")
+    unwanted += [name for name in ("paper", "robust") if name not in profiles(file)]
+    chosen = " and ".join(f"not {word}" for word in ["lite", *unwanted])
+    return [["-k", chosen, *paths] for paths in (own, whole)]
+
+
+class NoShrinking:
+    """A pytest plugin: that a test fails is enough, and the smallest example is of no use."""
+
+    def pytest_collection(self) -> None:
+        from hypothesis import Phase, settings
+
+        settings.register_profile("mutation", settings(), phases=[Phase.explicit, Phase.generate])
+        settings.load_profile("mutation")
+
+
+def passes(arguments: list[str]) -> bool:
+    import pytest
+
+    options = ["-x", "-q", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]
+    outcome = pytest.main([*options, *arguments], plugins=[NoShrinking()])
+    return outcome == pytest.ExitCode.OK
+
+
+_MITER = """
+module both(input clk, rst, {inputs}, output differ);
+{wires}
+  old old({old});
+  mutated mutated({mutated});
+  assign differ = {differ};
+endmodule
+"""
+
+
+def equivalent(old: str, new: str) -> bool:
+    """Whether ABC proves that two cores act alike at their ports, clock by clock, for ever."""
+
+    pattern = r"(input|output) +(?:wire|reg) +(\[\d+:0\] )?(\w+)"
+    ports, others = (re.findall(pattern, text.partition("\n);")[0]) for text in (old, new))
+    if ports != others or not (shutil.which("yosys") and shutil.which("yosys-abc")):
+        return False
+    inputs = [(size, name) for way, size, name in ports[2:] if way == "input"]
+    outputs = [(size, name) for way, size, name in ports if way == "output"]
+
+    def pins(side: str) -> str:
+        return ", ".join(f".{n}({side * (way == 'output')}{n})" for way, _, n in ports)
+
+    def differs(name: str) -> str:
+        payload = name.startswith("result_") and name != "result_valid"
+        return f"a_{name} != b_{name}" + " && a_result_valid" * payload
+
+    miter = _MITER.format(
+        inputs=", ".join(f"input {size}{name}" for size, name in inputs),
+        wires="\n".join(f"  wire {size}a_{name}, b_{name};" for size, name in outputs),
+        old=pins("a_"),
+        mutated=pins("b_"),
+        differ=" || ".join(differs(name) for _, name in outputs),
+    )
+    renamed = old.replace("mamemi", "old") + new.replace("mamemi", "mutated")
+    Path("both.v").write_text(renamed + miter)
+    script = (
+        "read_verilog both.v; prep -flatten -top both; memory_map; opt -fast; techmap; "
+        "setundef -zero -init; dffunmap; aigmap; opt_clean; write_aiger -zinit both.aig"
+    )
+    subprocess.run(["yosys", "-q", "-p", script], check=True, capture_output=True)
+    proof = "read_aiger both.aig; strash; scleanup; scorr; scorr -F 2; addflop; pdr -T 2"
+    done = subprocess.run(["yosys-abc", "-c", proof], capture_output=True, text=True)
+    return "Property proved" in done.stdout
+
+
+def judge(mutant: Mutant, originals: list[str]) -> str:
+    """The verdict on the mutant that is now in the copy."""
+    own, whole = rounds(mutant.file)
+    if forked(exports, mutant.file, ADCS[:1]) is None:
+        return BROKEN
+    if not forked(passes, own):
+        return CAUGHT
+    if (texts := forked(exports, mutant.file, ADCS)) == originals:
+        return SAME
+    if texts and all(a == b or equivalent(a, b) for a, b in zip(originals, texts, strict=True)):
+        return EQUIVALENT
+    return MISSED if forked(passes, whole) else CAUGHT
+
+
+def run_file(file: Path, chosen: list[Mutant], verdicts: dict[str, str], results: Path) -> None:
+    copy, pending = (
+        Path("mamemi", file),
+        [m for m in chosen if verdicts.get(key(m), MISSED) == MISSED],
+    )
+    if not pending:
+        return
+    if not forked(passes, rounds(file)[0]):
+        sys.exit(f"the tests of {file} fail without a mutant:\n{Path('child.log').read_text()}")
+    source, originals = copy.read_text(encoding="utf-8"), forked(exports, file, ADCS)
+    for mutant in pending:
+        copy.write_text(mutant.source, encoding="utf-8")
+        verdict = verdicts[key(mutant)] = judge(mutant, originals)
+        results.write_text(json.dumps(verdicts))
+        print(
+            f"{sum(os.times()[:4]):5.0f} s  {verdict}: {file}:{mutant.line}: {mutant.change[:160]}",
+            file=sys.stderr,
+        )
+    copy.write_text(source, encoding="utf-8")
+
+
+def key(mutant: Mutant) -> str:
+    return hashlib.sha256(f"{mutant.file} {mutant.source}".encode()).hexdigest()[:20]
+
+
+def is_drawn(mutant: Mutant, seed: int, share: float) -> bool:
+    """By a hash of the change, so that editing one file draws no new sample from the others."""
+    digest = hashlib.sha256(f"{seed} {mutant.file} {mutant.line} {mutant.change}".encode()).digest()
+    return int.from_bytes(digest[:4]) < share * 2**32
+
+
+def enter_copy(folder: Path) -> None:
+    """Work in a copy, with all that is slow to import loaded once."""
+    ignore = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(ROOT / "hdl", folder / "mamemi/hdl", ignore=ignore)
+    shutil.copytree(ROOT / "tests", folder / "tests", ignore=ignore)
+    shutil.copy(ROOT / "pyproject.toml", folder)
+    os.chdir(folder)
+    os.environ |= {"MAMEMI_CACHE": str(folder / "cache"), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    os.environ["CI"] = "1"  # a test that cannot run must not count as one that passed
+    sys.path.insert(0, str(folder))
+    sys.dont_write_bytecode = True
+    warnings.simplefilter("ignore")
+    for name in ("amaranth.sim", "amaranth.back.rtlil", "hypothesis.strategies", "pytest"):
+        __import__(name)
+    from mamemi.golden import PROFILES, Config, Model
+    from tests.support import real_codes
+
+    for config in (Config(profile=profile) for profile in PROFILES):
+        Model(config).process(real_codes(config, 1))
+    assert forked(lambda: __import__("mamemi.hdl").hdl.__file__).startswith(str(folder))
+
+
+def report(sample: list[Mutant], verdicts: dict[str, str], population: int) -> None:
+    columns = [BROKEN, SAME, EQUIVALENT, CAUGHT, MISSED]
+    print("| Change | Drawn |", " | ".join(c.capitalize() for c in columns), "|")
+    print("|---|" + "--:|" * (1 + len(columns)))
+    for kind in ("comparison", "constant", "sign", "all"):
+        counts = Counter(verdicts[key(m)] for m in sample if kind in (m.kind, "all"))
+        print(f"| {kind} | {counts.total()} |", " | ".join(str(counts[c]) for c in columns), "|")
+    score = 100 * counts[CAUGHT] / max(counts[CAUGHT] + counts[MISSED], 1)
+    print(f"\n{score:.1f} % caught, in a sample of {len(sample)} from {population} mutants.")
+    for mutant in (m for m in sample if verdicts[key(m)] == MISSED):
+        print(f"missed: {mutant.file}:{mutant.line}: {mutant.change}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("files", nargs="*", type=Path, help="by default all of hdl/")
+    parser.add_argument("--share", type=float, default=0.15, help="of the mutants to draw")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--results", type=Path, default=ROOT / "build/mutation.json")
+    options = parser.parse_args()
+    paths = [path.resolve() for path in options.files] or sorted(ROOT.glob("hdl/**/*.py"))
+    results = options.results.resolve()
+    results.parent.mkdir(parents=True, exist_ok=True)
+    verdicts = json.loads(results.read_text()) if results.exists() else {}
+
+    sample, population = [], 0
+    with tempfile.TemporaryDirectory() as folder:
+        enter_copy(Path(folder).resolve())
+        for file in (path.relative_to(ROOT) for path in paths):
+            every = list(mutants(Path("mamemi"), file))
+            chosen = [m for m in every if is_drawn(m, options.seed, options.share)]
+            run_file(file, chosen, verdicts, results)
+            sample, population = sample + chosen, population + len(every)
+    report(sample, verdicts, population)
+
+
+if __name__ == "__main__":
+    main()
