@@ -21,6 +21,8 @@ from .design import Design
 
 _NAME = "mamemi"
 _NEXTPNR_OPTIONS = ("--seed", "1", "--timing-allow-fail", "--report", "report.json")
+# Without this, the placer takes minutes to give up on a design that all but fills its FPGA.
+_GIVE_UP = ("--placer-heap-cell-placement-timeout", "200")
 _PRODUCTS = (".bin", ".bit", ".svf", ".cfg", ".pcf", ".lpf", ".rpt", ".tim")
 _LOGIC, _RAM = ("ICESTORM_LC", "TRELLIS_COMB"), ("ICESTORM_RAM", "DP16KD")
 
@@ -55,7 +57,8 @@ def build(board: str, design: Design) -> Bitstream:
     design.hello(round(platform.default_clk_frequency))  # refuses before anything is half made
     plan = platform.prepare(OnBoard(entry, design), _NAME, emit_src=False)
     commands = json.loads(plan.files[f"build_{_NAME}.json"])["commands"]
-    key = [plan.digest().hex(), *_NEXTPNR_OPTIONS, *(tools.version(tool) for tool, *_ in commands)]
+    versions = [tools.version(tool) for tool, *_ in commands]
+    key = [plan.digest().hex(), *_NEXTPNR_OPTIONS, *_GIVE_UP, *versions]
 
     def run(folder: Path) -> None:
         plan.extract(folder)
@@ -125,6 +128,8 @@ def _run(commands: list[list[str]], folder: Path) -> None:
         if not tool.startswith("nextpnr"):
             tools.run(tool, arguments, cwd=folder)
             continue
+        if _GIVE_UP[0] in tools.run(tool, ["--help"], cwd=folder):  # older releases lack it
+            arguments += _GIVE_UP
         try:
             tools.run(tool, [*arguments, *_NEXTPNR_OPTIONS], cwd=folder)
         except tools.ToolError:

@@ -57,6 +57,14 @@ def test_with_no_arch_the_core_that_fits_is_built(mamemi, tmp_path, monkeypatch)
     assert (tmp_path / "build" / "icestick" / "mamemi.bin").is_file()
 
 
+def test_the_default_design_builds_for_the_smallest_board(mamemi, tmp_path):
+    """With the parallel core it all but fills the FPGA, so it is the placer that decides."""
+    need_toolchain()
+    report = json.loads(mamemi("build", "icestick", "-o", tmp_path, "--json")[0])
+    assert (report["config"]["profile"], report["source"]) == (DEFAULT_PROFILE, "serial")
+    assert report["lc"] <= 1280 and (tmp_path / "mamemi.bin").is_file()
+
+
 def fast_icebreaker():
     from amaranth.build import Clock, Pins, Resource
     from amaranth_boards.icebreaker import ICEBreakerPlatform
