@@ -224,7 +224,7 @@ def plot_cost(cores: Sequence[Design], mitdb: Standings) -> Figure:
         label = f"{name if name in OURS else 'Škrlić (rival)'}: {der:.2f} %"
         panel.plot(cells, [der] * len(own), "o:", color=colour, label=label)
         # Of two close lines, the lower one takes its labels below.
-        below = any(0 < other - der < 0.08 for other in ders.values())
+        below = any(0 < other - der < 0.15 for other in ders.values())
         for core in own:
             arch = core.arch if name in OURS else "Škrlić"
             panel.annotate(
