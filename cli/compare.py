@@ -43,10 +43,6 @@ Noise = Annotated[
 NoiseKind = Annotated[
     str | None, typer.Option("--noise-kind", help="em (electrode motion, the default), ma or bw.")
 ]
-NoiseFrom = Annotated[
-    str | None,
-    typer.Option("--noise-from", help="The folder with the noise records. By default nstdb."),
-]
 Output = Annotated[
     Path | None,
     typer.Option(
@@ -64,7 +60,7 @@ def compare(
     annotator: scores.Annotator = "atr",
     noise: Noise = False,
     noise_kind: NoiseKind = None,
-    noise_from: NoiseFrom = None,
+    noise_from: scores.NoiseFrom = None,
     output: Output = None,
     jobs: scores.Jobs = None,
     as_json: options.Json = False,

@@ -40,7 +40,7 @@ def evaluate(
     records: scores.Records = None,
     annotator: scores.Annotator = "atr",
     stress: Stress = False,
-    noise: scores.Noise = None,
+    noise: scores.NoiseFrom = None,
     jobs: scores.Jobs = None,
     as_json: options.Json = False,
 ) -> None:
@@ -49,7 +49,7 @@ def evaluate(
 
     _check_choices(profile, engine, arch)
     if noise and not stress:
-        raise ValueError("--noise is for the noise sweep: add --stress")
+        raise ValueError("--noise-from is for the noise sweep: add --stress")
     detector = functools.partial(_detect, profile, engine, arch)
     evaluation = Evaluation(
         detector=detector, protocol=protocol, channel=channel, annotator=annotator, jobs=jobs

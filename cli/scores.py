@@ -32,9 +32,9 @@ Annotator = Annotated[str, typer.Option("--annotator", help="Suffix of the refer
 Jobs = Annotated[
     int | None, typer.Option("--jobs", "-j", min=1, help="Processes. By default one per core.")
 ]
-Noise = Annotated[
+NoiseFrom = Annotated[
     str | None,
-    typer.Option("--noise", help="The folder with the noises em, ma and bw. By default nstdb."),
+    typer.Option("--noise-from", help="The folder of the noises em, ma and bw; by default nstdb."),
 ]
 
 SCORE_COLUMNS = ("beats", "TP", "FP", "FN", "Se %", "+P %", "DER %")
@@ -79,14 +79,14 @@ def open_database(
 
 
 def find_noises(noise: str | None, beside: Path) -> list[Path]:
-    """The noise records: where `--noise` says, else in an nstdb next to `beside` or anywhere."""
+    """The noise records: in `noise`, else in an nstdb next to `beside` or anywhere."""
     from mamemi.ecg.stress import NOISES
 
     folder = _find(noise) if noise else nearby_database("nstdb", beside) or _find("nstdb")
     paths = [folder / name for name in NOISES if (folder / f"{name}.hea").is_file()]
     if not paths:
         raise FileNotFoundError(
-            f"none of the noise records {', '.join(NOISES)} is in {folder}: give --noise with "
+            f"none of the noise records {', '.join(NOISES)} is in {folder}: give --noise-from with "
             "the folder of the MIT-BIH Noise Stress Test Database"
         )
     return paths

@@ -88,7 +88,7 @@ def run_stress(
     *,
     whole_database: bool,
 ) -> StressReport:
-    """Run everything. A sweep that cannot run is left out, unless `--noise` asked for it."""
+    """Run everything. A sweep that cannot run is left out, unless `--noise-from` asked for it."""
     from mamemi.ecg.evaluation import pooled
     from mamemi.ecg.stress import DISTURBANCES
 

@@ -139,7 +139,7 @@ def test_stress_without_noise_records_says_what_it_left_out(evaluate, folder):
     assert result["noise_sweep"] is None
     assert "no noise sweep: nstdb is not on this machine" in err
     assert "none of the noise records" in evaluate(
-        folder, "--stress", "--noise", folder, fails=True
+        folder, "--stress", "--noise-from", folder, fails=True
     )
 
 
@@ -154,7 +154,7 @@ def test_stress_without_noise_records_says_what_it_left_out(evaluate, folder):
         ("--profile=best", "unknown profile"),
         ("--engine=icarus", "unknown engine"),
         ("--arch=serial", "parallel"),
-        ("--noise=x", "add --stress"),
+        ("--noise-from=x", "add --stress"),
     ],
 )
 def test_a_bad_option_gets_one_message(evaluate, folder, option, message):
