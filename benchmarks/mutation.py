@@ -1,12 +1,13 @@
 """Change comparisons, constants and signs in hdl/, and see whether the tests notice.
 
-    python benchmarks/mutation.py [--share 0.15] [--seed 1] [FILE ...]
+    python benchmarks/mutation.py [--share 0.1] [--seed 1] [FILE ...]
 
 It works on a copy of hdl/ and tests/, on Linux or macOS. Verdicts are kept in --results, so a
 second run repeats only the mutants that were missed and those whose file has changed.
 """
 
 import argparse
+import functools
 import hashlib
 import json
 import os
@@ -19,7 +20,8 @@ import sys
 import tempfile
 import warnings
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -83,7 +85,7 @@ def exports(file: Path, adcs: list[dict[str, Any]]) -> list[str]:
 
 
 def rounds(file: Path) -> list[list[str]]:
-    """Arguments for pytest: first for a file's own tests, then for some of the whole core."""
+    """Arguments for pytest: a file's own tests, and then some of the whole core's, in turn."""
     arch = "compact" if "compact" in file.parts else "parallel"
     whole = [
         "tests/hdl/test_edges.py",
@@ -94,17 +96,17 @@ def rounds(file: Path) -> list[list[str]]:
         own = own * (file.stem in ("instructions", "expressions", "program", "encoding"))
         hardware = file.stem in ("alu", "core", "machine", "ram", "sequencer", "tables")
         own += [whole.pop()] if hardware else ["tests/hdl/compact/test_microprograms.py"]
-        whole.append("tests/hdl/compact/test_core.py")
+        whole += ["tests/hdl/compact/test_core.py"] * hardware
     else:
         folder = Path("tests", file.parent)
         own = [str(folder / f"test_{file.name}"), str(folder / "test_stages.py")]
         own = [next(filter(os.path.exists, own), whole[-1])]
-        whole += ["tests/formal/test_proofs.py", "tests/hdl/test_detector.py"]
-    unwanted = ["mit_bih", "refuted", "cover", "cannot_be", "largest", "wide"]
+        whole.append("tests/formal/test_proofs.py::test_every_claim_holds_for_ever")
+    unwanted = ["mit_bih", "largest", "dropped", "odd", "twelve", "other_word"]
     unwanted += ["compact" if arch == "parallel" else "parallel"] * (file.stem != "detector")
     unwanted += [name for name in ("paper", "robust") if name not in profiles(file)]
     chosen = " and ".join(f"not {word}" for word in ["lite", *unwanted])
-    return [["-k", chosen, *paths] for paths in (own, whole)]
+    return [["-k", chosen, *paths] for paths in (own, *([path] for path in whole))]
 
 
 class NoShrinking:
@@ -122,7 +124,7 @@ def passes(arguments: list[str]) -> bool:
 
     options = ["-x", "-q", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]
     outcome = pytest.main([*options, *arguments], plugins=[NoShrinking()])
-    return outcome == pytest.ExitCode.OK
+    return outcome in (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED)
 
 
 _MITER = """
@@ -171,39 +173,52 @@ def equivalent(old: str, new: str) -> bool:
     return "Property proved" in done.stdout
 
 
-def judge(mutant: Mutant, originals: list[str]) -> str:
-    """The verdict on the mutant that is now in the copy."""
-    own, whole = rounds(mutant.file)
-    if forked(exports, mutant.file, ADCS[:1]) is None:
-        return BROKEN
-    if not forked(passes, own):
+@contextmanager
+def applied(mutant: Mutant) -> Iterator[None]:
+    path = Path("mamemi", mutant.file)
+    source = path.read_bytes()
+    path.write_text(mutant.source, encoding="utf-8")
+    yield
+    path.write_bytes(source)
+
+
+@functools.cache
+def original(file: Path) -> list[str]:
+    texts: list[str] = forked(exports, file, ADCS)
+    return texts
+
+
+@functools.cache
+def check_baseline(*arguments: str) -> None:
+    if not forked(passes, list(arguments)):
+        sys.exit(f"{arguments} fails with no mutant:\n{Path('child.log').read_text()}")
+
+
+def is_caught(mutant: Mutant, arguments: list[str]) -> bool:
+    """A failure counts only if the same tests pass, and in time, without the mutant."""
+    with applied(mutant):
+        if forked(passes, arguments):
+            return False
+    check_baseline(*arguments)
+    return True
+
+
+def judge(mutant: Mutant) -> str:
+    own, *others = rounds(mutant.file)
+    with applied(mutant):
+        if forked(exports, mutant.file, ADCS[:1]) is None:
+            return BROKEN
+    if is_caught(mutant, own):
         return CAUGHT
-    if (texts := forked(exports, mutant.file, ADCS)) == originals:
+    with applied(mutant):
+        texts = forked(exports, mutant.file, ADCS)
+    if texts == original(mutant.file):
         return SAME
-    if texts and all(a == b or equivalent(a, b) for a, b in zip(originals, texts, strict=True)):
+    pairs = zip(original(mutant.file), texts or [], strict=False)
+    provable = texts and "compact" not in mutant.file.parts  # with its RAM, it takes too long
+    if provable and all(a == b or equivalent(a, b) for a, b in pairs):
         return EQUIVALENT
-    return MISSED if forked(passes, whole) else CAUGHT
-
-
-def run_file(file: Path, chosen: list[Mutant], verdicts: dict[str, str], results: Path) -> None:
-    copy, pending = (
-        Path("mamemi", file),
-        [m for m in chosen if verdicts.get(key(m), MISSED) == MISSED],
-    )
-    if not pending:
-        return
-    if not forked(passes, rounds(file)[0]):
-        sys.exit(f"the tests of {file} fail without a mutant:\n{Path('child.log').read_text()}")
-    source, originals = copy.read_text(encoding="utf-8"), forked(exports, file, ADCS)
-    for mutant in pending:
-        copy.write_text(mutant.source, encoding="utf-8")
-        verdict = verdicts[key(mutant)] = judge(mutant, originals)
-        results.write_text(json.dumps(verdicts))
-        print(
-            f"{sum(os.times()[:4]):5.0f} s  {verdict}: {file}:{mutant.line}: {mutant.change[:160]}",
-            file=sys.stderr,
-        )
-    copy.write_text(source, encoding="utf-8")
+    return CAUGHT if any(is_caught(mutant, arguments) for arguments in others) else MISSED
 
 
 def key(mutant: Mutant) -> str:
@@ -254,7 +269,7 @@ def report(sample: list[Mutant], verdicts: dict[str, str], population: int) -> N
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("files", nargs="*", type=Path, help="by default all of hdl/")
-    parser.add_argument("--share", type=float, default=0.15, help="of the mutants to draw")
+    parser.add_argument("--share", type=float, default=0.1, help="of the mutants to draw")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--results", type=Path, default=ROOT / "build/mutation.json")
     options = parser.parse_args()
@@ -269,7 +284,11 @@ def main() -> None:
         for file in (path.relative_to(ROOT) for path in paths):
             every = list(mutants(Path("mamemi"), file))
             chosen = [m for m in every if is_drawn(m, options.seed, options.share)]
-            run_file(file, chosen, verdicts, results)
+            for mutant in (m for m in chosen if verdicts.get(key(m), MISSED) == MISSED):
+                verdicts[key(mutant)] = judge(mutant)
+                results.write_text(json.dumps(verdicts))
+                progress = f"{sum(os.times()[:4]):5.0f} s  {verdicts[key(mutant)]}"
+                print(f"{progress}: {file}:{mutant.line}: {mutant.change[:120]}", file=sys.stderr)
             sample, population = sample + chosen, population + len(every)
     report(sample, verdicts, population)
 

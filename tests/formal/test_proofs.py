@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from amaranth import ClockDomain, Cover, Module, Signal
+from amaranth import ClockDomain, Cover, Fragment, Module, Signal
 from amaranth.sim import Simulator
 
 from mamemi.golden import PROFILES, Config
@@ -42,7 +42,9 @@ def test_every_claim_holds_for_ever(profile, case, folder):
 
 @pytest.mark.parametrize("profile", PROFILES)
 def test_the_search_for_narrowings_finds_the_trackers(profile):
-    claims = Monitor(Config(profile=profile)).claims
+    monitor = Monitor(Config(profile=profile))
+    Fragment.get(monitor.module, None)  # or Amaranth warns that it was never used
+    claims = monitor.claims
     assert {"trackers.high does not overflow", "trackers.low does not overflow"} <= claims.keys()
 
 
@@ -84,11 +86,11 @@ def _witnesses(config):
     """Spikes as fast as beats may come, both rails, noise, and a long silence after a beat."""
     spikes = np.full(8 * config.refractory, 128)
     for offset, code in enumerate((170, 230, 170)):
-        spikes[5 + offset :: config.refractory] = code
+        spikes[10 + offset :: config.refractory + config.robust] = code
     yield spikes
     yield from ([rail] * 20 for rail in (config.code_min, config.code_max))
     yield np.random.default_rng(1).integers(config.code_min, config.code_max, 200)
-    yield np.pad(spikes[: config.refractory], (0, 2**config.rr_bits + 50), "edge")
+    yield np.pad(spikes[: 2 * config.refractory], (0, 2**config.rr_bits + 50), "edge")
 
 
 async def _offer(ctx, monitor, code):
@@ -143,12 +145,12 @@ def test_a_tracker_that_steps_too_far_is_refuted(folder, monkeypatch):
 
 
 @pytest.mark.parametrize("profile", PROFILES)
-def test_a_refractory_period_one_sample_longer_cannot_be_proved(profile, folder, monkeypatch):
+def test_a_refractory_period_that_is_longer_cannot_be_proved(profile, folder, monkeypatch):
     config = Config(profile=profile, **SMALLEST)
     refractory = Monitor._refractory
 
     def longer(monitor):
-        monkeypatch.setattr(Config, "refractory", config.refractory + 1)
+        monkeypatch.setattr(Config, "refractory", config.refractory + 1 + config.robust)
         refractory(monitor)
 
     monkeypatch.setattr(Monitor, "_refractory", longer)

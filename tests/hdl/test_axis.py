@@ -26,7 +26,7 @@ class Puppet(wiring.Component):
 def test_a_code_is_the_low_bits_of_whole_bytes(bits, width):
     core = Puppet(Config(bits=bits, signed=True))
     dut = AxisDetector(core)
-    assert len(dut.s_axis_tdata) == width
+    assert (len(dut.s_axis_tdata), len(dut.m_axis_tdata)) == (width, 128)
 
     async def bench(ctx, domain):
         for level in (0, 1):
