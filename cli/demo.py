@@ -63,7 +63,7 @@ def demo(
         span = (0, _PLOTTED_SECONDS)
         plot_stages(ecg.signal, config.fs, signals, beats, span=span, title=title).savefig(plot)
 
-    report = {"format": 1, "profile": profile, "engine": engine, "arch": arch}
+    report = {"format_version": 1, "profile": profile, "engine": engine, "arch": arch}
     report |= _summary(ecg, beats) | {"plot": str(output), "vcd": vcd and str(vcd)}
     report["samples_matching_model"] = None if engine == "golden" else len(codes)
     print(json.dumps(report) if as_json else _text(report))

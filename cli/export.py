@@ -106,7 +106,13 @@ def export(
     if as_json:
         ports = [dict(zip(_PORT_KEYS, row, strict=True)) for row in design.port_table()]
         files = [str(path) for path in texts]
-        report = {"format": 1, "module": name, "latency": latency, "ports": ports, "files": files}
+        report = {
+            "format_version": 1,
+            "module": name,
+            "latency": latency,
+            "ports": ports,
+            "files": files,
+        }
         print(json.dumps(report, indent=2))
     else:
         print(f"Module {name}: {profile}, {arch}, latency {latency} samples. Wrote:")

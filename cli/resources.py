@@ -69,7 +69,7 @@ def resources(
 
             shape["delay_line"] = delay_line or "bram"
             measured = fpga_resources(config, **shape, target=target, seed=seed)
-    report = {"format": 1, "config": dataclasses.asdict(config), "target": target, **shape}
+    report = {"format_version": 1, "config": dataclasses.asdict(config), "target": target, **shape}
     report |= {"clocks_per_sample": QRSDetector(config, **shape).clocks_per_sample, **measured}
     if as_json:
         print(json.dumps(report, indent=2))
