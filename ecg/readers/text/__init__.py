@@ -9,7 +9,7 @@ import numpy as np
 from ..source import MAX_SAMPLES, Floats, Request, Source, check_length
 from ..table import Column, Table, read_table
 from .decode import check_size, read_chunks
-from .dialect import Layout, find_layout
+from .dialect import Layout, find_layout, is_value
 from .preamble import read_preamble
 from .rows import Rows, whole_lines
 from .wide import is_wide, read_wide
@@ -35,6 +35,7 @@ def read_text(head: bytes, file: BinaryIO, size: int, request: Request) -> Sourc
     whole = lines if len(head) < HEAD_BYTES else lines[:-1]
     layout = find_layout(whole)
     preamble = read_preamble(whole, layout)
+    _warn_of_numbers_in_titles(whole, layout, request)
     layout = Layout(layout.dialect, layout.width, layout.start + preamble.skip)
     widest = max(layout.width, len(preamble.names))
     rows = Rows(whole, layout, widest)
@@ -49,6 +50,18 @@ def read_text(head: bytes, file: BinaryIO, size: int, request: Request) -> Sourc
     if layout.width == 1:
         _mend_first_value(source, request)
     return source
+
+
+def _warn_of_numbers_in_titles(lines: list[str], layout: Layout, request: Request) -> None:
+    """A bad cell in the first few rows makes those above it look like titles."""
+    if layout.start < 2:
+        return
+    cells = layout.dialect.cells(layout.dialect.clean(lines[layout.start - 2]))
+    if len(cells) == layout.width and all(map(is_value, cells)):
+        request.warnings.append(
+            f"line {layout.start} is no row of numbers, so the lines above it are read as titles: "
+            f"samples count from line {layout.start + 1}"
+        )
 
 
 def _mend_first_value(source: Source, request: Request) -> None:

@@ -197,3 +197,10 @@ def test_size_limits(tmp_path, monkeypatch):
     monkeypatch.setattr(source, "MAX_SAMPLES", 2999)
     with pytest.raises(ValueError, match="too large"):
         read(tmp_path, table())
+
+
+def test_samples_that_are_taken_for_titles_get_a_warning(tmp_path):
+    path = tmp_path / "ecg.txt"
+    path.write_text(with_rows(column(), lambda rows: rows.__setitem__(2, "0.1x?")))
+    (warning,) = read_recording(path, fs=250).warnings
+    assert "line 3 is no row of numbers" in warning and "samples count from line 4" in warning
