@@ -63,6 +63,14 @@ def test_a_hand_over_folder_passes_its_bench(mamemi, folder):
     assert int(re.search(r"PASS: \d+ samples and (\d+) beats", output)[1]) > 15
 
 
+def test_a_hand_over_folder_is_the_same_every_time(mamemi):
+    for name in ("a", "b"):
+        mamemi("export", "--handover", name, "--seconds", 3)
+    assert all(
+        path.read_bytes() == Path("b", path.name).read_bytes() for path in Path("a").iterdir()
+    )
+
+
 def test_the_vectors_come_from_the_users_recording(mamemi):
     source = ["--recording", "ecg.npy", "--fs", 180, "--unit", "mV"]
     mamemi("export", "--handover", "ip", *source, "--seconds", 10)

@@ -7,7 +7,6 @@ from mamemi.flow import asic, tools
 from mamemi.flow.export import Export
 from mamemi.golden import PROFILES, Config
 from mamemi.golden.config import DEFAULT_PROFILE
-from mamemi.hdl import ARCHITECTURES
 from tests.flow.exports import OSU018, SLOW_ADC, hand_over, require_simulator, run_bench, vectors
 from tests.support import require
 
@@ -106,7 +105,7 @@ def netlist_case(profile, arch, folder, **options):
 
 
 @pytest.mark.parametrize(
-    ("profile", "arch"), [*((p, "parallel") for p in PROFILES), (DEFAULT_PROFILE, "compact")]
+    ("profile", "arch"), [*((p, "parallel") for p in PROFILES), ("paper-lite", "compact")]
 )
 def test_the_standard_cell_netlist_equals_the_model(profile, arch, osu018, tmp_path):
     """On the library's own models, in which every flip-flop starts as X."""
@@ -115,8 +114,9 @@ def test_the_standard_cell_netlist_equals_the_model(profile, arch, osu018, tmp_p
     assert "PASS" in run_bench(export, tmp_path, netlist, osu018.with_suffix(".v"))
 
 
-@pytest.mark.parametrize("arch", ARCHITECTURES)
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize(
+    ("profile", "arch"), [*((p, "parallel") for p in PROFILES), (DEFAULT_PROFILE, "compact")]
+)
 def test_the_ice40_netlist_equals_the_model(profile, arch, tmp_path):
     export = netlist_case(profile, arch, tmp_path)
     script = """

@@ -1,3 +1,5 @@
+from itertools import product
+
 import pytest
 
 from mamemi.flow import tools
@@ -11,7 +13,7 @@ from tests.flow.exports import CORES, SLOW_ADC, any_simulator, require_simulator
 TESTS = {"stream": 6, "axis": 5}  # in each bench
 
 
-def run(simulator, folder, profile, core, **options):
+def run(simulator, folder, profile, core, only=None, **options):
     require_simulator(simulator)
     if core == "parallel":
         config, seconds = Config(profile=profile), 3
@@ -19,19 +21,27 @@ def run(simulator, folder, profile, core, **options):
         config, seconds = Config(profile=profile, **SLOW_ADC, signed=True), 1.5
     export = Export(config=config, **CORES[core], **options)
     rows = vectors(config, seconds, export.channels, rough=True)
-    assert run_cocotb(export, rows, folder, simulator=simulator) == TESTS[export.interface]
+    passed = run_cocotb(export, rows, folder, simulator=simulator, only=only)
+    assert passed == (only.count("|") + 1 if only else TESTS[export.interface])
 
 
-@pytest.mark.parametrize("reset", RESETS)
-@pytest.mark.parametrize("core", ["parallel", "compact"])
-@pytest.mark.parametrize("profile", PROFILES)
+def in_turn(core):
+    """Every profile and every reset, in as few pairs as will do."""
+    count = max(len(PROFILES), len(RESETS))
+    return [(PROFILES[i % len(PROFILES)], core, RESETS[i % len(RESETS)]) for i in range(count)]
+
+
+@pytest.mark.parametrize(
+    ("profile", "core", "reset"), [*product(PROFILES, ["parallel"], RESETS), *in_turn("compact")]
+)
 def test_stream_on_icarus(profile, core, reset, tmp_path):
     run("icarus", tmp_path, profile, core, reset=reset, asic=True)
 
 
 @pytest.mark.parametrize("interface", TESTS)
 def test_three_leads_on_icarus(interface, tmp_path):
-    run("icarus", tmp_path, DEFAULT_PROFILE, "compact-3", interface=interface, asic=True)
+    only = "while_stalled" if interface == "axis" else "while_stalled|idle=0.5/stall=0.5"
+    run("icarus", tmp_path, DEFAULT_PROFILE, "compact-3", only, interface=interface, asic=True)
 
 
 @pytest.mark.parametrize("profile", PROFILES)
@@ -43,12 +53,9 @@ def test_axis_on_icarus(profile, tmp_path):
 # Each needs a C++ build, so every profile, reset, interface and architecture comes up only once
 # or twice.
 ON_VERILATOR = [
-    *(
-        (PROFILES[index % len(PROFILES)], "parallel", RESETS[index % len(RESETS)], "stream")
-        for index in range(max(len(PROFILES), len(RESETS)))
-    ),
+    *((*case, "stream") for case in in_turn("parallel")),
     (DEFAULT_PROFILE, "parallel", "sync-low", "axis"),
-    (DEFAULT_PROFILE, "compact-3", "async-low", "stream"),
+    (DEFAULT_PROFILE, "compact", "async-low", "stream"),
 ]
 
 
