@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .config import Config
 from .results import FIELDS, Results, blank_results, check_codes
 
-_BLOCK = 1 << 15  # samples that go through all the stages together, and stay in the CPU's cache
+_BLOCK = 1 << 16  # samples that go through all the stages together, and stay in the CPU's cache
 
 
 class Model:

@@ -18,18 +18,11 @@ class Peaks:
 
 @jit
 def _turns(g: Ints, state: State) -> tuple[Ints, Ints]:
-    line = np.empty(len(g) + 1, np.int32)
-    rising = np.empty(len(g) + 1, np.bool_)
-    line[0], rising[0] = state
-    for t in range(len(g)):
-        line[t + 1] = g[t]
-    # This loop alone goes sample by sample; the others are vectorised.
-    direction = rising[0]
-    for t in range(len(g)):
-        rising[t + 1] = direction = g[t] > line[t] - direction
     peak, valley = np.empty_like(g), np.empty_like(g)
+    last, rising = state  # directions are masks: -1 for rising, 0 for falling
     for t in range(len(g)):
-        peak[t] = line[t] if rising[t] > rising[t + 1] else 0
-        valley[t] = line[t] if rising[t] < rising[t + 1] else 0
-    state[0], state[1] = line[-1], rising[-1]
+        rises = (last - g[t] + rising) >> 63  # g > last, or g >= last if it was rising
+        peak[t], valley[t] = last & rising & ~rises, last & ~rising & rises
+        last, rising = g[t], rises
+    state[0], state[1] = last, rising
     return peak, valley

@@ -33,27 +33,33 @@ class Pipeline:
         self._decision = (robust_decision if config.robust else decision).Decision(config)
 
     def __call__(self, codes: Ints, out: Results, *, trace: bool) -> dict[str, Ints]:
-        """Fill `out`, which starts blank, and return the stages' signals: all, with `trace`."""
-        stages, signals = self._stages, {}
-        x = signals["scale"] = scale(codes, self._config)
+        """Fill `out`, which starts blank. With `trace`, return the stages' signals."""
+        signals = {}
+
+        def seen(name: str, signal: Ints) -> Ints:
+            # Otherwise each is freed once it is used, and the next reuses its place in the cache.
+            if trace:
+                signals[name] = signal
+            return signal
+
+        x = seen("scale", scale(codes, self._config))
         if self._smooth:
-            x = signals["smooth"] = self._smooth(x)
-        high, low = signals["trackers.max"], signals["trackers.min"] = self._trackers(x)
-        h = signals["highpass"] = highpass(x, high, low)
-        g = signals["reduction"] = reduction(h, high, low)
-        if "limiter" in stages:
-            g = signals["limiter"] = limiter(g, self._height_bits)
-        if "triangle" in stages:
-            g = signals["triangle"] = self._triangle(g)
-        peak, valley = signals["peaks.peak"], signals["peaks.valley"] = self._peaks(g)
-        w = signals["unify"] = unify(peak, valley)
+            x = seen("smooth", self._smooth(x))
+        high, low = map(seen, ("trackers.max", "trackers.min"), self._trackers(x))
+        x = seen("highpass", highpass(x, high, low))
+        x = seen("reduction", reduction(x, high, low))
+        del high, low
+        if "limiter" in self._stages:
+            x = seen("limiter", limiter(x, self._height_bits))
+        if "triangle" in self._stages:
+            x = seen("triangle", self._triangle(x))
+        x = seen("unify", unify(*map(seen, ("peaks.peak", "peaks.valley"), self._peaks(x))))
         if isinstance(self._decision, robust_decision.Decision):
-            background = signals["background"] = self._background(w)
-            decided = self._decision(w, background, out, trace=trace)
+            decided = self._decision(x, seen("background", self._background(x)), out, trace=trace)
         else:
-            decided = self._decision(w, out)
+            decided = self._decision(x, out)
         for name, signal in decided.items():
-            signals[f"decision.{name}"] = signal
+            seen(f"decision.{name}", signal)
         if self._unscales:
             beats = np.flatnonzero(out.beat)
             out.amplitude[beats] = unscale(out.amplitude[beats], self._config)

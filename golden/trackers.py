@@ -30,9 +30,10 @@ class Trackers:
 @jit
 def _track(x: Ints, highs: Ints, lows: Ints, state: State, attack: int, decay: int) -> None:
     high, low = state
+    swing = attack + decay
     for t in range(len(x)):
-        # Products of truth values, because a branch here is mispredicted on every other sample.
-        high += (attack + decay) * (x[t] >= high) - decay
-        low -= (attack + decay) * (x[t] <= low) - decay
+        # d >> 63 is all ones if d < 0. Other forms compile to a branch that is often mispredicted.
+        high = high + attack - ((x[t] - high) >> 63 & swing)
+        low = low - attack + ((low - x[t]) >> 63 & swing)
         highs[t], lows[t] = high, low
     state[0], state[1] = high, low

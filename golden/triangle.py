@@ -15,7 +15,7 @@ class Triangle:
 
     def __call__(self, n: Ints) -> Ints:
         line = np.concatenate((self._line, n))
-        self._line = line[len(n) :]
+        self._line = line[len(n) :].copy()  # a view would keep the whole block alive
         return _height(line[: len(n)], line[self._beta : -self._beta], n)
 
 

@@ -20,7 +20,7 @@ class Smooth:
 
     def __call__(self, x: Ints) -> Ints:
         line = np.concatenate((self._samples, x))
-        self._samples, entering = line[-self._length :], line[self._length :]
+        self._samples, entering = line[-self._length :].copy(), line[self._length :]
         y = np.empty_like(x)
         filling = len(x) - len(entering)
         y[:filling] = 0
@@ -34,17 +34,15 @@ def _slide(
 ) -> None:
     sums = np.empty(len(window) + len(y), np.int32)
     sums[: len(window)] = window
-    totals[0] = _moving_sum(entering, leaving, sums[len(window) :], totals[0], between)
-    totals[1] = _moving_sum(sums[len(window) :], sums, y, totals[1], after)
+    newest = sums[len(window) :]
+    first, second = totals
+    left, right = max(-between, 0) & 31, max(between, 0) & 31
+    for t in range(len(y)):  # apart from the running totals, so that it is vectorised
+        y[t] = entering[t] - leaving[t] << left
+    for t in range(len(y)):
+        first += y[t]
+        newest[t] = latest = first >> right
+        second += latest - sums[t]
+        y[t] = second >> (after & 31)
     window[:] = sums[len(y) :]
-
-
-@jit
-def _moving_sum(entering: Ints, leaving: Ints, sums: Ints, total: int, shift: int) -> int:
-    left, right = max(-shift, 0) & 31, max(shift, 0) & 31
-    for t in range(len(sums)):  # apart from the running total, so that it is vectorised
-        sums[t] = entering[t] - leaving[t] << left
-    for t in range(len(sums)):
-        total += sums[t]
-        sums[t] = total >> right
-    return total
+    totals[0], totals[1] = first, second
