@@ -16,9 +16,10 @@ def test_results_keep_their_order(jobs):
 
 
 def test_the_first_failure_stops_the_rest():
+    others = set(multiprocessing.active_children())
     with pytest.raises(ValueError, match="non-negative"):
         run_all(time.sleep, [600, -1, 600, 600, 600, 600, 600], jobs=2)
-    assert not multiprocessing.active_children()
+    assert set(multiprocessing.active_children()) <= others
 
 
 def test_a_dead_worker_is_an_error_not_a_hang():

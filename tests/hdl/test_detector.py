@@ -1,6 +1,7 @@
 """The whole core: its handshakes on Amaranth's simulator, and long runs on CXXRTL."""
 
 import gc
+import warnings
 
 import numpy as np
 import pytest
@@ -169,6 +170,9 @@ def test_submodules_and_probes_are_named_as_in_the_model(profile):
     ],
 )
 def test_refusals(options, message):
-    with pytest.raises(ValueError, match=message):
-        QRSDetector(**options)
-    gc.collect()  # a warning that the core was never used would fail the test
+    gc.collect()
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        with pytest.raises(ValueError, match=message):
+            QRSDetector(**options)
+        gc.collect()
+    assert not caught, "a refused core must not also warn that it was never used"
