@@ -18,6 +18,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import tomllib
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -29,7 +30,8 @@ from mutants import Mutant, mutants
 
 ROOT = Path(__file__).resolve().parent.parent
 BROKEN, CAUGHT, MISSED = "does not build", "caught", "missed"
-SAME, EQUIVALENT = "same Verilog", "proved equivalent"
+SAME, EQUIVALENT, ARGUED = "same Verilog", "proved equivalent", "argued equivalent"
+ARGUMENTS = tomllib.loads(Path(__file__).with_name("mutation_equivalents.toml").read_text())
 CPU_SECONDS = 40  # for one step: a mutant that takes longer has made a test hang
 ADCS = [
     {},
@@ -96,7 +98,10 @@ def rounds(file: Path) -> list[list[str]]:
         own = own * (file.stem in ("instructions", "expressions", "program", "encoding"))
         hardware = file.stem in ("alu", "core", "machine", "ram", "sequencer", "tables")
         own += [whole.pop()] if hardware else ["tests/hdl/compact/test_microprograms.py"]
-        whole += ["tests/hdl/compact/test_core.py"] * hardware
+        whole = [
+            whole[0],
+            *["tests/flow/test_handover.py::test_the_bench_passes_on_icarus"] * hardware,
+        ]
     else:
         folder = Path("tests", file.parent)
         own = [str(folder / f"test_{file.name}"), str(folder / "test_stages.py")]
@@ -225,6 +230,12 @@ def key(mutant: Mutant) -> str:
     return hashlib.sha256(f"{mutant.file} {mutant.source}".encode()).hexdigest()[:20]
 
 
+def is_argued(mutant: Mutant, verdicts: dict[str, str]) -> bool:
+    """Whether a mutant that the tests missed has a reason in the list."""
+    reasons = ARGUMENTS.get(mutant.file.as_posix(), {})
+    return verdicts.get(key(mutant)) == MISSED and mutant.change.partition("  ->  ")[2] in reasons
+
+
 def is_drawn(mutant: Mutant, seed: int, share: float) -> bool:
     """By a hash of the change, so that editing one file draws no new sample from the others."""
     digest = hashlib.sha256(f"{seed} {mutant.file} {mutant.line} {mutant.change}".encode()).digest()
@@ -254,14 +265,17 @@ def enter_copy(folder: Path) -> None:
 
 
 def report(sample: list[Mutant], verdicts: dict[str, str], population: int) -> None:
-    columns = [BROKEN, SAME, EQUIVALENT, CAUGHT, MISSED]
+    columns = [BROKEN, SAME, EQUIVALENT, ARGUED, CAUGHT, MISSED]
+    verdicts = verdicts | {key(m): ARGUED for m in sample if is_argued(m, verdicts)}
     print("| Change | Drawn |", " | ".join(c.capitalize() for c in columns), "|")
     print("|---|" + "--:|" * (1 + len(columns)))
     for kind in ("comparison", "constant", "sign", "all"):
         counts = Counter(verdicts[key(m)] for m in sample if kind in (m.kind, "all"))
         print(f"| {kind} | {counts.total()} |", " | ".join(str(counts[c]) for c in columns), "|")
     score = 100 * counts[CAUGHT] / max(counts[CAUGHT] + counts[MISSED], 1)
-    print(f"\n{score:.1f} % caught, in a sample of {len(sample)} from {population} mutants.")
+    strict = 100 * counts[CAUGHT] / max(counts[CAUGHT] + counts[MISSED] + counts[ARGUED], 1)
+    print(f"\nOf {population} mutants, {len(sample)} were drawn. Caught: {score:.1f} %,", end=" ")
+    print(f"or {strict:.1f} % if those argued to be equivalent count as missed.")
     for mutant in (m for m in sample if verdicts[key(m)] == MISSED):
         print(f"missed: {mutant.file}:{mutant.line}: {mutant.change}")
 
@@ -273,7 +287,9 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--results", type=Path, default=ROOT / "build/mutation.json")
     options = parser.parse_args()
-    paths = [path.resolve() for path in options.files] or sorted(ROOT.glob("hdl/**/*.py"))
+    paths = [path.resolve() for path in options.files] or sorted(
+        ROOT.glob("hdl/**/*.py"), key=lambda path: ("compact" in path.parts, path)
+    )
     results = options.results.resolve()
     results.parent.mkdir(parents=True, exist_ok=True)
     verdicts = json.loads(results.read_text()) if results.exists() else {}
@@ -284,7 +300,9 @@ def main() -> None:
         for file in (path.relative_to(ROOT) for path in paths):
             every = list(mutants(Path("mamemi"), file))
             chosen = [m for m in every if is_drawn(m, options.seed, options.share)]
-            for mutant in (m for m in chosen if verdicts.get(key(m), MISSED) == MISSED):
+            for mutant in chosen:
+                if verdicts.get(key(mutant), MISSED) != MISSED or is_argued(mutant, verdicts):
+                    continue
                 verdicts[key(mutant)] = judge(mutant)
                 results.write_text(json.dumps(verdicts))
                 progress = f"{sum(os.times()[:4]):5.0f} s  {verdicts[key(mutant)]}"

@@ -43,8 +43,6 @@ class Export:
             raise ValueError(
                 f"unknown interface {self.interface!r}: choose {', '.join(INTERFACES)}"
             )
-        if self.arch == "compact" and self.delay_line != "bram":
-            raise ValueError("the compact core's delay line is always in its RAM: leave it out")
         check_identifier(self.name)
         if self.name in (self.style.reset_port, *_MEANINGS):
             raise ValueError(f"{self.name!r} is the name of a port: choose another module name")

@@ -1,6 +1,6 @@
 """What induction needs to know of the inside of a core. These are proved too, never assumed.
 
-After a change to a stage, a proof that fails may only mean that its description here is out of date.
+After a change to a stage, a failed proof may only mean that its description here is out of date.
 """
 
 from amaranth import Cat, Const, Mux, Signal

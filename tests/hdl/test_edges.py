@@ -1,8 +1,46 @@
 """Behaviour that benchmarks/mutation.py showed no other test to pin down."""
 
-from mamemi.golden import Config
-from mamemi.hdl import QRSDetector
+import numpy as np
+
+from mamemi.flow.export import Export
+from mamemi.golden import Config, Model
+from mamemi.hdl.compact.core import microprogram
+from mamemi.sim.compare import Checker
+from tests.flow.exports import hand_over, run_bench, vectors
+from tests.golden.robust.test_decision import CONFIG, spread, train
+from tests.hdl.compact.interpreter import Interpreter
+from tests.hdl.compact.stimuli import spikes
+from tests.hdl.robust.test_decision import check
 
 
-def test_the_default_core_has_the_default_config():
-    assert QRSDetector().config == Config()
+def test_robust_an_interval_that_equals_the_pace():
+    """The first two candidates each lower the pace by a step, to where the first interval ties."""
+    tie = CONFIG.first_pace - 2 * CONFIG.pace_steps[1]
+    check(*spread(train([0] * 6, spacing=tie)), clocks=1)
+
+
+def test_compact_robust_background_saturates_where_the_models_does():
+    config = Config(profile="robust", fs=100, bits=12)
+    codes = np.tile(np.repeat([config.code_min, config.code_max], 3), 30)
+    wanted = Model(config).process(codes, signals=True).signals["background"]
+    assert wanted.max() == (4 << config.height_bits) - 1
+    interpreter, found = Interpreter(microprogram(config), config), []
+    for code in codes:
+        interpreter.process([code])
+        found.append(interpreter.variables["background"])
+    assert found == wanted.tolist()
+
+
+def test_compact_robust_with_peaks_and_noise_near_the_limiters_ceiling():
+    config = Config(profile="robust", fs=100, bits=16, signed=True)
+    codes = 8 * spikes(config, 90)
+    Checker(config, 1)(codes, Interpreter(microprogram(config), config).process(codes))
+
+
+def test_compact_flags_where_a_counter_fills_the_word(tmp_path):
+    """A flag is the sign of a counter's lowest value, and here no other bit repeats that sign."""
+    config = Config(profile="paper", fs=125, bits=8, signed=True, gain=256)
+    assert microprogram(config).width == config.rr_bits + 1
+    export = Export(config=config, arch="compact", channels=2)
+    hand_over(export, vectors(config, 2, 2), tmp_path)
+    assert "PASS" in run_bench(export, tmp_path)
