@@ -267,7 +267,7 @@ def enter_copy(folder: Path) -> None:
 def report(sample: list[Mutant], verdicts: dict[str, str], population: int) -> None:
     columns = [BROKEN, SAME, EQUIVALENT, ARGUED, CAUGHT, MISSED]
     verdicts = verdicts | {key(m): ARGUED for m in sample if is_argued(m, verdicts)}
-    print("| Change | Drawn |", " | ".join(c.capitalize() for c in columns), "|")
+    print("| Change | Drawn |", " | ".join(c[0].upper() + c[1:] for c in columns), "|")
     print("|---|" + "--:|" * (1 + len(columns)))
     for kind in ("comparison", "constant", "sign", "all"):
         counts = Counter(verdicts[key(m)] for m in sample if kind in (m.kind, "all"))

@@ -9,7 +9,6 @@ from mamemi.sim.compare import Checker
 from tests.flow.exports import hand_over, run_bench, vectors
 from tests.golden.robust.test_decision import CONFIG, spread, train
 from tests.hdl.compact.interpreter import Interpreter
-from tests.hdl.compact.stimuli import spikes
 from tests.hdl.robust.test_decision import check
 
 
@@ -33,7 +32,13 @@ def test_compact_robust_background_saturates_where_the_models_does():
 
 def test_compact_robust_with_peaks_and_noise_near_the_limiters_ceiling():
     config = Config(profile="robust", fs=100, bits=16, signed=True)
-    codes = 8 * spikes(config, 90)
+    random, codes = np.random.default_rng(4), np.zeros(3000, int)
+    times = np.cumsum(random.integers(12, 60, 200))
+    times = times[times < len(codes) - 10]
+    sizes = random.choice([30, 100, 1000], len(times))
+    # Only a swing that grows gets past the trackers at both of the limiter's ends.
+    for index, swing in enumerate((-2, 8, -30)):
+        codes[times + index * config.beta] = swing * sizes
     Checker(config, 1)(codes, Interpreter(microprogram(config), config).process(codes))
 
 
