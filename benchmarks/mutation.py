@@ -173,7 +173,7 @@ def equivalent(old: str, new: str) -> bool:
         "setundef -zero -init; dffunmap; aigmap; opt_clean; write_aiger -zinit both.aig"
     )
     subprocess.run(["yosys", "-q", "-p", script], check=True, capture_output=True)
-    proof = "read_aiger both.aig; strash; scleanup; scorr; scorr -F 2; addflop; pdr -T 2"
+    proof = "read_aiger both.aig; strash; scleanup; scorr; pdr -T 2"
     done = subprocess.run(["yosys-abc", "-c", proof], capture_output=True, text=True)
     return "Property proved" in done.stdout
 
