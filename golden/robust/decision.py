@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from .._jit import Ints, jit
 from ..config import Config
 from ..results import Results
+from ._lulls import lull_below, lull_unmarked, mark_peaks
 
 Flags = NDArray[np.bool_]
 
@@ -48,7 +49,8 @@ class Decision:
     """Turns peak heights into beats, each `config.refractory` samples after its peak."""
 
     def __init__(self, config: Config) -> None:
-        self._constants = _Constants(
+        # As a plain tuple, whose type Numba recognises far sooner at each call.
+        self._constants = (
             config.qrs_width,
             config.refractory,
             config.lost_after,
@@ -83,19 +85,6 @@ def _threshold(gap: int, pace: int, level: int, background: int, excess: int) ->
 
 
 @jit
-def _uneventful(peaks: Ints, background: Ints, start: int, most: int, bar: int) -> int:
-    """How many samples from `start` come before the one that leads up to a peak that may matter.
-
-    It may if it is above `bar` or, where `bar` is negative, the background's share of a threshold.
-    """
-    first, stop = np.uint64(start), np.uint64(min(start + most + 1, len(peaks)))
-    for t in range(first, stop):  # unsigned, which spares a test for negative indices
-        if peaks[t] > (bar if bar >= 0 else background[t - np.uint64(1)] >> 2):
-            return max(int(t) - start - 1, 0)
-    return max(int(stop) - start - 1, 0)
-
-
-@jit
 def _decide(
     peaks: Ints,
     background: Ints,
@@ -106,12 +95,13 @@ def _decide(
     noisy: Flags,
     losts: Flags,
     state: NDArray[Any],
-    k: _Constants,
+    constants: tuple[Any, ...],
     trace: bool,
 ) -> Ints:
+    k = _Constants(*constants)
     gap, candidate, since_beat, level, fresh, pace, slower, stray = state[:8]
     stray_before, swing, calm, noise, excess, threshold, lost = state[8:]
-    thresholds = np.empty_like(peaks)
+    thresholds, marks = np.empty_like(peaks), mark_peaks(peaks, background)
     t = 0
     while t < len(peaks):
         w = peaks[t]
@@ -161,13 +151,18 @@ def _decide(
         losts[t] = lost
         gap, t = min(gap + 1, k.lost_after), t + 1
 
-        # Only for speed. What lags needs two samples to settle, before a beat and after it.
-        if not (trace or lost) and (candidate or gap > k.refractory + 2):
-            most = k.refractory - 2 - gap if candidate else k.lost_after - gap
-            count = _uneventful(peaks, background, t, max(most, 0), stray if candidate else -1)
-            if count:
-                t, gap, since_beat = t + count, gap + count, since_beat and since_beat + count
-                threshold = peaks[t]  # which is known not to pass
+        # Only for speed: go to the sample before the next at which anything may happen. What lags
+        # needs two samples to settle, before a beat and after it.
+        count = 0
+        if candidate and gap <= k.qrs_width:
+            count = lull_below(peaks, t, k.qrs_width - gap, candidate)
+        elif candidate:
+            count = lull_below(peaks, t, k.refractory - 2 - gap, stray)
+        elif gap > k.refractory + 2:
+            count = lull_unmarked(marks, t, min(k.lost_after - gap, len(peaks) - t - 1))
+        if count > 0 and not (trace or lost):
+            t, gap, since_beat = t + count, gap + count, since_beat and since_beat + count
+            threshold = peaks[t]  # which is known not to pass
     state[:8] = gap, candidate, since_beat, level, fresh, pace, slower, stray
     state[8:] = stray_before, swing, calm, noise, excess, threshold, lost
     return thresholds
