@@ -86,7 +86,9 @@ def detect(signal: ArrayLike, fs: float, *, profile: str = DEFAULT_PROFILE) -> N
             "scale it so that a QRS complex is about 1",
             stacklevel=2,
         )
-    return collect(feed, feed.run(Model(feed.config))).index
+    peaks = [_peaks(block, feed) for block in feed.run(Model(feed.config))]
+    index, keep = _out_of_gaps(np.concatenate([np.zeros(0, np.int64), *peaks]), feed)
+    return index[keep]
 
 
 def find_beats(
@@ -128,17 +130,15 @@ def collect(feed: Feed, blocks: Iterable[Block]) -> Beats:
     marks = [triggers[:0]]
     for block in blocks:
         results = block.results
-        at = np.flatnonzero(results.beat)
-        at = at[at + block.start - latency >= block.first]
-        found.append(
-            np.stack((at + block.start - latency, results.amplitude[at], results.noisy[at]))
-        )
+        peaks = _peaks(block, feed)
+        at = peaks + latency - block.start
+        found.append(np.stack((peaks, results.amplitude[at], results.noisy[at])))
         # A beat's trigger is the last one before its result, and may be in the block before.
         triggers = np.concatenate((triggers[-1:], np.flatnonzero(results.trigger) + block.start))
         marks.append(triggers[np.searchsorted(triggers[1:], at + block.start)])
     peaks, amplitude, noisy = np.concatenate(found, axis=1)
     last = len(feed.signal) - 1
-    index, keep = _out_of_gaps(feed.positions(peaks).clip(max=last), feed)
+    index, keep = _out_of_gaps(peaks, feed)
     return Beats(
         index=index[keep],
         rr=_intervals(index[keep], feed.gaps),
@@ -151,8 +151,15 @@ def collect(feed: Feed, blocks: Iterable[Block]) -> Beats:
     )
 
 
-def _out_of_gaps(index: Indices, feed: Feed) -> tuple[Indices, NDArray[np.bool_]]:
-    """Move peaks that are just inside a gap to its edge; say which are then outside gaps."""
+def _peaks(block: Block, feed: Feed) -> Indices:
+    """The core's samples at which a block reports R peaks."""
+    peaks = block.results.beat.nonzero()[0] + (block.start - feed.config.latency)
+    return peaks[peaks >= block.first]
+
+
+def _out_of_gaps(core_samples: Indices, feed: Feed) -> tuple[Indices, NDArray[np.bool_]]:
+    """Positions in the signal, moved from just inside a gap to its edge; and which to keep."""
+    index = feed.positions(core_samples).clip(max=len(feed.signal) - 1)
     inside = np.flatnonzero(~np.isfinite(feed.signal[index]))
     peaks = index[inside]
     start, stop = feed.gaps[np.searchsorted(feed.gaps[:, 1], peaks, "right")].T

@@ -1,7 +1,5 @@
 """The stages of a profile, joined in order."""
 
-import numpy as np
-
 from . import decision, trackers
 from ._jit import Ints
 from .config import Config
@@ -61,6 +59,6 @@ class Pipeline:
         for name, signal in decided.items():
             seen(f"decision.{name}", signal)
         if self._unscales:
-            beats = np.flatnonzero(out.beat)
+            beats = out.beat.nonzero()
             out.amplitude[beats] = unscale(out.amplitude[beats], self._config)
         return signals

@@ -14,15 +14,18 @@ class Triangle:
         self._line: Ints = np.zeros(2 * config.beta, np.int32)
 
     def __call__(self, n: Ints) -> Ints:
-        line = np.concatenate((self._line, n))
-        self._line = line[len(n) :].copy()  # a view would keep the whole block alive
-        return _height(line[: len(n)], line[self._beta : -self._beta], n)
+        # Only the first samples need the line: a copy of the whole block would cost as much again.
+        g, span = np.empty_like(n), len(self._line)
+        line = np.concatenate((self._line, n[:span]))
+        _height(line, self._beta, g[:span])
+        _height(n, self._beta, g[span:])
+        self._line = line[-span:] if len(n) < span else n[-span:].copy()
+        return g
 
 
 @jit
-def _height(before: Ints, centre: Ints, after: Ints) -> Ints:
-    g = np.empty_like(centre)
-    for t in range(len(centre)):
-        p, c, q = before[t], centre[t], after[t]
+def _height(line: Ints, beta: int, g: Ints) -> None:
+    centre, after = line[beta:], line[2 * beta :]
+    for t in range(len(g)):
+        p, c, q = line[t], centre[t], after[t]
         g[t] = (c > 0) * max(c - max(p, q), 0) + (c < 0) * min(c - min(p, q), 0)
-    return g

@@ -19,12 +19,13 @@ class Smooth:
         self._totals = np.zeros(2, np.int64)
 
     def __call__(self, x: Ints) -> Ints:
-        line = np.concatenate((self._samples, x))
-        self._samples, entering = line[-self._length :].copy(), line[self._length :]
-        y = np.empty_like(x)
-        filling = len(x) - len(entering)
-        y[:filling] = 0
-        _slide(entering, line, y[filling:], self._sums, self._totals, *self._shifts)
+        y, length = np.empty_like(x), self._length
+        y[:length] = 0
+        state = self._sums, self._totals, *self._shifts
+        line = np.concatenate((self._samples, x[:length]))  # for the block's first samples
+        _slide(line[length:], line, y[length - len(self._samples) : length], *state)
+        _slide(x[length:], x, y[length:], *state)
+        self._samples = line[-length:] if len(x) < length else x[-length:].copy()
         return y
 
 
