@@ -69,3 +69,9 @@ def test_each_beat_is_one_stamped_transfer(channels):
             assert ctx.get(dut.lost) == lost
 
     simulate(dut, bench)
+
+
+def test_port_widths():
+    members = AxisDetector(Puppet(Config()), channels=3).signature.members
+    wide = {"s_axis_tdata": 16, "m_axis_tdata": 128, "trigger": 3, "lost": 3}
+    assert {name: port.shape for name, port in members.items()} == dict.fromkeys(members, 1) | wide
