@@ -4,12 +4,14 @@ import numpy as np
 
 from mamemi.flow.export import Export
 from mamemi.golden import Config, Model
+from mamemi.golden.robust.decision import _STATE
 from mamemi.hdl.compact.core import microprogram
 from mamemi.sim.compare import Checker
 from tests.flow.exports import hand_over, run_bench, vectors
 from tests.golden.robust.test_decision import CONFIG, spread, train
 from tests.hdl.compact.interpreter import Interpreter
 from tests.hdl.robust.test_decision import check
+from tests.support import real_codes
 
 
 def test_robust_an_interval_that_equals_the_pace():
@@ -49,3 +51,14 @@ def test_compact_flags_where_a_counter_fills_the_word(tmp_path):
     export = Export(config=config, arch="compact", channels=2)
     hand_over(export, vectors(config, 2, 2), tmp_path)
     assert "PASS" in run_bench(export, tmp_path)
+
+
+def test_compact_robust_clears_its_noise_when_the_model_does():
+    """Results seldom show it, but a swing just too large to be calm is common in real ECG."""
+    config = Config(profile="robust", fs=100)
+    model, interpreter = Model(config), Interpreter(microprogram(config), config)
+    for codes in np.array_split(real_codes(config, 120), 400):
+        model.process(codes)
+        interpreter.process(codes)
+        noise = model._pipeline._decision._state[_STATE.index("noise")]
+        assert interpreter.variables["noise"] == noise
