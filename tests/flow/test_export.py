@@ -1,6 +1,7 @@
 import itertools
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -107,7 +108,7 @@ def test_every_run_gives_the_same_bytes(tmp_path):
 @pytest.mark.parametrize("profile", PROFILES)
 def test_lint_is_clean(profile, adc, tmp_path):
     """Every pair of options meets, though not every combination."""
-    require(verilog.verilator(), "Verilator")
+    require(verilog.verilator() and shutil.which("perl"), "Verilator and Perl")
     styles = list(itertools.product(RESETS, INTERFACES, (False, True)))
     start = (PROFILES.index(profile) * len(ADCS) + list(ADCS).index(adc)) * len(SHAPES)
     for index, shape in enumerate(SHAPES, start):
@@ -120,14 +121,14 @@ def test_lint_is_clean(profile, adc, tmp_path):
 
 
 def test_lint_can_fail(tmp_path):
-    require(verilog.verilator(), "Verilator")
+    require(verilog.verilator() and shutil.which("perl"), "Verilator and Perl")
     (tmp_path / "core.v").write_text(export_verilog().replace("wire unused", "wire idle"))
     assert "UNUSEDSIGNAL" in verilog.lint(tmp_path, "core.v")
 
 
 @pytest.mark.parametrize("name", ["decision", "trackers_o_valid", "step0", "_", "core", "x" * 64])
 def test_a_name_that_is_used_inside_can_name_the_module(name, tmp_path):
-    require(verilog.verilator(), "Verilator")
+    require(verilog.verilator() and shutil.which("perl"), "Verilator and Perl")
     for interface in INTERFACES:
         (tmp_path / "file.v").write_text(export_verilog(name=name, interface=interface))
         assert verilog.lint(tmp_path, "file.v") == ""
