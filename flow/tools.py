@@ -15,7 +15,7 @@ import shlex
 import shutil
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from .cache import lock
@@ -83,17 +83,25 @@ def version(name: str) -> str:
     return _reported_version(*words, "-V" if name == "yosys" else "--version")
 
 
-def run(name: str, arguments: Sequence[str], *, cwd: Path) -> str:
-    """Run a tool and return what it printed, or raise `ToolError` with its complaint."""
-    done = subprocess.run(
-        [*_prepared(name), *arguments],
+def capture(
+    words: Sequence[str], *, cwd: Path, env: Mapping[str, str] | None = None
+) -> subprocess.CompletedProcess[str]:
+    """Run a program with no input, and keep all that it prints in `stdout`."""
+    return subprocess.run(
+        words,
         cwd=cwd,
+        env=env,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
         errors="replace",
     )
+
+
+def run(name: str, arguments: Sequence[str], *, cwd: Path) -> str:
+    """Run a tool and return what it printed, or raise `ToolError` with its complaint."""
+    done = capture([*_prepared(name), *arguments], cwd=cwd)
     if done.returncode:
         lines = done.stdout.strip().splitlines() or [f"exit status {done.returncode}"]
         complaint = next((line for line in lines if "error" in line.lower()), lines[-1])

@@ -132,16 +132,7 @@ def _verilate(folder: Path, program: str, options: list[str], sources: list[str]
 def _run(command: list[str], folder: Path) -> str:
     # Verilator finds its own root, and one left over from another installation misleads it.
     environment = {key: value for key, value in os.environ.items() if key != "VERILATOR_ROOT"}
-    done = subprocess.run(
-        command,
-        cwd=folder,
-        env=environment,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-    )
+    done = tools.capture(command, cwd=folder, env=environment)
     if done.returncode:
         raise tools.ToolError(
             f"{Path(command[0]).name} failed:\n{done.stdout[-4000:]}", done.stdout
