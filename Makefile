@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-SOURCES := baselines boards cli ecg flow golden hdl sim
+SOURCES := baselines boards cli ecg evaluation flow golden hdl sim training
 
 .PHONY: demo test lint types
 

@@ -15,12 +15,12 @@ from matplotlib.figure import Figure
 
 from mamemi.baselines.libraries import LIBRARIES
 from mamemi.baselines.skrlic_rtl import SkrlicCore
-from mamemi.cli.entrants import HEADLINE, OURS, pick
 from mamemi.cli.scores import open_database, progress_bar
-from mamemi.ecg.comparison import Comparison, Standing
-from mamemi.ecg.comparison_plot import plot_sweep
 from mamemi.ecg.files import atomic_path, write_atomic
-from mamemi.ecg.scoring import Score, total
+from mamemi.evaluation.comparison import Comparison, Standing
+from mamemi.evaluation.detectors import HEADLINE, OURS, pick
+from mamemi.evaluation.plots import plot_sweep
+from mamemi.evaluation.scoring import Score, total
 from mamemi.flow.synthesis import Placed, place_and_route
 from mamemi.golden import Config
 from mamemi.hdl import ARCHITECTURES, QRSDetector

@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from mamemi.ecg.databases import find_database, list_records
+from mamemi.evaluation.databases import find_database, list_records
 
 TARGET_MB = 500
 

@@ -13,7 +13,7 @@ from .recording import printable, tell
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from mamemi.ecg.comparison import Attempt, Standing
+    from mamemi.evaluation.comparison import Attempt, Standing
 
 Standings = Mapping[str, "Standing"]
 Sweep = Mapping[str, Mapping[int, "Attempt"]]
@@ -66,10 +66,9 @@ def compare(
     as_json: options.Json = False,
 ) -> None:
     """Score our profiles and other detectors on the same records, with the same scorer."""
-    from mamemi.ecg.comparison import Comparison
     from mamemi.ecg.files import write_atomic
-
-    from . import entrants
+    from mamemi.evaluation import detectors as entrants
+    from mamemi.evaluation.comparison import Comparison
 
     picture = _check_outputs(output, noise)
     if not noise and (noise_kind or noise_from):
@@ -129,7 +128,7 @@ def _check_outputs(output: Path | None, noise: bool) -> Path | None:
 
 
 def _find_noise(kind: str, source: str | None, beside: Path) -> Path:
-    from mamemi.ecg.stress import NOISES
+    from mamemi.evaluation.disturbances import NOISES
 
     if kind not in NOISES:
         raise ValueError(f"unknown noise {kind!r}: choose {', '.join(NOISES)}")
@@ -225,9 +224,8 @@ def _attempt_json(attempt: "Attempt") -> dict[str, Any]:
 
 def _draw(standings: Standings, sweep: Sweep, title: str, *, every: bool) -> "Figure":
     """The noise test if there was one, without the variants unless they were asked for."""
-    from mamemi.ecg.comparison_plot import plot_errors, plot_sweep
-
-    from .entrants import HEADLINE, OURS
+    from mamemi.evaluation.detectors import HEADLINE, OURS
+    from mamemi.evaluation.plots import plot_errors, plot_sweep
 
     if not sweep:
         totals = {name: standing.score for name, standing in standings.items()}

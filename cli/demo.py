@@ -73,9 +73,8 @@ def _run(
     codes: "NDArray[np.int32]", config: Config, engine: str, arch: str, vcd: Path | None
 ) -> "Results":
     """The results, with each stage's signal if the engine has them. Exits if the RTL is wrong."""
+    from mamemi.evaluation.engines import make_engine
     from mamemi.sim import ENGINES, Mismatch, simulator
-
-    from .engines import make_engine
 
     if engine not in ENGINES:
         return make_engine(engine, config, arch).process(codes, signals=True)
@@ -89,7 +88,7 @@ def _run(
 
 
 def _summary(ecg: "SyntheticECG", beats: "NDArray[np.int64]") -> dict[str, Any]:
-    from mamemi.ecg.scoring import score
+    from mamemi.evaluation.scoring import score
 
     found = score(ecg.beats, beats, ecg.fs)
     return {

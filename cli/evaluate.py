@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from mamemi.evaluation.engines import make_engine
 from mamemi.golden import Config
 from mamemi.golden.millivolts import find_beats
 
 from . import options, scores
-from .engines import make_engine
 from .outcomes import outcome_json, print_outputs, quantile
 from .recording import printable, tell
 from .stress import run_stress
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-    from mamemi.ecg.evaluation import Detection, Outcome
+    from mamemi.evaluation.harness import Detection, Outcome
 
 _FORMAT_VERSION = 1
 
@@ -45,7 +45,7 @@ def evaluate(
     as_json: options.Json = False,
 ) -> None:
     """Score the detector against the annotated beats of a database."""
-    from mamemi.ecg.evaluation import Evaluation, pooled
+    from mamemi.evaluation.harness import Evaluation, pooled
 
     _check_choices(profile, engine, arch)
     if noise and not stress:
@@ -110,7 +110,7 @@ _engine = functools.cache(make_engine)
 def _detect(
     profile: str, engine: str, arch: str, signal: "NDArray[np.float64]", fs: float
 ) -> "Detection":
-    from mamemi.ecg.evaluation import Detection
+    from mamemi.evaluation.harness import Detection
 
     beats = find_beats(
         signal, fs, profile=profile, engine=lambda config: _engine(engine, config, arch)

@@ -1,5 +1,6 @@
 """Flags that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,8 +10,23 @@ from mamemi.golden.config import PROFILES, Config
 DEFAULT = Config()
 
 Profile = Annotated[str, typer.Option("--profile", help=f"One of: {', '.join(PROFILES)}.")]
+MaxRate = Annotated[
+    float | None,
+    typer.Option(
+        "--max-rate",
+        metavar="BPM",
+        help="The fastest heart to expect, in beats a minute: for infants and small animals.",
+    ),
+]
+Weights = Annotated[
+    Path | None,
+    typer.Option("--weights", metavar="FILE", help="Your own weights for the neural profile."),
+]
 Engine = Annotated[str, typer.Option("--engine", help="One of: golden, amaranth, cxxrtl.")]
-Arch = Annotated[str, typer.Option("--arch", help="RTL architecture: parallel or compact.")]
+Arch = Annotated[
+    str | None,
+    typer.Option("--arch", help="parallel (the default, where the profile has it) or compact."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 # The physical facts of a core, as in `Config`.

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .scores import figure, json_figure, score_json
 
 if TYPE_CHECKING:
-    from mamemi.ecg.evaluation import Outcome
+    from mamemi.evaluation.harness import Outcome
 
 
 def quantile(values: NDArray[Any], share: float) -> float:

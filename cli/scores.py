@@ -11,8 +11,8 @@ import typer
 from .recording import printable, tell
 
 if TYPE_CHECKING:
-    from mamemi.ecg.evaluation import Outcome
-    from mamemi.ecg.scoring import Score
+    from mamemi.evaluation.harness import Outcome
+    from mamemi.evaluation.scoring import Score
 
 Database = Annotated[
     str,
@@ -65,7 +65,7 @@ def open_database(
     database: str, records: Sequence[str] | None = None, annotator: str = "atr"
 ) -> tuple[Path, list[str]]:
     """Find or download a database, and list the records that `--records` picks."""
-    from mamemi.ecg.databases import list_records, unannotated_records
+    from mamemi.evaluation.databases import list_records, unannotated_records
 
     only = [name.strip() for text in records or () for name in text.split(",") if name.strip()]
     if records and not only:
@@ -80,7 +80,7 @@ def open_database(
 
 def find_noises(noise: str | None, beside: Path) -> list[Path]:
     """The noise records: in `noise`, else in an nstdb next to `beside` or anywhere."""
-    from mamemi.ecg.stress import NOISES
+    from mamemi.evaluation.disturbances import NOISES
 
     folder = _find(noise) if noise else nearby_database("nstdb", beside) or _find("nstdb")
     paths = [folder / name for name in NOISES if (folder / f"{name}.hea").is_file()]
@@ -94,13 +94,13 @@ def find_noises(noise: str | None, beside: Path) -> list[Path]:
 
 def nearby_database(name: str, beside: Path) -> Path | None:
     """A database next to the folder `beside`, or elsewhere on this machine."""
-    from mamemi.ecg.databases import local_database
+    from mamemi.evaluation.databases import local_database
 
     return local_database(beside.resolve().parent / name) or local_database(name)
 
 
 def _find(database: str, annotator: str = "atr") -> Path:
-    from mamemi.ecg.databases import find_database, local_database
+    from mamemi.evaluation.databases import find_database, local_database
 
     if folder := local_database(database):
         return folder
@@ -121,7 +121,7 @@ def tell_notes(outcomes: Iterable["Outcome"]) -> None:
 
 def describe_protocol(name: str) -> str:
     """The line that goes with every score."""
-    from mamemi.ecg.scoring import find_protocol
+    from mamemi.evaluation.scoring import find_protocol
 
     return f"Protocol {name}: {find_protocol(name).summary}"
 

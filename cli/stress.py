@@ -9,7 +9,7 @@ from .outcomes import outcome_json, quantile
 from .recording import printable, tell
 
 if TYPE_CHECKING:
-    from mamemi.ecg.evaluation import Evaluation, Outcome
+    from mamemi.evaluation.harness import Evaluation, Outcome
 
 # Scored beside the whole of MIT-BIH, if they are on this machine.
 _COMPANIONS = ("svdb", "nstdb")
@@ -89,8 +89,8 @@ def run_stress(
     whole_database: bool,
 ) -> StressReport:
     """Run everything. A sweep that cannot run is left out, unless `--noise-from` asked for it."""
-    from mamemi.ecg.evaluation import pooled
-    from mamemi.ecg.stress import DISTURBANCES
+    from mamemi.evaluation.disturbances import DISTURBANCES
+    from mamemi.evaluation.harness import pooled
 
     noises = scores.find_noises(noise, folder) if noise else None
     functions = {key: function for key, (_, function) in DISTURBANCES.items()}
@@ -116,8 +116,8 @@ def run_stress(
 
 
 def _companions(evaluation: "Evaluation", beside: Path) -> dict[str, tuple[str, "Outcome"]]:
-    from mamemi.ecg.databases import list_records
-    from mamemi.ecg.evaluation import pooled
+    from mamemi.evaluation.databases import list_records
+    from mamemi.evaluation.harness import pooled
 
     inputs = {}
     for name in _COMPANIONS:

@@ -19,7 +19,7 @@ from tests.support import real_ecg, require
 
 ROOT = Path(__file__).parent.parent
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
-FOLDERS = {name.split(".")[1] for name in PROJECT["tool"]["setuptools"]["packages"]}
+FOLDERS = {name.split(".")[1] for name in PROJECT["tool"]["setuptools"]["package-dir"]}
 PIP = ["-m", "pip", "--disable-pip-version-check"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir"]
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from mamemi.baselines import DETECTORS
-from mamemi.ecg.databases import list_records, load_record
-from mamemi.ecg.scoring import score, total
 from mamemi.ecg.synthetic import synthetic_ecg
+from mamemi.evaluation.databases import list_records, load_record
+from mamemi.evaluation.scoring import score, total
 from tests.support import database
 
 # As printed, Zalabarria's conditions remove almost every beat.

@@ -9,8 +9,8 @@ from typer.testing import CliRunner
 
 from mamemi.cli.main import app
 from mamemi.cli.scores import score_cells
-from mamemi.ecg.databases import list_records, load_record
-from mamemi.ecg.scoring import PROTOCOLS, score, total
+from mamemi.evaluation.databases import list_records, load_record
+from mamemi.evaluation.scoring import PROTOCOLS, score, total
 from mamemi.flow import tools
 from mamemi.golden import detect
 from tests.support import database, require

@@ -6,7 +6,7 @@ import wfdb
 
 from mamemi.baselines import DETECTORS
 from mamemi.baselines.libraries import LIBRARIES
-from mamemi.cli import entrants
+from mamemi.evaluation import detectors as entrants
 from mamemi.golden import PROFILES, Config
 from tests.ecg.records import annotate, write_record
 

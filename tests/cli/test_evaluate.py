@@ -9,7 +9,7 @@ import pytest
 import mamemi.sim
 from mamemi.cli import evaluate as command
 from mamemi.cli.main import main
-from mamemi.ecg.stress import DISTURBANCES
+from mamemi.evaluation.disturbances import DISTURBANCES
 from mamemi.golden import PROFILES, Model
 from tests.ecg.records import annotate, go_offline, write_record
 

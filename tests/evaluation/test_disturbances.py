@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mamemi.ecg.databases import Record, load_record
-from mamemi.ecg.stress import DISTURBANCES, add_noise, resample
 from mamemi.ecg.synthetic import synthetic_ecg
+from mamemi.evaluation.databases import Record, load_record
+from mamemi.evaluation.disturbances import DISTURBANCES, add_noise, resample
 from tests.support import database
 
 ECG = synthetic_ecg(310, wander=0.2)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import stress
+from . import disturbances as stress
 from .databases import Record, load_record
 from .physionet import Progress
 from .pool import run_all

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from wfdb.processing import compare_annotations
 
-from mamemi.ecg.databases import load_record
-from mamemi.ecg.scoring import PROTOCOLS, score, total
+from mamemi.evaluation.databases import load_record
+from mamemi.evaluation.scoring import PROTOCOLS, score, total
 from mamemi.golden import detect
 from tests.support import database
 

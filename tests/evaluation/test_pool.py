@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from mamemi.ecg.pool import run_all
+from mamemi.evaluation.pool import run_all
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

@@ -13,9 +13,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import stress
+from mamemi.ecg.files import write_atomic
+
+from . import disturbances as stress
 from .databases import Record, _cache, load_record
-from .files import write_atomic
 from .isolation import describe, isolated
 from .physionet import Progress
 from .pool import run_all

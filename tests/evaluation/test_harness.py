@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from mamemi.ecg.databases import Record
-from mamemi.ecg.evaluation import Detection, evaluate_record, pooled
+from mamemi.evaluation.databases import Record
+from mamemi.evaluation.harness import Detection, evaluate_record, pooled
 
 RECORD = Record("a", np.zeros(6000), 1000, np.array([1000, 2000, 3000, 4000]))
 

@@ -4,8 +4,8 @@ import signal as signals
 import numpy as np
 import pytest
 
-from mamemi.ecg.comparison import Comparison, Entrant
-from mamemi.ecg.databases import load_record
+from mamemi.evaluation.comparison import Comparison, Entrant
+from mamemi.evaluation.databases import load_record
 from tests.ecg.records import write_record
 
 
@@ -98,7 +98,7 @@ def test_missing_samples_are_bridged(folder, monkeypatch):
         assert np.isfinite(signal).all()
         return tops(signal, fs)
 
-    monkeypatch.setattr("mamemi.ecg.comparison.load_record", with_a_gap)
+    monkeypatch.setattr("mamemi.evaluation.comparison.load_record", with_a_gap)
     standings, notes = Comparison(entrants=[Entrant("strict", strict)], jobs=1).run(folder, ["1"])
     assert standings["strict"].score.der == 0
     assert notes == ["record 1: 5 missing samples were bridged for every detector"]

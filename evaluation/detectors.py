@@ -1,6 +1,7 @@
 """The detectors that `mamemi compare` knows: our profiles, the baselines and other packages'."""
 
 import inspect
+import sys
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from functools import partial
@@ -12,10 +13,9 @@ from numpy.typing import NDArray
 from mamemi import golden
 from mamemi.baselines import DETECTORS
 from mamemi.baselines.libraries import LIBRARIES, installed_version
-from mamemi.ecg.comparison import Entrant
 from mamemi.golden.millivolts import find_beats
 
-from .recording import tell
+from .comparison import Entrant
 
 # The default profile comes first, and is the yardstick for run time.
 OURS = tuple(sorted(golden.PROFILES, key=lambda name: name != golden.Config().profile))
@@ -36,7 +36,7 @@ def pick(choices: Sequence[str] | None = None) -> list[Entrant]:
     if absent and (absent == names or set(absent) & set(patterns)):
         raise ValueError(f"not installed: {', '.join(absent)}. Run {_INSTALL}")
     if absent:
-        tell(f"left out, not installed: {', '.join(absent)} ({_INSTALL})")
+        print(f"left out, not installed: {', '.join(absent)} ({_INSTALL})", file=sys.stderr)
     return [entrant for entrant in entrants.values() if entrant]
 
 

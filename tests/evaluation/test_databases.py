@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mamemi.ecg.databases import list_records, load_record, unannotated_records
+from mamemi.evaluation.databases import list_records, load_record, unannotated_records
 from tests.ecg.records import annotate, write_record
 from tests.support import database
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from mamemi.ecg.databases import find_database, list_records, load_record
+from mamemi.evaluation.databases import find_database, list_records, load_record
 from tests.ecg.records import go_offline, write_record
 
 
