@@ -1,1 +1,1 @@
-"""Fitting the network and the constants of `robust`. It needs the `train` extra."""
+"""Fitting the `neural` profile's weights and `robust`'s constants to annotated records."""
