@@ -6,7 +6,7 @@ from amaranth import Module
 from amaranth.lib import wiring
 
 from mamemi.golden import Config
-from mamemi.hdl.axis import AxisDetector
+from mamemi.hdl.bus.axis import AxisDetector
 from mamemi.hdl.ports import core_ports
 from tests.hdl.streams import simulate
 

@@ -4,7 +4,7 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from .detector import QRSDetector
+from ..detector import QRSDetector
 
 FORMAT_VERSION = 1
 # Four 32-bit words whatever the Config, so that software reads every core's beats the same way.
