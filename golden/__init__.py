@@ -1,8 +1,8 @@
 """`Config` and the bit-exact integer model of the detector: the specification of the RTL."""
 
 from .config import PROFILES, Config
-from .millivolts import detect
+from .millivolts import Beats, detect, find_beats, to_codes
 from .model import Model
 from .results import Results
 
-__all__ = ["PROFILES", "Config", "Model", "Results", "detect"]
+__all__ = ["PROFILES", "Beats", "Config", "Model", "Results", "detect", "find_beats", "to_codes"]

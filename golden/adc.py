@@ -5,14 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._jit import Ints, jit
 from .config import Config
+from .jit import Ints, jit
 
 
 def quantise(millivolts: NDArray[Any], offset: float, config: Config) -> Ints:
     """The codes of finite values, with `offset` at mid-scale. What does not fit clips."""
-    middle = (config.code_min + config.code_max + 1) // 2
-    zero = float(round(min(max(offset, -1e300), 1e300) * config.gain) - middle)
+    zero = float(round(min(max(offset, -1e300), 1e300) * config.gain) - config.code_mid)
     native = millivolts.dtype in (np.float32, np.float64)
     values = np.ascontiguousarray(millivolts, None if native else np.float64)
     return _quantise(values, float(config.gain), zero, config.code_min, config.code_max)

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .config import MAX_FS, MIN_FS, Config
-from .results import Engine, Results
+from .config import MAX_FS, MIN_FS, Config, speed_for
+from .results import Engine, Results, flush_codes
 
 Indices = NDArray[np.int64]
 
 LOWEST_FS = 25  # below this, whole QRS complexes fall between samples
+_LOWEST_SCALED_FS = 60  # the same limit for a fast heart, whose complexes are narrower still
 # A line across a longer gap would look like a pause, in which the threshold sinks to the T waves.
 BRIDGE_SECONDS = 0.25
 RESTART_SECONDS = 10  # after a longer gap, what the detector has learnt is no longer trusted
@@ -40,13 +41,37 @@ class Feed:
     exactly the results of their raw codes. Its rate is `fs * up / down`.
     """
 
-    def __init__(self, signal: ArrayLike, fs: float, profile: str) -> None:
+    def __init__(
+        self,
+        signal: ArrayLike,
+        fs: float,
+        profile: str,
+        *,
+        max_rate: float | None = None,
+        weights: Any = None,
+    ) -> None:
         self.signal = _as_signal(signal)
         self.fs = _as_rate(fs)
-        self.up = math.ceil(2 * MIN_FS / self.fs) if self.fs < MIN_FS else 1
+        speed = speed_for(max_rate)
+        if speed > 1 and self.fs < (lowest := math.ceil(_LOWEST_SCALED_FS * speed)):
+            raise ValueError(
+                f"a max_rate of {max_rate:g} beats a minute needs a sample rate of at least "
+                f"{lowest} Hz, not {self.fs:g}: record faster, or lower max_rate"
+            )
+        self.up = 1
+        if self.fs < MIN_FS * speed:
+            self.up = min(math.ceil(2 * MIN_FS * speed / self.fs), int(MAX_FS / self.fs))
         self.down = math.ceil(self.fs / MAX_FS)
         rate = self.fs * self.up / self.down
-        self.config = Config(profile=profile, fs=rate, bits=24, signed=True, gain=200)
+        self.config = Config(
+            profile=profile,
+            fs=rate,
+            bits=24,
+            signed=True,
+            gain=200,
+            max_rate=max_rate,
+            weights=weights,
+        )
         self.gaps = _find_gaps(self.signal)
 
     def positions(self, core_samples: Indices) -> Indices:
@@ -72,7 +97,7 @@ class Feed:
                 values = self._resampled(at, min(at + step, end), start, stop)
                 codes = quantise(values, offset, self.config)
                 yield Block(at, first, end, engine.process(codes, signals=signals))
-            flush = codes[-1:].repeat(self.config.latency)
+            flush = flush_codes(codes, self.config)
             yield Block(end, first, end, engine.process(flush, signals=signals))
             before, level = stop, int(codes[-1]) / self.config.gain
 

@@ -1,12 +1,14 @@
 """The MaMeMi high-pass filter (Eq. 1)."""
 
-from ._jit import Ints, jit
+import numpy as np
+
+from .jit import Ints, jit
 
 
 @jit
 def highpass(x: Ints, high: Ints, low: Ints) -> Ints:
     """The signal less the mean of its trackers, which is rounded down."""
-    h = x.copy()
+    h = np.empty_like(x)
     for t in range(len(x)):
-        h[t] -= (high[t] + low[t]) >> 1
+        h[t] = x[t] - ((high[t] + low[t]) >> 1)
     return h

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from .config import DEFAULT_PROFILE, Config
 from .feed import Block, Feed, Indices
 from .model import Model
+from .rate import rates
 from .results import Engine
 
 _DROPOUT_SECONDS = 0.025  # a gap this short cannot hide a QRS complex
@@ -56,11 +58,17 @@ class Beats:
     def rates(self) -> NDArray[np.float64]:
         """Beats a minute at each beat; NaN for the first, and after a gap that can hide one."""
         long = self.gaps[:, 1] - self.gaps[:, 0] > max(_DROPOUT_SECONDS * self.fs, 1)
-        rr = _intervals(self.index, self.gaps[long])
-        return 60 * self.fs / np.where(rr > 0, rr, np.nan)
+        return rates(_intervals(self.index, self.gaps[long]), self.fs)
 
 
-def detect(signal: ArrayLike, fs: float, *, profile: str = DEFAULT_PROFILE) -> NDArray[np.int64]:
+def detect(
+    signal: ArrayLike,
+    fs: float,
+    *,
+    profile: str = DEFAULT_PROFILE,
+    max_rate: float | None = None,
+    weights: Any = None,
+) -> NDArray[np.int64]:
     """Return the sample indices of the R peaks in an ECG.
 
     Parameters
@@ -72,13 +80,17 @@ def detect(signal: ArrayLike, fs: float, *, profile: str = DEFAULT_PROFILE) -> N
         other signals are resampled, and the indices are still their own.
     profile : str
         One of `PROFILES`.
+    max_rate : float, optional
+        The fastest heart to expect, up to 800 beats a minute. The default follows up to 220.
+    weights : path, optional
+        A trained network for the `neural` profile, in place of the built-in one.
 
     Warns
     -----
     UserWarning
         If the values cannot be millivolts.
     """
-    feed = Feed(signal, fs, profile)
+    feed = Feed(signal, fs, profile, max_rate=max_rate, weights=weights)
     swing = _usual_swing(feed)
     if swing and not _LOWEST_MV <= swing <= _HIGHEST_MV:
         warnings.warn(
@@ -96,10 +108,12 @@ def find_beats(
     fs: float,
     *,
     profile: str = DEFAULT_PROFILE,
+    max_rate: float | None = None,
+    weights: Any = None,
     engine: Callable[[Config], Engine] = Model,
 ) -> Beats:
     """As `detect`, on any engine, with all that is known of each beat and with no warning."""
-    feed = Feed(signal, fs, profile)
+    feed = Feed(signal, fs, profile, max_rate=max_rate, weights=weights)
     return collect(feed, feed.run(engine(feed.config)))
 
 

@@ -1,12 +1,16 @@
 """The model as users call it."""
 
+from importlib import import_module
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .config import Config
 from .results import FIELDS, Results, blank_results, check_codes
 
-_BLOCK = 1 << 16  # samples that go through all the stages together, and stay in the CPU's cache
+# Where each profile's `Pipeline` is. Numba is slow to import, and users of `Config` need none.
+_PIPELINES = {"robust": ".robust.pipeline", "paper": ".pipeline", "paper-lite": ".pipeline"}
+_BLOCK = 1 << 14  # samples that go through all the stages together, and stay in the CPU's cache
 
 
 class Model:
@@ -30,9 +34,8 @@ class Model:
 
     def reset(self) -> None:
         """Forget all samples, as the core's reset does."""
-        from .pipeline import Pipeline  # Numba is slow to import, and `Config` users need none
-
-        self._pipeline = Pipeline(self.config)
+        stages = import_module(_PIPELINES[self.config.profile], __package__)
+        self._pipeline = stages.Pipeline(self.config)
 
     def process(self, codes: ArrayLike, *, signals: bool = False) -> Results:
         """Run the next samples. How a recording is cut into calls makes no difference.
@@ -49,9 +52,7 @@ class Model:
         for start in range(0, max(len(array), 1), _BLOCK):
             block = slice(start, start + _BLOCK)
             out = Results(**{name: getattr(results, name)[block] for name in FIELDS})
-            traces = self._pipeline(
-                np.ascontiguousarray(array[block], np.int32), out, trace=signals
-            )
+            traces = self._pipeline(np.ascontiguousarray(array[block], np.int32), out)
             if signals:
                 for name, trace in traces.items():
                     if start == 0:

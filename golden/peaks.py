@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ._jit import Ints, State, jit
+from .jit import Ints, State, jit, registers
 
 
 class Peaks:
     """Turning points, one sample late. A flat step keeps the direction that came before it."""
 
     def __init__(self) -> None:
-        self._state = np.zeros(2, np.int64)
+        self._state = registers(last=0, rising=False)
 
     def __call__(self, g: Ints) -> tuple[Ints, Ints]:
         """Return the value at each peak and at each valley, and 0 elsewhere."""
@@ -17,12 +17,12 @@ class Peaks:
 
 
 @jit
-def _turns(g: Ints, state: State) -> tuple[Ints, Ints]:
-    peak, valley = np.empty_like(g), np.empty_like(g)
-    last, rising = state  # directions are masks: -1 for rising, 0 for falling
+def _turns(g: Ints, s: State) -> tuple[Ints, Ints]:
+    peak, valley = np.zeros_like(g), np.zeros_like(g)
     for t in range(len(g)):
-        rises = (last - g[t] + rising) >> 63  # g > last, or g >= last if it was rising
-        peak[t], valley[t] = last & rising & ~rises, last & ~rising & rises
-        last, rising = g[t], rises
-    state[0], state[1] = last, rising
+        if s.rising and g[t] < s.last:
+            peak[t], s.rising = s.last, False
+        elif not s.rising and g[t] > s.last:
+            valley[t], s.rising = s.last, True
+        s.last = g[t]
     return peak, valley

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._jit import Ints, jit
+from .jit import Ints, jit
 
 
 @jit
@@ -10,6 +10,6 @@ def reduction(h: Ints, high: Ints, low: Ints) -> Ints:
     """Move h toward zero by the range, stopping at zero. Crossed trackers have no range."""
     n = np.empty_like(h)
     for t in range(len(h)):
-        a = max(high[t] - low[t], 0)
-        n[t] = h[t] - min(max(h[t], -a), a)
+        a = max(high[t] - low[t], 0)  # Eq. 4
+        n[t] = max(h[t] - a, 0) if h[t] > 0 else min(h[t] + a, 0)  # Eq. 5
     return n

@@ -1,7 +1,7 @@
 """What goes into and comes out of a detector, whether it is the model or simulated RTL."""
 
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -51,6 +51,22 @@ class Results:
         return len(self.beat)
 
 
+class Outputs(NamedTuple):
+    """The fields of `Results`, in a form that compiled code can fill."""
+
+    beat: NDArray[np.bool_]
+    rr: NDArray[np.int32]
+    amplitude: NDArray[np.int32]
+    trigger: NDArray[np.bool_]
+    noisy: NDArray[np.bool_]
+    lost: NDArray[np.bool_]
+
+
+def outputs(results: Results) -> Outputs:
+    """The arrays of `results` themselves, not copies."""
+    return Outputs(**{name: getattr(results, name) for name in FIELDS})
+
+
 def blank_results(count: int) -> Results:
     """Results with every field 0."""
     arrays: dict[str, Any] = {name: np.zeros(count, dtype) for name, dtype in FIELDS.items()}
@@ -67,6 +83,14 @@ class Engine(Protocol):
     def reset(self) -> None: ...
 
 
+def flush_codes(codes: ArrayLike, config: Config) -> NDArray[Any]:
+    """The codes to run after a recording, so that its last beat comes out.
+
+    They are its last sample, `config.latency` times over. An empty recording needs none.
+    """
+    return np.asarray(codes)[-1:].repeat(config.latency, axis=0)
+
+
 def check_codes(codes: ArrayLike, config: Config) -> NDArray[np.integer[Any]]:
     """Return `codes` as an array, or raise `ValueError` if this ADC cannot have given them."""
     array = np.asarray(codes)
@@ -76,7 +100,7 @@ def check_codes(codes: ArrayLike, config: Config) -> NDArray[np.integer[Any]]:
         return np.zeros(0, np.int32)
     if array.dtype.kind not in "iu":
         raise ValueError(
-            f"ADC codes must be integers, not {array.dtype}: for millivolts use golden.detect"
+            f"ADC codes must be integers, not {array.dtype}: for millivolts use golden.to_codes"
         )
     if array.min() < config.code_min or array.max() > config.code_max:
         index = np.argmax((array < config.code_min) | (array > config.code_max))

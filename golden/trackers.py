@@ -2,38 +2,31 @@
 
 import numpy as np
 
-from ._jit import Ints, State, jit
-from .config import Config
+from .config import Config, PaperConstants
+from .jit import Ints, State, jit, registers
 
 
 class Trackers:
     """Both start at the first sample. A tie pushes a tracker outward."""
 
     def __init__(self, config: Config) -> None:
-        self._steps = config.attack, config.decay
-        self._state: State | None = None
+        k = PaperConstants.of(config)
+        self._attack, self._decay = k.attack, k.decay
+        self._state = registers(started=False, high=0, low=0)
 
     def __call__(self, x: Ints) -> tuple[Ints, Ints]:
         """Return max* and min* after each sample."""
-        high, low = np.empty_like(x), np.empty_like(x)
-        start = 0
-        if self._state is None:
-            if not len(x):
-                return high, low
-            self._state = np.full(2, x[0], np.int64)
-            high[0] = low[0] = x[0]
-            start = 1
-        _track(x[start:], high[start:], low[start:], self._state, *self._steps)
-        return high, low
+        return _track(x, self._state, self._attack, self._decay)
 
 
 @jit
-def _track(x: Ints, highs: Ints, lows: Ints, state: State, attack: int, decay: int) -> None:
-    high, low = state
-    swing = attack + decay
+def _track(x: Ints, s: State, attack: int, decay: int) -> tuple[Ints, Ints]:
+    high, low = np.empty_like(x), np.empty_like(x)
     for t in range(len(x)):
-        # d >> 63 is all ones if d < 0. Other forms compile to a branch that is often mispredicted.
-        high = high + attack - ((x[t] - high) >> 63 & swing)
-        low = low - attack + ((low - x[t]) >> 63 & swing)
-        highs[t], lows[t] = high, low
-    state[0], state[1] = high, low
+        if s.started:
+            s.high += attack if x[t] >= s.high else -decay  # Eq. 2
+            s.low += -attack if x[t] <= s.low else decay  # Eq. 3
+        else:
+            s.started, s.high, s.low = True, x[t], x[t]
+        high[t], low[t] = s.high, s.low
+    return high, low

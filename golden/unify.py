@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._jit import Ints, jit
+from .jit import Ints, jit
 
 
 @jit

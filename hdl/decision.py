@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from amaranth import Const, Module, Shape, Signal, Value
 
-from mamemi.golden.config import Config
+from mamemi.golden.config import Config, PaperConstants
 
 from .arithmetic import below, keep
 from .ports import result_layout
@@ -13,7 +13,7 @@ from .stage import Stage, wire
 
 
 class Decision(Stage):
-    """Turns peak heights into beats, each `config.refractory` samples after its peak.
+    """Turns peak heights into beats, each a refractory period after its peak.
 
     Latency: 1 clock. While `o` is stalled it holds one result, then stalls `i`.
 
@@ -38,8 +38,9 @@ class Decision(Stage):
     """
 
     def __init__(self, config: Config, height: Shape) -> None:
+        k = PaperConstants.of(config)
         super().__init__(height, result_layout(config))
-        self._config = config
+        self._config, self._k = config, PaperConstants.of(config)
         # What the state machine decides about the present sample.
         self._trigger = Signal(name="trigger")  # it is a new candidate
         self._take = Signal(name="take")  # it is a new candidate, or replaces one
@@ -47,13 +48,14 @@ class Decision(Stage):
         self._confirm = Signal(name="confirm")  # the next sample reports a beat
         self._beat = Signal(name="beat")  # it reports a beat
 
-        self._candidate = Signal(height, init=config.first_height, name="candidate")
+        self._candidate = Signal(height, init=k.first_height, name="candidate")
         self._threshold = Signal(
-            height.width - 1, init=_threshold(5 * config.first_height), name="threshold"
+            height.width - 1, init=_threshold(5 * k.first_height), name="threshold"
         )
         self.probe(self._threshold, "threshold", at_input=True)
 
     def elaborate(self, platform: object) -> Module:
+        k = self._k
         m = Module()
         (step,) = self.handshake(m, clocks=1)
         w, out, config = self.i.payload, self.o.payload, self._config
@@ -81,12 +83,12 @@ class Decision(Stage):
                 go("QRS", self._take)
             with m.State("QRS"):
                 m.d.comb += self._take.eq(higher)
-                go("REFRACTORY", ~higher & (gap == config.qrs_width))
+                go("REFRACTORY", ~higher & (gap == k.qrs_width))
             with m.State("REFRACTORY"):
                 m.d.comb += [
                     self._take.eq(higher),
                     self._noise.eq(~higher & w.any()),
-                    self._confirm.eq(~higher & (gap == config.refractory - 1)),  # criterion 3
+                    self._confirm.eq(~higher & (gap == k.refractory - 1)),  # criterion 3
                 ]
                 go("QRS", higher)
                 go("BEAT", self._confirm)
@@ -110,7 +112,7 @@ class Decision(Stage):
 
         Every candidate ends as a beat, so its register serves as the newest of the five.
         """
-        first, candidate = self._config.first_height, self._candidate
+        first, candidate = self._k.first_height, self._candidate
         older = [Signal.like(candidate, name=f"height{age}") for age in range(1, 5)]
         others = Signal(len(candidate) + 2, init=4 * first)
         total = Signal(len(candidate) + 3, init=5 * first)
@@ -171,7 +173,7 @@ class Decision(Stage):
         with m.Elif(step):
             with m.If(self._noise):
                 m.d.sync += [one.eq(1), two.eq(one)]
-            with m.If(gap == self._config.noise_memory):
+            with m.If(gap == self._k.noise_memory):
                 m.d.sync += forgotten.eq(1)
 
         clear = wire(m, below(loudest + self._threshold, w, or_equal=True), name="clear_of_noise")

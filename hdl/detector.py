@@ -23,6 +23,7 @@ from .triangle import DELAY_LINES, Triangle
 from .unify import Unify
 
 ARCHITECTURES = ("parallel", "compact")
+_MACHINES: dict[str, Any] = {}  # the profiles whose compact core is not `CompactCore`
 
 
 class QRSDetector(wiring.Component):  # type: ignore[misc]
@@ -40,8 +41,8 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
     ----------
     config : Config, optional
         By default ``Config()``.
-    arch : str
-        One of `ARCHITECTURES`.
+    arch : str, optional
+        One of `ARCHITECTURES`. The default is "parallel" for every profile that has it.
     channels : int
         Leads, whose samples and results are interleaved in order from reset. More than one
         needs the compact architecture.
@@ -55,6 +56,10 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
     result : Out(stream.Signature)
         Structs of `beat`, `rr`, `amplitude`, `trigger`, `noisy` and `lost`, as in the model's
         `Results`.
+    arch : str
+        The architecture that was built.
+    channels : int
+        The number of leads.
     clocks_per_sample : int
         The most clocks from one sample to the next, if nothing stalls.
     startup_clocks : int
@@ -70,23 +75,28 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
         self,
         config: Config | None = None,
         *,
-        arch: str = "parallel",
+        arch: str | None = None,
         channels: int = 1,
         delay_line: str = "bram",
     ) -> None:
         self._MustUse__used = True  # a refused core must not also warn that it was never used
         self.config = config = config or Config()
-        check_arch(arch)
+        self.arch = arch = choose_arch(config, arch)
         if delay_line not in DELAY_LINES:
             raise ValueError(f"unknown delay line {delay_line!r}: choose {', '.join(DELAY_LINES)}")
         if arch == "compact" and delay_line != "bram":
             raise ValueError("the compact architecture keeps its delay line in RAM: choose bram")
-        self._compact = CompactCore(config, channels=channels) if arch == "compact" else None
+        self._compact = (
+            _MACHINES.get(config.profile, CompactCore)(config, channels=channels)
+            if arch == "compact"
+            else None
+        )
         if not self._compact and channels != 1:
             raise ValueError(
                 f"the parallel architecture has one channel, not {channels!r}: use the compact "
                 "architecture, or one core for each lead"
             )
+        self.channels = int(channels)
         self._stages = {} if self._compact else _stages(config, delay_line)
         self.clocks_per_sample = self._compact.clocks_per_sample if self._compact else 1
         self.startup_clocks = self._compact.startup_clocks if self._compact else 0
@@ -133,23 +143,37 @@ def check_arch(arch: str) -> None:
         raise ValueError(f"unknown architecture {arch!r}: choose {', '.join(ARCHITECTURES)}")
 
 
+def choose_arch(config: Config, arch: str | None = None) -> str:
+    """`arch`, or the profile's default for None. Raises `ValueError` if it cannot be built."""
+    possible = config.constants.architectures
+    if arch is None:
+        return possible[0]
+    check_arch(arch)
+    if arch not in possible:
+        raise ValueError(
+            f"the {config.profile} profile has no {arch} architecture: choose {possible[0]}"
+        )
+    return arch
+
+
 def _stages(config: Config, delay_line: str) -> dict[str, Stage]:
     """Build `config.stages`, each for the shape that the one before it gives."""
+    k: Any = config.constants
     builders: dict[str, Any] = {
         "scale": lambda _: Scale(config),
         "trackers": lambda _: Trackers(config),
         "highpass": Highpass,
         "reduction": Reduction,
-        "triangle": lambda shape: Triangle(shape, beta=config.beta, delay_line=delay_line),
+        "triangle": lambda shape: Triangle(shape, beta=k.beta, delay_line=delay_line),
         "peaks": Peaks,
         "unify": Unify,
         "decision": lambda shape: Decision(config, shape),
     }
-    if config.robust:
+    if config.profile == "robust":
         builders |= {
             "smooth": lambda _: robust.Smooth(config),
-            "trackers": lambda shape: robust.Trackers(shape, attack_shift=config.attack_shift),
-            "limiter": lambda shape: robust.Limiter(shape, bits=config.height_bits),
+            "trackers": lambda shape: robust.Trackers(shape, attack_shift=k.attack_shift),
+            "limiter": lambda shape: robust.Limiter(shape, bits=k.height_bits),
             "background": lambda shape: robust.Background(config, shape),
             "decision": lambda shape: robust.Decision(config, shape),
         }

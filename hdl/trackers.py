@@ -3,7 +3,7 @@
 from amaranth import Module, Mux, Shape, Signal
 from amaranth.lib import data
 
-from mamemi.golden.config import Config
+from mamemi.golden.config import Config, PaperConstants
 
 from .arithmetic import below
 from .stage import Stage, register, wire
@@ -18,11 +18,12 @@ class Trackers(Stage):
     """
 
     def __init__(self, config: Config) -> None:
-        span = 1 << config.unit_bits
-        tracker = Shape.cast(range(-config.attack, span + config.attack))
-        layout = data.StructLayout({"x": config.unit_bits, "max": tracker, "min": tracker})
-        super().__init__(config.unit_bits, layout)
-        self._attack, self._decay = config.attack, config.decay
+        k = PaperConstants.of(config)
+        span = 1 << k.unit_bits
+        tracker = Shape.cast(range(-k.attack, span + k.attack))
+        layout = data.StructLayout({"x": k.unit_bits, "max": tracker, "min": tracker})
+        super().__init__(k.unit_bits, layout)
+        self._attack, self._decay = k.attack, k.decay
         self.probe(self.o.payload.max, "max")
         self.probe(self.o.payload.min, "min")
 

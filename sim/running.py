@@ -132,7 +132,7 @@ def simulator(
     config: Config | None = None,
     *,
     engine: str = "amaranth",
-    arch: str = "parallel",
+    arch: str | None = None,
     channels: int = 1,
     delay_line: str = "bram",
     check: bool = False,

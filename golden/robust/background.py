@@ -2,36 +2,31 @@
 
 import numpy as np
 
-from .._jit import Ints, State, jit
-from ..config import Config
+from ..config import Config, RobustConstants
+from ..jit import Ints, State, jit, registers
 
 
 class Background:
-    """Loses an eighth every `config.leak_period` samples, and saturates at four full heights."""
+    """Loses an eighth in every leak period, and saturates at four full heights."""
 
     def __init__(self, config: Config) -> None:
-        self._limits = config.leak_period, (4 << config.height_bits) - 1
-        self._state = np.array([config.first_background, 0], np.int64)
+        k = RobustConstants.of(config)
+        self._period, self._top = k.leak_period, (4 << k.height_bits) - 1
+        self._state = registers(total=k.first_background, phase=0)
 
     def __call__(self, w: Ints) -> Ints:
         """Return the sum as each sample finds it."""
-        return _accumulate(w, self._state, *self._limits)
+        return _accumulate(w, self._state, self._period, self._top)
 
 
 @jit
-def _accumulate(w: Ints, state: State, period: int, top: int) -> Ints:
+def _accumulate(w: Ints, s: State, period: int, top: int) -> Ints:
     sums = np.empty_like(w)
-    total, phase = state
-    start = 0
-    while start < len(w):
-        stop = min(start + period - 1 - phase, len(w))  # the next sample at which it leaks
-        for t in range(np.uint64(start), np.uint64(stop)):
-            sums[t] = min(total, top)  # between leaks it only grows, so it may saturate late
-            total += w[t]
-        phase += stop - start
-        if stop < len(w):
-            sums[stop] = total = min(total, top)
-            total, phase = total - (total >> 3) + w[stop], 0
-        start = stop + 1
-    state[0], state[1] = total, phase
+    for t in range(len(w)):
+        sums[t] = s.total
+        s.phase += 1
+        if s.phase == period:
+            s.phase = 0
+            s.total -= s.total >> 3
+        s.total = min(s.total + w[t], top)
     return sums

@@ -2,48 +2,46 @@
 
 import numpy as np
 
-from .._jit import Ints, State, jit
-from ..config import Config
+from ..config import Config, RobustConstants
+from ..jit import Ints, State, jit, registers
+from ..scale import shifted
 
 
-class Smooth:
-    """Each sum is shifted by its share of `config.smooth_shifts`.
+class MovingSum:
+    """The sum of the last `length` samples, less that of the first `length`; 0 until then."""
 
-    The first counts from its first full window, so a DC offset changes no bit of the output.
-    """
-
-    def __init__(self, config: Config) -> None:
-        self._length, self._shifts = config.windows[0], config.smooth_shifts
-        self._samples: Ints = np.zeros(0, np.int32)
-        self._sums: Ints = np.zeros(config.windows[1], np.int32)
-        self._totals = np.zeros(2, np.int64)
+    def __init__(self, length: int) -> None:
+        self._length = length
+        self._window: Ints = np.zeros(0, np.int32)
+        self._state = registers(total=0)
 
     def __call__(self, x: Ints) -> Ints:
-        y, length = np.empty_like(x), self._length
-        y[:length] = 0
-        state = self._sums, self._totals, *self._shifts
-        line = np.concatenate((self._samples, x[:length]))  # for the block's first samples
-        _slide(line[length:], line, y[length - len(self._samples) : length], *state)
-        _slide(x[length:], x, y[length:], *state)
-        self._samples = line[-length:] if len(x) < length else x[-length:].copy()
+        line = np.concatenate((self._window, x))
+        self._window = line[-self._length :]
+        entering, leaving = line[self._length :], line[: -self._length]
+        y = np.zeros_like(x)
+        _slide(entering, leaving, y[len(x) - len(entering) :], self._state)
         return y
 
 
+class Smooth:
+    """Sums over a period of 50 Hz, then of 60 Hz, and drops low bits after each.
+
+    A sum counts from its first full window, so a DC offset changes no bit of the output.
+    """
+
+    def __init__(self, config: Config) -> None:
+        k = RobustConstants.of(config)
+        self._first, self._second = map(MovingSum, k.windows)
+        self._between, self._after = k.smooth_shifts
+
+    def __call__(self, x: Ints) -> Ints:
+        once = shifted(self._first(x), -self._between)
+        return shifted(self._second(once), -self._after)
+
+
 @jit
-def _slide(
-    entering: Ints, leaving: Ints, y: Ints, window: Ints, totals: State, between: int, after: int
-) -> None:
-    sums = np.empty(len(window) + len(y), np.int32)
-    sums[: len(window)] = window
-    newest = sums[len(window) :]
-    first, second = totals
-    left, right = max(-between, 0) & 31, max(between, 0) & 31
-    for t in range(len(y)):  # apart from the running totals, so that it is vectorised
-        y[t] = entering[t] - leaving[t] << left
+def _slide(entering: Ints, leaving: Ints, y: Ints, s: State) -> None:
     for t in range(len(y)):
-        first += y[t]
-        newest[t] = latest = first >> right
-        second += latest - sums[t]
-        y[t] = second >> (after & 31)
-    window[:] = sums[len(y) :]
-    totals[0], totals[1] = first, second
+        s.total += entering[t] - leaving[t]
+        y[t] = s.total

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._jit import Ints, State, jit
-from ..config import Config
+from ..config import Config, RobustConstants
+from ..jit import Ints, State, jit, registers
 
 
 class Trackers:
@@ -13,21 +13,19 @@ class Trackers:
     """
 
     def __init__(self, config: Config) -> None:
-        self._shift = config.attack_shift
-        self._state = np.zeros(2, np.int64)
+        self._attack = RobustConstants.of(config).attack_shift
+        self._state = registers(high=0, low=0)
 
     def __call__(self, x: Ints) -> tuple[Ints, Ints]:
         """Return max* and min* after each sample."""
-        return _track(x, self._state, self._shift)
+        return _track(x, self._state, self._attack, self._attack + 1)
 
 
 @jit
-def _track(x: Ints, state: State, shift: int) -> tuple[Ints, Ints]:
-    highs, lows = np.empty_like(x), np.empty_like(x)
-    high, low = state
+def _track(x: Ints, s: State, attack: int, decay: int) -> tuple[Ints, Ints]:
+    high, low = np.empty_like(x), np.empty_like(x)
     for t in range(len(x)):
-        high += (x[t] - high) >> shift + (x[t] < high)
-        low += (x[t] - low) >> shift + (x[t] >= low)
-        highs[t], lows[t] = high, low
-    state[0], state[1] = high, low
-    return highs, lows
+        s.high += (x[t] - s.high) >> (attack if x[t] >= s.high else decay)
+        s.low += (x[t] - s.low) >> (attack if x[t] < s.low else decay)
+        high[t], low[t] = s.high, s.low
+    return high, low

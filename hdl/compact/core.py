@@ -10,6 +10,7 @@ from .program import Program
 from .robust import robust
 
 MAX_CHANNELS = 12
+_MICROPROGRAMS = {"robust": robust, "paper": paper, "paper-lite": paper}
 
 
 class CompactCore(Machine):
@@ -50,4 +51,4 @@ class CompactCore(Machine):
 
 def microprogram(config: Config) -> Program:
     """Assemble the program of `config.profile`."""
-    return robust(config) if config.robust else paper(config)
+    return _MICROPROGRAMS[config.profile](config)

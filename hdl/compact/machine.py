@@ -80,7 +80,7 @@ class Machine(wiring.Component):  # type: ignore[misc]
     def _units(self) -> Value:
         code = self.sample.payload
         offset = Cat(code[:-1], ~code[-1]) if self.config.signed else code
-        return offset.shift_left(self.config.shift)
+        return offset.shift_left(self.config.constants.shift)
 
     def _report(self, m: Module) -> None:
         """The result is the adder's two inputs, which stand still while it waits, and the flags."""

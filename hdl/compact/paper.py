@@ -1,6 +1,6 @@
 """The microprogram of the `paper` profiles."""
 
-from mamemi.golden.config import Config
+from mamemi.golden.config import Config, PaperConstants
 
 from . import stages
 from .expressions import Flag, Variable, acc, negative_part, positive_part
@@ -20,15 +20,16 @@ started, beat = Variable("started"), Variable("beat")
 
 def paper(config: Config) -> Program:
     """Assemble `paper` or `paper-lite`."""
-    tallest = ((1 << config.unit_bits) + config.attack) * (2 if config.beta else 1)
+    k = PaperConstants.of(config)
+    tallest = ((1 << k.unit_bits) + k.attack) * (2 if k.beta else 1)
     p = Program(max((5 * tallest).bit_length(), config.rr_bits) + 1, sample=x)
     with p.when(started <= 0):
         _first_sample(p, config)
     p.set(w, 0)
     stages.trackers(p, config)
     stages.highpass(p)
-    if config.beta:
-        line = p.delay_line(2 * config.beta)
+    if k.beta:
+        line = p.delay_line(2 * k.beta)
         stages.reduction(p, line[0])
         stages.triangle(p, line)
     else:
@@ -40,28 +41,30 @@ def paper(config: Config) -> Program:
 
 def _first_sample(p: Program, config: Config) -> None:
     """The trackers start here, so the stages after them see 0 and stay as they are."""
+    k = PaperConstants.of(config)
     p.set(high, acc)
     p.set(low, acc)
     for variable in (*heights, started):
-        p.set(variable, config.first_height)
-    total = 5 * config.first_height
+        p.set(variable, k.first_height)
+    total = 5 * k.first_height
     p.set(threshold, (total >> 4) - (total >> 8))
     p.finish()
 
 
 def _decision(p: Program, config: Config) -> None:
+    k = PaperConstants.of(config)
     zero = 1 - (1 << config.rr_bits)  # no time at all, to a counter
     search, fresh, take, noise, done = (Label() for _ in range(5))
     p.set(since_beat, negative_part(since_beat + 1))
     p.set(gap, negative_part(gap + 1))
     p.jump(search, candidate <= 0)
-    with p.when(acc < zero + config.refractory):
-        with p.when(acc >= zero + config.refractory - 1):
+    with p.when(acc < zero + k.refractory):
+        with p.when(acc >= zero + k.refractory - 1):
             _next_thresholds(p)
         p.load(w)
         p.jump(take, acc > candidate)  # criterion 2
         p.load(gap)
-        with p.when(acc > zero + config.qrs_width):
+        with p.when(acc > zero + k.qrs_width):
             p.jump(noise, w > 0)
         p.finish()
     _confirm(p, zero)  # criterion 3
@@ -71,7 +74,7 @@ def _decision(p: Program, config: Config) -> None:
     p.jump(done, acc <= threshold)  # criterion 1
     p.load(gap)
     p.jump(noise, acc < early)  # criterion 4
-    p.jump(fresh, acc > zero + config.noise_memory)  # criterion 5, to the end of this block
+    p.jump(fresh, acc > zero + k.noise_memory)  # criterion 5, to the end of this block
     p.jump(fresh, noise_spare > 0)
     p.load(w)
     p.jump(fresh, acc >= ceiling)

@@ -5,7 +5,7 @@ Its shifts are made of 1 and 3 where they can be, because each distance widens a
 
 import math
 
-from mamemi.golden.config import Config
+from mamemi.golden.config import Config, RobustConstants
 
 from . import robust_decision, stages
 from .expressions import Tap, Variable, acc, negative_part, positive_part
@@ -18,9 +18,10 @@ first_sum, second_sum, phase = Variable("first_sum"), Variable("second_sum"), Va
 
 def robust(config: Config) -> Program:
     """Assemble `robust`."""
+    k = RobustConstants.of(config)
     p = Program(_word_width(config))
-    samples, sums = (p.delay_line(window) for window in config.windows)
-    line = p.delay_line(2 * config.beta)
+    samples, sums = (p.delay_line(window) for window in k.windows)
+    line = p.delay_line(2 * k.beta)
     p.set(samples[0], acc + 1)  # so that only an empty place holds 0
     with p.when(samples[-1] <= 0):
         _first_window(p, config)
@@ -38,13 +39,14 @@ def robust(config: Config) -> Program:
 
 
 def _word_width(config: Config) -> int:
-    (first, second), (between, _) = config.windows, config.smooth_shifts
-    once = first << config.unit_bits
+    k = RobustConstants.of(config)
+    (first, second), (between, _) = k.windows, k.smooth_shifts
+    once = first << k.unit_bits
     twice = second * math.ceil(once / 2.0**between)
     largest = max(
         once,
         twice,
-        5 << config.height_bits,  # the background and a peak
+        5 << k.height_bits,  # the background and a peak
         (1 << config.rr_bits) - 1,
     )
     return largest.bit_length() + 1
@@ -52,16 +54,18 @@ def _word_width(config: Config) -> int:
 
 def _first_window(p: Program, config: Config) -> None:
     """Until the smoother's window is full, the signal is 0. Set the state that it will leave."""
-    elapsed = config.windows[0] - 1
-    p.set(background, config.first_background)
-    p.set(phase, elapsed - config.leak_period)
+    k = RobustConstants.of(config)
+    elapsed = k.windows[0] - 1
+    p.set(background, k.first_background)
+    p.set(phase, elapsed - k.leak_period)
     robust_decision.start(p, config, elapsed)
     p.finish()
 
 
 def _smooth(p: Program, config: Config, oldest: Tap, sums: list[Tap]) -> None:
     """Two moving sums, from the accumulator to `x`."""
-    between, after = config.smooth_shifts
+    k = RobustConstants.of(config)
+    between, after = k.smooth_shifts
     p.load(oldest - acc)
     p.set(first_sum, first_sum - acc)
     p.set(sums[0], acc >> between if between >= 0 else acc << -between)
@@ -75,29 +79,32 @@ def _smooth(p: Program, config: Config, oldest: Tap, sums: list[Tap]) -> None:
 
 def _background(p: Program, config: Config) -> None:
     """Takes in the peak of the sample before, since the decision reads the sum as it finds it."""
+    k = RobustConstants.of(config)
     p.set(phase, negative_part(phase + 1))
     with p.when(acc >= 0):
-        p.set(phase, -config.leak_period)
+        p.set(phase, -k.leak_period)
         p.load(background)
         p.set(background, background - (acc >> 3))
     p.load(w)
     p.load(background + acc)
-    at_most(p, background, (4 << config.height_bits) - 1)
+    at_most(p, background, (4 << k.height_bits) - 1)
 
 
 def _trackers(p: Program, config: Config) -> None:
     """Steps in proportion to the distance, halved inward. Leaves `low` in the accumulator."""
+    k = RobustConstants.of(config)
     for tracker, inward in ((high, acc < 0), (low, acc >= 0)):
         p.load(tracker)
         p.load(x - acc)
         with p.when(inward):
             p.load(acc >> 1)
-        p.set(tracker, tracker + (acc >> config.attack_shift))
+        p.set(tracker, tracker + (acc >> k.attack_shift))
 
 
 def _limiter(p: Program, config: Config, destination: Tap) -> None:
     """Halve the accumulator, and saturate it."""
-    top = (1 << config.height_bits - 1) - 1
+    k = RobustConstants.of(config)
+    top = (1 << k.height_bits - 1) - 1
     p.load(acc >> 1)
     p.load(positive_part(top - acc))
     p.load(positive_part(2 * top + 1 - acc))

@@ -1,6 +1,6 @@
 """Microcode for the `robust` decision. Its variables are explained in the model."""
 
-from mamemi.golden.config import Config
+from mamemi.golden.config import Config, RobustConstants
 
 from .expressions import Flag, Variable, acc, negative_part, positive_part
 from .instructions import Label
@@ -20,22 +20,24 @@ trigger, noisy, lost = Flag("trigger"), Flag("noisy"), Flag("lost")
 
 def start(p: Program, config: Config, elapsed: int) -> None:
     """The state that is not 0 after `elapsed` samples without a peak."""
-    p.set(gap, elapsed - config.lost_after)
-    p.set(level, config.first_height)
-    p.set(pace, config.first_pace)
+    k = RobustConstants.of(config)
+    p.set(gap, elapsed - k.lost_after)
+    p.set(level, k.first_height)
+    p.set(pace, k.first_pace)
 
 
 def decision(p: Program, config: Config) -> None:
     """From `w` and `background` to the result."""
-    zero = -config.lost_after  # no time at all, to `gap`
+    k = RobustConstants.of(config)
+    zero = -k.lost_after  # no time at all, to `gap`
     p.set(lost, lost)
     p.set(since_beat, negative_part(since_beat + 1))
     p.set(gap, negative_part(gap + 1))
     with p.when(candidate > 0):
-        with p.when(acc < zero + config.refractory):
+        with p.when(acc < zero + k.refractory):
             _pending(p, config)
         _confirm(p, config)
-    with p.when(acc > zero + config.qrs_width):
+    with p.when(acc > zero + k.qrs_width):
         p.load(w)
         with p.when(acc > threshold):
             p.set(candidate, acc)
@@ -49,6 +51,7 @@ def decision(p: Program, config: Config) -> None:
 
 def _pending(p: Program, config: Config) -> None:
     """Note the peaks around the candidate. Nothing reads the threshold until it is a beat."""
+    k = RobustConstants.of(config)
     fresh, known, compare = Label(), Label(), Label()
     p.load(stray)
     p.set(swing, stray_before - acc)
@@ -60,7 +63,7 @@ def _pending(p: Program, config: Config) -> None:
     p.set(level, candidate)
     p.place(known)
     p.load(gap)
-    with p.when(acc > config.qrs_width - config.lost_after):
+    with p.when(acc > k.qrs_width - k.lost_after):
         p.load(w)
         with p.when(acc > candidate):
             p.load(candidate)
@@ -74,12 +77,13 @@ def _pending(p: Program, config: Config) -> None:
     p.place(compare)
     with p.when(w > acc):
         p.set(candidate, w)
-        p.set(gap, -config.lost_after)
+        p.set(gap, -k.lost_after)
     p.finish()
 
 
 def _confirm(p: Program, config: Config) -> None:
     """The candidate becomes a beat."""
+    k = RobustConstants.of(config)
     rr = scratch
     _excess(p)
     _early_threshold(p, config)
@@ -87,7 +91,7 @@ def _confirm(p: Program, config: Config) -> None:
     _follow_height(p)
     p.load(rr_limit)  # 0 at the first beat, as `since_beat` is
     p.set(rr, since_beat + acc)
-    at_most(p, None, config.longest_pace)
+    at_most(p, None, k.longest_pace)
     p.set(slower, pace - acc)
     p.set(rr_limit, (1 << config.rr_bits) - 1)
     p.set(since_beat, -acc)
@@ -131,20 +135,22 @@ def _follow_height(p: Program) -> None:
 
 def _first_candidate(p: Program, config: Config) -> None:
     """A peak has passed the threshold."""
-    up, down = config.pace_steps
+    k = RobustConstants.of(config)
+    up, down = k.pace_steps
     p.load(-down)
     with p.when(slower < 0):
         p.load(up)
     p.set(pace, pace + acc)
-    p.set(gap, -config.lost_after)
+    p.set(gap, -k.lost_after)
     p.set(trigger, acc)
 
 
 def _threshold(p: Program, config: Config) -> None:
     """The height that the next sample's peak must pass, by how early it would be."""
+    k = RobustConstants.of(config)
     add, done = Label(), Label()
     p.load(pace)
-    p.set(scratch, (acc >> 1) - config.lost_after)
+    p.set(scratch, (acc >> 1) - k.lost_after)
     p.load(pace)
     p.set(scratch, scratch + (acc >> 3))
     p.load(pace)
@@ -159,7 +165,7 @@ def _threshold(p: Program, config: Config) -> None:
     p.set(threshold, acc >> 1)
     p.load(pace)
     p.load(pace - (acc >> 3))
-    p.load(acc - config.lost_after)
+    p.load(acc - k.lost_after)
     with p.when(acc >= gap):
         p.load(excess)
         p.jump(add)
@@ -172,13 +178,14 @@ def _threshold(p: Program, config: Config) -> None:
 
 
 def _early_threshold(p: Program, config: Config) -> None:
+    k = RobustConstants.of(config)
     p.load(level)
     p.load(background + acc)
     p.load(acc >> 1)
     p.set(threshold, acc >> 1)
     p.load(excess)
     # More would widen the word, and no peak passes a threshold of the full height anyway.
-    at_most(p, scratch, 1 << config.height_bits - 3)
+    at_most(p, scratch, 1 << k.height_bits - 3)
     for _ in range(3):
         p.set(scratch, scratch + acc)  # doubles it
     p.set(threshold, threshold + acc)
@@ -193,10 +200,11 @@ def _excess(p: Program) -> None:
 
 def _restart(p: Program, config: Config) -> None:
     """After a long silence, forget what beats and noise were like. `level` has a floor."""
+    k = RobustConstants.of(config)
     with p.when(gap >= 0):
         p.set(lost, -1)
         p.set(noise, 0)
-        p.set(level, config.first_height)
-    p.load(config.first_height >> 1)
+        p.set(level, k.first_height)
+    p.load(k.first_height >> 1)
     with p.when(acc > level):
         p.set(level, acc)

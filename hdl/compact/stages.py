@@ -1,6 +1,6 @@
 """Microcode for the stages from the trackers to the peaks. Each is named as in the model."""
 
-from mamemi.golden.config import Config
+from mamemi.golden.config import Config, PaperConstants
 
 from .expressions import Tap, Variable, acc, negative_part, positive_part
 from .instructions import Destination, Label
@@ -18,14 +18,15 @@ def at_most(p: Program, destination: Destination, limit: int) -> None:
 
 def trackers(p: Program, config: Config) -> None:
     """Eq. 2 and 3. Leaves `low` in the accumulator."""
+    k = PaperConstants.of(config)
     p.load(high)
     with p.when(x >= acc):
-        p.load(acc + config.attack + config.decay)
-    p.set(high, acc - config.decay)
+        p.load(acc + k.attack + k.decay)
+    p.set(high, acc - k.decay)
     p.load(low)
     with p.when(x <= acc):
-        p.load(acc - config.attack - config.decay)
-    p.set(low, acc + config.decay)
+        p.load(acc - k.attack - k.decay)
+    p.set(low, acc + k.decay)
 
 
 def highpass(p: Program) -> None:

@@ -3,7 +3,7 @@
 from amaranth import Module, Mux, Shape, Signal
 from amaranth.lib import data
 
-from mamemi.golden.config import Config
+from mamemi.golden.config import Config, RobustConstants
 
 from ..arithmetic import keep
 from ..stage import Stage, wire
@@ -24,8 +24,9 @@ class Background(Stage):
     """
 
     def __init__(self, config: Config, height: Shape) -> None:
-        super().__init__(height, data.StructLayout({"w": height, "sum": config.height_bits + 2}))
-        self._period, self._first = config.leak_period, config.first_background
+        k = RobustConstants.of(config)
+        super().__init__(height, data.StructLayout({"w": height, "sum": k.height_bits + 2}))
+        self._period, self._first = k.leak_period, k.first_background
         self.probe(self.o.payload.sum)
 
     def elaborate(self, platform: object) -> Module:

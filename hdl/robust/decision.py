@@ -3,7 +3,7 @@
 from amaranth import Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 
-from mamemi.golden.config import Config
+from mamemi.golden.config import Config, RobustConstants
 
 from ..arithmetic import at_least, below, keep, magnitude, subtract
 from ..ports import result_layout
@@ -12,7 +12,7 @@ from ..stage import Stage, register, wire
 
 
 class Decision(Stage):
-    """Turns peak heights into beats, each `config.refractory` samples after its peak.
+    """Turns peak heights into beats, each a refractory period after its peak.
 
     Latency: 1 clock. While `o` is stalled it holds one result, then stalls `i`.
 
@@ -31,8 +31,9 @@ class Decision(Stage):
     """
 
     def __init__(self, config: Config, peaks: data.StructLayout) -> None:
+        k = RobustConstants.of(config)
         super().__init__(peaks, result_layout(config))
-        self._config = config
+        self._config, self._k = config, RobustConstants.of(config)
         height = peaks["w"].width
         # What is decided about the present sample.
         self._trigger = Signal(name="trigger")  # it is a new candidate
@@ -44,7 +45,7 @@ class Decision(Stage):
         self._known = Signal(name="known")  # there has been a beat
         self._outside = Signal(name="outside")  # the latest candidate's QRS complex is over
         self._candidate = Signal(height, name="candidate", reset_less=True)
-        self._level = Signal(height, init=config.first_height, name="level")
+        self._level = Signal(height, init=k.first_height, name="level")
         self._threshold = Signal(height + 4, name="threshold")
         self.probe(self._threshold, "threshold", at_input=True)
 
@@ -85,18 +86,18 @@ class Decision(Stage):
 
     def _gap(self, m: Module, step: Value) -> Value:
         """Return the samples since the latest candidate, and mark the times that matter."""
-        config = self._config
-        gap = Signal(range(config.lost_after + 1))
+        k = self._k
+        gap = Signal(range(k.lost_after + 1))
         with m.If(step & self._take):
             m.d.sync += [gap.eq(1), self._outside.eq(0), self._silent.eq(0)]
         with m.Elif(step & ~self._silent):
             m.d.sync += gap.eq(gap + 1)
-            with m.If(_reaches(gap, config.qrs_width)):
+            with m.If(_reaches(gap, k.qrs_width)):
                 m.d.sync += self._outside.eq(1)
-            with m.If(_reaches(gap, config.lost_after - 1)):
+            with m.If(_reaches(gap, k.lost_after - 1)):
                 m.d.sync += self._silent.eq(1)
         with m.If(step):
-            due = self._pending & ~self._beat & _reaches(gap, config.refractory - 1)
+            due = self._pending & ~self._beat & _reaches(gap, k.refractory - 1)
             m.d.sync += self._beat.eq(due & ~self._take)
         return gap
 
@@ -112,12 +113,12 @@ class Decision(Stage):
 
     def _follow_level(self, m: Module, step: Value) -> None:
         """Keep the usual height of a beat. It falls twice as fast as it rises."""
-        level, first = self._level, self._config.first_height
+        level, first = self._level, self._k.first_height
         fresh = Signal(init=1)
         change = wire(m, self._candidate - level, name="level_change")
         move = wire(m, Mux(change[-1], change >> 2, change >> 3), name="level_move")
         with m.If(step):
-            with m.If(self._silent & self._config.uses("restart")):
+            with m.If(self._silent & self._k.uses("restart")):
                 m.d.sync += [level.eq(first), fresh.eq(1)]
             with m.Elif(self._beat):
                 m.d.sync += [level.eq(level + move), fresh.eq(0)]
@@ -129,7 +130,7 @@ class Decision(Stage):
     def _noise(self, m: Module, step: Value, higher: Value) -> Value:
         """Return the average change, from beat to beat, of the highest stray peak."""
         w, candidate = self.i.payload.w, self._candidate
-        if not self._config.uses("noise"):
+        if not self._k.uses("noise"):
             return Const(0, len(w))
         stray = Signal.like(w, name="stray")
         noise = Signal.like(w, name="noise")
@@ -149,7 +150,7 @@ class Decision(Stage):
                 # No stray is above the candidate, so one that is replaced is the highest.
                 m.d.sync += stray.eq(Mux(higher, candidate, w))
 
-            restart = self._silent & self._config.uses("restart")
+            restart = self._silent & self._k.uses("restart")
             with m.If(restart | self._beat & calm & was_calm):
                 m.d.sync += noise.eq(0)
             with m.Elif(self._beat):
@@ -161,13 +162,13 @@ class Decision(Stage):
 
         `pace` only moves when a candidate appears, so its fractions have clocks to settle in.
         """
-        config = self._config
-        if not config.uses("rhythm"):
+        k = self._k
+        if not k.uses("rhythm"):
             return Const(0), Const(0)
-        up, down = config.pace_steps
-        pace = Signal(range(config.longest_pace + up), init=config.first_pace)
-        early_until = Signal.like(pace, init=_early_until(config.first_pace))
-        timely_after = Signal.like(pace, init=_timely_after(config.first_pace))
+        up, down = k.pace_steps
+        pace = Signal(range(k.longest_pace + up), init=k.first_pace)
+        early_until = Signal.like(pace, init=_early_until(k.first_pace))
+        timely_after = Signal.like(pace, init=_timely_after(k.first_pace))
         slower = Signal()
         early = Signal(init=1)
         untimely = Signal(init=1)
@@ -175,7 +176,7 @@ class Decision(Stage):
         m.d.sync += [early_until.eq(_early_until(pace)), timely_after.eq(_timely_after(pace))]
         with m.If(step & self._beat):
             longer = rr[len(pace) :].any() | ~below(rr[: len(pace)], pace, or_equal=True)
-            m.d.sync += slower.eq(longer & ~at_least(pace, config.longest_pace))
+            m.d.sync += slower.eq(longer & ~at_least(pace, k.longest_pace))
         with m.If(step & self._trigger):
             m.d.sync += pace.eq(pace + Mux(slower, up, -down))
         for flag, last in ((early, early_until), (untimely, timely_after)):

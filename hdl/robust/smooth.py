@@ -2,7 +2,7 @@
 
 from amaranth import Module, Signal, Value, signed
 
-from mamemi.golden.config import Config
+from mamemi.golden.config import Config, RobustConstants
 
 from ..arithmetic import subtract
 from ..stage import Stage, register, wire
@@ -18,13 +18,14 @@ class Smooth(Stage):
     """
 
     def __init__(self, config: Config) -> None:
-        self._windows, self._shifts = config.windows, config.smooth_shifts
-        largest = self._windows[0] * ((1 << config.unit_bits) - 1)
+        k = RobustConstants.of(config)
+        self._windows, self._shifts = k.windows, k.smooth_shifts
+        largest = self._windows[0] * ((1 << k.unit_bits) - 1)
         self._first = Signal(range(-largest, largest + 1), name="first")
         lowest = self._windows[1] * int(-largest // 2.0 ** self._shifts[0])
         # The complement, since the trackers subtract it.
         self._not_second = Signal(range(lowest, 1 - lowest), name="not_second", reset_less=True)
-        super().__init__(config.unit_bits, signed(len(self._not_second) - self._shifts[1]))
+        super().__init__(k.unit_bits, signed(len(self._not_second) - self._shifts[1]))
         self.probe(self.o.payload)
 
     def elaborate(self, platform: object) -> Module:

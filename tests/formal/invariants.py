@@ -14,8 +14,8 @@ def add_invariants(monitor):
     if monitor.arch == "compact":
         sources = [compact]
     else:
-        sources = [pipeline, highpass, reduction, peaks, *[triangle] * bool(config.beta)]
-        if config.robust:
+        sources = [pipeline, highpass, reduction, peaks, *[triangle] * bool(config.constants.beta)]
+        if config.profile == "robust":
             sources += [smooth, background, robust_decision, rhythm]
         else:
             sources += [trackers, decision]
@@ -45,12 +45,18 @@ def pipeline(monitor, signal, config):
 
 def trackers(monitor, signal, config):
     high, low, started = (signal(f"trackers.{name}") for name in ("high", "low", "started"))
-    top = (1 << config.unit_bits) - 1
+    top = (1 << config.constants.unit_bits) - 1
     monitor.covers["max* goes above the input's range"] = started & (high > top)
     monitor.covers["min* goes below the input's range"] = started & (low < 0)
     return {
-        "max* is near the range": (started, _within(high, 1 - config.decay, top + config.attack)),
-        "min* is near the range": (started, _within(low, -config.attack, top + config.decay - 1)),
+        "max* is near the range": (
+            started,
+            _within(high, 1 - config.constants.decay, top + config.constants.attack),
+        ),
+        "min* is near the range": (
+            started,
+            _within(low, -config.constants.attack, top + config.constants.decay - 1),
+        ),
         "they have started": (signal("trackers.full0"), started),
     }
 
@@ -72,7 +78,10 @@ def reduction(monitor, signal, config):
 def triangle(monitor, signal, config):
     return {
         "g has a magnitude": _has_magnitude(signal, "triangle"),
-        "the position is in the line": (ALWAYS, signal("triangle.position") < config.beta),
+        "the position is in the line": (
+            ALWAYS,
+            signal("triangle.position") < config.constants.beta,
+        ),
     }
 
 
@@ -92,15 +101,18 @@ def decision(monitor, signal, config):
     return {
         "the sum is that of the heights": (ALWAYS, others == sum(heights)),
         "the total is up to date": (state != 1, signal("decision.total") == others + candidate),
-        "a candidate outlasts the wait": (pending & (due != 0), due + gap <= config.refractory),
+        "a candidate outlasts the wait": (
+            pending & (due != 0),
+            due + gap <= config.constants.refractory,
+        ),
         "a beat has waited": (reporting, due == 0),
         **_held_beat(monitor, signal, config),
     }
 
 
 def smooth(monitor, signal, config):
-    m, (length, _) = monitor.module, config.windows
-    top = (1 << config.unit_bits) - 1
+    m, (length, _) = monitor.module, config.constants.windows
+    top = (1 << config.constants.unit_bits) - 1
     first, second = signal("smooth.first"), ~signal("smooth.not_second")
     # How many samples have reached the second sum, and how many the first.
     passed = Signal(range(length + 2), name="passed")
@@ -111,7 +123,7 @@ def smooth(monitor, signal, config):
 
     sample = signal("scale.o__payload")
     samples, claims = _window(monitor, 0, "sample", sample, entered, 0, top)
-    ends = (int(end * length * top // 2.0 ** config.smooth_shifts[0]) for end in (-1, 1))
+    ends = (int(end * length * top // 2.0 ** config.constants.smooth_shifts[0]) for end in (-1, 1))
     sums, more = _window(monitor, 1, "sum", signal("smooth.between"), passed, *ends)
     offset = Signal.like(samples[-1], name="offset")  # the total of the first window
     with m.If(entered <= length):
@@ -138,7 +150,7 @@ def _window(monitor, rank, name, value, count, lowest, highest):
 
     A solver cannot reorder one long sum in any useful time, but each of these has three terms.
     """
-    length, totals, claims = monitor.config.windows[rank], [Const(0)], {}
+    length, totals, claims = monitor.config.constants.windows[rank], [Const(0)], {}
     for age in range(1, length + 1):
         total = Signal(range(age * lowest, age * highest + 1), name=f"{name}_total{age}")
         with monitor.module.If(monitor.signal(f"smooth.step{rank}")):
@@ -152,7 +164,12 @@ def _window(monitor, rank, name, value, count, lowest, highest):
 
 
 def background(monitor, signal, config):
-    return {"the phase is in the period": (ALWAYS, signal("background.phase") < config.leak_period)}
+    return {
+        "the phase is in the period": (
+            ALWAYS,
+            signal("background.phase") < config.constants.leak_period,
+        )
+    }
 
 
 def robust_decision(monitor, signal, config):
@@ -162,10 +179,10 @@ def robust_decision(monitor, signal, config):
     due = _due(monitor, signal)
     monitor.covers["rr saturates"] = rr.all()
     return {
-        "the gap stops in silence": (~silent, gap < config.lost_after),
-        "a candidate is recent": (pending, ~silent & _within(gap, 1, config.refractory)),
-        "a beat ends its wait": (ALWAYS, beat == (pending & (gap == config.refractory))),
-        "a candidate outlasts the wait": (pending, due + gap <= config.refractory),
+        "the gap stops in silence": (~silent, gap < config.constants.lost_after),
+        "a candidate is recent": (pending, ~silent & _within(gap, 1, config.constants.refractory)),
+        "a beat ends its wait": (ALWAYS, beat == (pending & (gap == config.constants.refractory))),
+        "a candidate outlasts the wait": (pending, due + gap <= config.constants.refractory),
         **_held_beat(monitor, signal, config),
     }
 
@@ -174,13 +191,16 @@ def rhythm(monitor, signal, config):
     pending, known, slower, pace, gap, rr = (
         signal(f"decision.{name}") for name in ("pending", "known", "slower", "pace", "gap", "rr")
     )
-    up, down = config.pace_steps
-    shortest, longest = config.refractory, config.longest_pace
+    up, down = config.constants.pace_steps
+    shortest, longest = config.constants.refractory, config.constants.longest_pace
     return {
         "a beat precedes its successor": (known, rr >= Mux(pending, gap, 1)),
         "the pace is in range": (ALWAYS, _within(pace, shortest - down, longest + up - 1)),
         "it turns at the ends": (~pending, Mux(slower, pace < longest, pace >= shortest)),
-        "it starts there": (~known, ~slower & (pace == config.first_pace - Mux(pending, down, 0))),
+        "it starts there": (
+            ~known,
+            ~slower & (pace == config.constants.first_pace - Mux(pending, down, 0)),
+        ),
     }
 
 
@@ -191,7 +211,7 @@ def _min(a, b):
 def _due(monitor, signal):
     """The monitor's `wait`, as it will be once the result that is on offer has been taken."""
     wait, beat = monitor.wait, signal("decision.o__payload_beat")
-    after = Mux(beat, monitor.config.refractory - 1, wait - (wait != 0))
+    after = Mux(beat, monitor.config.constants.refractory - 1, wait - (wait != 0))
     return Mux(signal("decision.o__valid"), after, wait)
 
 
@@ -199,7 +219,7 @@ def _held_beat(monitor, signal, config):
     held = signal("decision.o__valid") & signal("decision.o__payload_beat")
     return {
         "a beat on offer has waited": (held, monitor.wait == 0),
-        "the wait is at most a period": (ALWAYS, monitor.wait < config.refractory),
+        "the wait is at most a period": (ALWAYS, monitor.wait < config.constants.refractory),
     }
 
 

@@ -4,7 +4,7 @@ from amaranth import Cat, Fragment, Module, ResetSignal, Signal
 
 from mamemi.flow.verilog.design import Design
 from mamemi.hdl import QRSDetector
-from mamemi.hdl.axis import AxisDetector
+from mamemi.hdl.bus.axis import AxisDetector
 
 from .overflow import Narrowings
 
@@ -100,17 +100,17 @@ class Monitor:
     def _refractory(self):
         """`wait` is the number of results that must still pass before one may be a beat."""
         m, beat = self.module, self.delivered & self.core.result.payload.beat
-        self.wait = wait = Signal(range(self.config.refractory), name="results_to_wait")
+        self.wait = wait = Signal(range(self.config.constants.refractory), name="results_to_wait")
         just_over = Signal(2, name="just_over")  # the wait ended one result ago, or two
         with m.If(self.delivered):
             m.d.sync += just_over.eq(Cat(wait == 1, just_over[0]))
             with m.If(beat):
-                m.d.sync += wait.eq(self.config.refractory - 1)
+                m.d.sync += wait.eq(self.config.constants.refractory - 1)
             with m.Elif(wait != 0):
                 m.d.sync += wait.eq(wait - 1)
         self.claims["beats are a refractory period apart"] = beat, wait == 0
         # `robust` takes no candidate in the sample that reports a beat.
-        self.covers["two beats are as close as they can be"] = beat & just_over[self.config.robust]
+        self.covers["two beats are as close as they can be"] = beat & just_over[self.(config.profile == "robust")]
 
     def _overflow(self):
         result = self.core.result

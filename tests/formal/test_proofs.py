@@ -35,7 +35,9 @@ def test_every_claim_holds_for_ever(profile, case, folder):
     facts, shape = PROVED[case]
     monitor = Monitor(Config(profile=profile, **facts), **shape)
     add_invariants(monitor)
-    if max(monitor.config.windows, default=0) > 10:  # the solver would take many minutes
+    if (
+        profile == "robust" and max(monitor.config.constants.windows) > 10
+    ):  # the solver would take many minutes
         monitor.claims = {k: v for k, v in monitor.claims.items() if not k.startswith("smooth")}
     assert prover.unproved(monitor, folder) == set()
 
@@ -84,13 +86,13 @@ def test_every_claim_applies_and_every_cover_is_reached(profile, arch, capsys):
 
 def _witnesses(config):
     """Spikes as fast as beats may come, both rails, noise, and a long silence after a beat."""
-    spikes = np.full(8 * config.refractory, 128)
+    spikes = np.full(8 * config.constants.refractory, 128)
     for offset, code in enumerate((170, 230, 170)):
-        spikes[10 + offset :: config.refractory + config.robust] = code
+        spikes[10 + offset :: config.constants.refractory + (config.profile == "robust")] = code
     yield spikes
     yield from ([rail] * 20 for rail in (config.code_min, config.code_max))
     yield np.random.default_rng(1).integers(config.code_min, config.code_max, 200)
-    yield np.pad(spikes[: 2 * config.refractory], (0, 2**config.rr_bits + 50), "edge")
+    yield np.pad(spikes[: 2 * config.constants.refractory], (0, 2**config.rr_bits + 50), "edge")
 
 
 async def _offer(ctx, monitor, code):
@@ -137,7 +139,7 @@ def test_a_tracker_that_steps_too_far_is_refuted(folder, monkeypatch):
 
     def broken(trackers, config):
         construct(trackers, config)
-        trackers._attack += 1 << config.unit_bits
+        trackers._attack += 1 << config.constants.unit_bits
 
     monkeypatch.setattr(Trackers, "__init__", broken)
     monitor = Monitor(Config(profile="paper-lite"))
@@ -150,7 +152,11 @@ def test_a_refractory_period_that_is_longer_cannot_be_proved(profile, folder, mo
     refractory = Monitor._refractory
 
     def longer(monitor):
-        monkeypatch.setattr(Config, "refractory", config.refractory + 1 + config.robust)
+        monkeypatch.setattr(
+            type(config.constants),
+            "refractory",
+            config.constants.refractory + 1 + (config.profile == "robust"),
+        )
         refractory(monitor)
 
     monkeypatch.setattr(Monitor, "_refractory", longer)

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 
 from mamemi.golden import PROFILES, Config
+from mamemi.golden.config import RobustConstants
 from tests.signals import configs
 
 
@@ -15,9 +16,15 @@ def test_the_defaults_are_mit_bih():
 
 
 def test_the_paper_constants():
-    c = Config(profile="paper")
+    c = Config(profile="paper").constants
     assert (c.shift, c.attack, c.decay, c.first_height) == (0, 4, 2, 100)
-    assert (c.beta, c.qrs_width, c.refractory, c.noise_memory, c.rr_bits) == (15, 43, 97, 700, 12)
+    assert (c.beta, c.qrs_width, c.refractory, c.noise_memory, c.config.rr_bits) == (
+        15,
+        43,
+        97,
+        700,
+        12,
+    )
     assert (c.latency, Config(profile="paper-lite").latency) == (113, 98)
 
 
@@ -33,12 +40,35 @@ def test_signed_codes():
 
 @given(configs(["paper"]))
 def test_the_trackers_keep_their_speed_in_millivolts(config):
-    assert config.decay * config.fs / (config.gain * 2**config.shift) == pytest.approx(3.6, rel=0.1)
+    assert config.constants.decay * config.fs / (
+        config.gain * 2**config.constants.shift
+    ) == pytest.approx(3.6, rel=0.1)
 
 
 def test_numpy_scalars_become_plain_numbers():
     config = Config(fs=np.float32(360), bits=np.uint8(24), signed=np.True_, gain=np.int16(200))
     assert repr(config) == repr(Config(bits=24, signed=True))
+
+
+@pytest.mark.parametrize(("signed", "middle"), [(False, 1024), (True, 0)])
+def test_mid_scale(signed, middle):
+    assert Config(signed=signed).code_mid == middle
+
+
+def test_unknown_names_are_refused():
+    with pytest.raises(ValueError, match="unknown mechanism 'rythm'"):
+        Config().constants.uses("rythm")
+    with pytest.raises(ValueError, match="unknown mechanism 'rythm'"):
+        RobustConstants(Config(), without="rythm")
+    with pytest.raises(ValueError, match="no part of the paper profile"):
+        RobustConstants.of(Config(profile="paper"))
+
+
+def test_max_rate_shortens_the_times_but_keeps_the_ports():
+    usual, fast = Config(fs=500), Config(fs=1000, max_rate=440)
+    assert (fast.latency, fast.constants.lost_after) == (usual.latency, 1500)
+    assert fast.rr_bits == Config(fs=1000).rr_bits
+    assert Config(max_rate=200).latency == Config().latency == 99
 
 
 def test_it_is_frozen():
@@ -52,6 +82,10 @@ def test_it_is_frozen():
         ({"profile": "best"}, f"unknown profile 'best': choose {', '.join(PROFILES)}"),
         *(({"fs": fs}, "fs must be from 100 to 1000") for fs in (99.9, 1001, np.nan, "360", None)),
         *(({"bits": bits}, "bits must be a whole number") for bits in (7, 25, 11.5, True)),
+        *(({"max_rate": r}, "max_rate must be from 100 to 800") for r in (0, 801, np.nan, "300")),
+        ({"max_rate": 800, "fs": 250}, "needs a sample rate of at least 328 Hz, not 250"),
+        ({"max_rate": 300, "profile": "paper"}, "paper profile takes no max_rate"),
+        ({"weights": "mine.json"}, "robust profile takes no weights"),
         ({"signed": "yes"}, "signed must be True or False"),
         *(({"gain": gain}, "gain must be at least 10") for gain in (9, -200, np.nan, "200")),
         *(({"bits": 8, "gain": gain}, "more bits or a lower gain") for gain in (257, np.inf)),

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mamemi.ecg.scoring import score
 from mamemi.ecg.synthetic import synthetic_ecg
+from mamemi.evaluation.scoring import score
 from mamemi.golden import PROFILES, Config, Model, detect, feed
 from mamemi.golden.millivolts import find_beats, to_codes
 from mamemi.sim import simulator

@@ -29,7 +29,7 @@ def spaced(taps, beta):
 
 
 def model(n, config):
-    return Triangle(config)(np.int32(n)).tolist()
+    return Triangle(config.constants.beta)(np.int32(n)).tolist()
 
 
 @pytest.mark.parametrize("case", WORKED)

@@ -13,7 +13,7 @@ from tests.signals import configs
 
 
 def rtl(w, config, **options):
-    out = run_stage(Decision(config, unsigned(config.unit_bits + 1)), w, **options)
+    out = run_stage(Decision(config, unsigned(config.constants.unit_bits + 1)), w, **options)
     assert not any(out.pop("noisy") + out.pop("lost"))
     return out
 
@@ -26,9 +26,14 @@ def test_worked(case):
 
 @given(configs(["paper"], rates=(100, 128, 140)), seeds, st.data())
 def test_against_the_model(config, seed, data):
-    edges = [config.qrs_width, config.refractory - 1, config.refractory, config.refractory + 1]
+    edges = [
+        config.constants.qrs_width,
+        config.constants.refractory - 1,
+        config.constants.refractory,
+        config.constants.refractory + 1,
+    ]
     distance = st.integers(1, 6) | st.sampled_from(edges)
-    usual, top = config.first_height, 2 ** (config.unit_bits + 1) - 1
+    usual, top = config.constants.first_height, 2 ** (config.constants.unit_bits + 1) - 1
     height = st.integers(1, usual) | st.sampled_from([usual, usual + 1, top])
     w = []
     for gap, peak in data.draw(st.lists(st.tuples(distance, height), min_size=15, max_size=30)):

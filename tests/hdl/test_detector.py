@@ -9,7 +9,7 @@ from amaranth.back import rtlil
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mamemi.ecg.databases import list_records
+from mamemi.evaluation import list_records
 from mamemi.golden import PROFILES, Config, Model
 from mamemi.hdl import ARCHITECTURES, QRSDetector
 from mamemi.sim import simulator, verify

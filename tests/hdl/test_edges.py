@@ -16,7 +16,7 @@ from tests.support import real_codes
 
 def test_robust_an_interval_that_equals_the_pace():
     """The first two candidates each lower the pace by a step, to where the first interval ties."""
-    tie = CONFIG.first_pace - 2 * CONFIG.pace_steps[1]
+    tie = CONFIG.constants.first_pace - 2 * CONFIG.constants.pace_steps[1]
     check(*spread(train([0] * 6, spacing=tie)), clocks=1)
 
 
@@ -24,7 +24,7 @@ def test_compact_robust_background_saturates_where_the_models_does():
     config = Config(profile="robust", fs=100, bits=12)
     codes = np.tile(np.repeat([config.code_min, config.code_max], 3), 30)
     wanted = Model(config).process(codes, signals=True).signals["background"]
-    assert wanted.max() == (4 << config.height_bits) - 1
+    assert wanted.max() == (4 << config.constants.height_bits) - 1
     interpreter, found = Interpreter(microprogram(config), config), []
     for code in codes:
         interpreter.process([code])
@@ -40,7 +40,7 @@ def test_compact_robust_with_peaks_and_noise_near_the_limiters_ceiling():
     sizes = random.choice([30, 100, 1000], len(times))
     # Only a swing that grows gets past the trackers at both of the limiter's ends.
     for index, swing in enumerate((-2, 8, -30)):
-        codes[times + index * config.beta] = swing * sizes
+        codes[times + index * config.constants.beta] = swing * sizes
     Checker(config, 1)(codes, Interpreter(microprogram(config), config).process(codes))
 
 

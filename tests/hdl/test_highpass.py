@@ -26,6 +26,6 @@ def test_worked(case):
 
 @given(configs(["paper"]), seeds, st.data())
 def test_against_the_model(config, seed, data):
-    x = data.draw(steps(0, 2**config.unit_bits - 1))
+    x = data.draw(steps(0, 2**config.constants.unit_bits - 1))
     rows = list(zip(x, *test_trackers.model(x, config), strict=True))
-    assert rtl(rows, config.unit_bits, seed=seed) == model(rows)
+    assert rtl(rows, config.constants.unit_bits, seed=seed) == model(rows)

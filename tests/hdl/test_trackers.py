@@ -23,5 +23,5 @@ def test_worked(case):
 
 @given(configs(["paper"]), seeds, st.data())
 def test_against_the_model(config, seed, data):
-    x = data.draw(steps(0, 2**config.unit_bits - 1))
+    x = data.draw(steps(0, 2**config.constants.unit_bits - 1))
     assert rtl(x, config, seed=seed) == model(x, config)

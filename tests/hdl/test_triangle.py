@@ -29,6 +29,8 @@ def test_samples_from_before_a_reset_never_show(beta, delay_line):
 
 @given(configs(["paper"]), seeds, st.data())
 def test_against_the_model(delay_line, config, seed, data):
-    top = 2**config.unit_bits - 1
-    n = data.draw(steps(-top, top, longest=config.beta)) + [0] * config.beta
-    assert rtl(n, config.unit_bits, config.beta, delay_line, seed=seed) == model(n, config)
+    top = 2**config.constants.unit_bits - 1
+    n = data.draw(steps(-top, top, longest=config.constants.beta)) + [0] * config.constants.beta
+    assert rtl(
+        n, config.constants.unit_bits, config.constants.beta, delay_line, seed=seed
+    ) == model(n, config)

@@ -19,7 +19,9 @@ class Interpreter:
 
     def process(self, codes):
         results = blank_results(len(codes))
-        units = _shifted(np.asarray(codes, np.int64) - self.config.code_min, self.config.shift)
+        units = _shifted(
+            np.asarray(codes, np.int64) - self.config.code_min, self.config.constants.shift
+        )
         for index, sample in enumerate(units.tolist()):
             for name, value in self._run(sample).items():
                 getattr(results, name)[index] = value
@@ -38,7 +40,7 @@ class Interpreter:
             if op.finish:
                 self.clocks.append(clocks)
                 self.edges.add((address, False))
-                height = _shifted(term, -self.config.height_shift)
+                height = _shifted(term, -self.config.constants.height_shift)
                 return result | {"beat": op.shift is not None, "rr": operand, "amplitude": height}
             assert -limit <= term < limit, f"{instruction} shifts out of the word"
             total = operand + (~term if op.invert else term) + op.carry

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from amaranth.sim import Simulator as Amaranth
 
-from mamemi.ecg.databases import load_record
+from mamemi.evaluation import load_record
 from mamemi.flow import tools
 from mamemi.golden import PROFILES, Config
 from mamemi.hdl.compact import CompactCore

@@ -1,0 +1,36 @@
+"""The one description of a detector, shared by the model and the RTL.
+
+`Config` holds the physical facts. What follows from them is in a file for each profile.
+"""
+
+from .constants import Constants
+from .facts import (
+    DEFAULT_MAX_RATE,
+    DEFAULT_PROFILE,
+    HIGHEST_MAX_RATE,
+    MAX_BITS,
+    MAX_FS,
+    MIN_BITS,
+    MIN_FS,
+    PROFILES,
+    Config,
+    speed_for,
+)
+from .paper import PaperConstants
+from .robust import RobustConstants
+
+__all__ = [
+    "DEFAULT_MAX_RATE",
+    "DEFAULT_PROFILE",
+    "HIGHEST_MAX_RATE",
+    "MAX_BITS",
+    "MAX_FS",
+    "MIN_BITS",
+    "MIN_FS",
+    "PROFILES",
+    "Config",
+    "Constants",
+    "PaperConstants",
+    "RobustConstants",
+    "speed_for",
+]

@@ -1,0 +1,62 @@
+"""What every profile derives from a `Config`."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, ClassVar, Self
+
+if TYPE_CHECKING:
+    from .facts import Config
+
+
+class Constants(ABC):
+    """A profile's windows, steps and widths. Times are in samples.
+
+    Attributes
+    ----------
+    stages
+        The names of the profile's stages, in signal order.
+    options
+        Which of `max_rate` and `weights` the profile takes.
+    architectures
+        What it can be built as, with the default first.
+    """
+
+    stages: tuple[str, ...]
+    options: ClassVar[tuple[str, ...]] = ()
+    architectures: ClassVar[tuple[str, ...]] = ("parallel", "compact")
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+
+    @classmethod
+    def of(cls, config: Config) -> Self:
+        """The constants of `config`, whose profile must be of this kind."""
+        if not isinstance(config.constants, cls):
+            raise ValueError(f"this stage is no part of the {config.profile} profile")
+        return config.constants
+
+    @property
+    @abstractmethod
+    def latency(self) -> int:
+        """Samples from an R peak to the result that reports it."""
+
+    @property
+    @abstractmethod
+    def refractory(self) -> int:
+        """No two beats are closer than this."""
+
+    @property
+    @abstractmethod
+    def shift(self) -> int:
+        """Fraction bits added to a code to make a unit, or low bits dropped if negative."""
+
+    @property
+    @abstractmethod
+    def height_shift(self) -> int:
+        """Low bits dropped from a height to report it as an amplitude, or added if negative."""
+
+    @property
+    def unit_bits(self) -> int:
+        """Width of a sample in units, which is unsigned."""
+        return self.config.bits + self.shift
