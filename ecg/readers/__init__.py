@@ -16,7 +16,8 @@ from .source import Adc, Request, Samples, Source
 from .text import HEAD_BYTES, read_text
 from .text.decode import check_size
 from .units import find_scale, parse_unit
-from .wfdb_record import header_of, read_wfdb
+from .wfdb_header import header_of
+from .wfdb_record import read_wfdb
 
 __all__ = ["Recording", "read_recording"]
 

@@ -38,7 +38,10 @@ class Request:
 
 @dataclass
 class Source:
-    """One channel in its file's own unit, less `offset`, with NaN for missing samples."""
+    """One channel in its file's own unit, less `offset`, with NaN for missing samples.
+
+    The unit is `nominal` if it rests on a gain that the file does not give.
+    """
 
     values: Samples
     offset: float
@@ -48,6 +51,7 @@ class Source:
     fs_from: str = "the header"
     adc: Adc | None = None
     files: tuple[Path, ...] = ()
+    nominal: bool = False
 
 
 def check_length(samples: float) -> None:

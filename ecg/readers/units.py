@@ -18,6 +18,12 @@ _SPELLINGS = {
     "nV": "nv|nano ?volts?",
     COUNTS: "counts?|adc|adu|lsb|raw|codes?|a\\.?u\\.?|nu",
 }
+# Units of what is no voltage: motion, pressure, temperature, conductance, rates and the like.
+_OTHER_UNITS = re.compile(
+    r"m?g|m ?/ ?\(?s(ec)?\W*2\)?|m/s/s|(deg(rees?)?|°|rad) ?/ ?s(ec)?|[dr]ps|deg(rees?)?|"
+    r"(deg(rees?)? ?|°)[cf]|celsius|mm ?hg|cm ?h2o|[hk]?pa|mbar|%|percent|bpm|rpm|1?/min|k?hz|"
+    r"[km]?(ohms?|ω)|(micro|[uμ])(siemens|mho|t|tesla)|m?gauss|local_flux|lux|l/(s|min)|[muμ]a"
+)
 _USUAL_MV = 1.5  # an uncalibrated signal's QRS complexes are scaled to this, peak to peak
 _LOWEST_MV, _HIGHEST_MV = 0.02, 20  # outside these, a stated unit is not the electrodes'
 
@@ -33,8 +39,18 @@ class Scale:
 
 def parse_unit(text: str) -> str | None:
     """A key of `MILLIVOLTS`, `COUNTS`, or None for anything else."""
-    spelt = unicodedata.normalize("NFKC", text).strip(" \t'\"()[]").casefold()
+    spelt = _spelt(text)
     return next((unit for unit, forms in _SPELLINGS.items() if re.fullmatch(forms, spelt)), None)
+
+
+def is_other_unit(text: str) -> bool:
+    """Whether this is a unit in which no ECG is measured, such as mmHg or m/(s^2)."""
+    spelt = _spelt(text)
+    return bool(_OTHER_UNITS.fullmatch(spelt) or _OTHER_UNITS.fullmatch(spelt + ")"))
+
+
+def _spelt(unit: str) -> str:
+    return unicodedata.normalize("NFKC", unit).strip(" \t'\"()[]*").casefold()
 
 
 def find_scale(source: Source, fs: float, unit: str | None, request: Request) -> Scale:
@@ -46,8 +62,9 @@ def find_scale(source: Source, fs: float, unit: str | None, request: Request) ->
     if unit in MILLIVOLTS:
         size = swing * MILLIVOLTS[unit]
         if size <= _HIGHEST_MV and not (size < _LOWEST_MV and spiky):
-            request.notes.append(f"values in {unit}, {told}")
-            return _scale(MILLIVOLTS[unit], True, adc)
+            guessed = f"uncalibrated: the header has no gain, so 200 codes are taken as 1 {unit}"
+            request.notes.append(guessed if source.nominal else f"values in {unit}, {told}")
+            return _scale(MILLIVOLTS[unit], not source.nominal, adc)
         request.warnings.append(
             f"a swing of {swing:.3g} {unit} is not an ECG at the electrodes (an amplifier's "
             "output, or the wrong unit?), so it was scaled by its size; --unit sets the unit"

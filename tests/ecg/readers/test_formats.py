@@ -79,7 +79,8 @@ def test_wfdb_headers_that_say_little(header, dtype, spell, tmp_path):
     np.rint(spell(millivolts())).astype(dtype).tofile(tmp_path / "rec.dat")
     recording = read_recording(tmp_path / "rec")
     assert_same(recording, millivolts(), 250)
-    assert recording.calibrated
+    assert recording.calibrated == (" 140 " in header or "µV" in header)
+    np.testing.assert_allclose(recording.signal, millivolts(), atol=0.004)
 
 
 def test_wfdb_without_names_gives_signal_0_and_a_warning(tmp_path):
