@@ -65,14 +65,14 @@ def open_database(
     database: str, records: Sequence[str] | None = None, annotator: str = "atr"
 ) -> tuple[Path, list[str]]:
     """Find or download a database, and list the records that `--records` picks."""
-    from mamemi.evaluation.databases import list_records, unannotated_records
+    from mamemi.evaluation.databases import list_records, passed_over
 
     only = [name.strip() for text in records or () for name in text.split(",") if name.strip()]
     if records and not only:
         raise ValueError("--records names no record: give names or patterns, as in 100,101")
     folder = _find(database, annotator)
     names = list_records(folder, only, annotator=annotator)
-    if not only and (others := unannotated_records(folder, annotator=annotator)):
+    if not only and (others := list(passed_over(folder, annotator=annotator))):
         more = f" and {len(others) - _MOST_NOTES} more" if others[_MOST_NOTES:] else ""
         tell(f"passed over, having no .{annotator} file: {', '.join(others[:_MOST_NOTES])}{more}")
     return folder, names

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from mamemi.ecg.files import write_atomic
 
 from . import disturbances as stress
-from .databases import Record, _cache, load_record
+from .databases import Record, cache_folder, load_record
 from .isolation import describe, isolated
 from .physionet import Progress
 from .pool import run_all
@@ -179,7 +179,7 @@ class Comparison:
 def _cache_file(entrant: Entrant, record: Record) -> Path:
     key = hashlib.sha256(repr((entrant.name, entrant.version, float(record.fs))).encode())
     key.update(record.signal.tobytes())
-    return _cache().with_name("beats") / f"{key.hexdigest()[:32]}.npy"
+    return cache_folder() / "beats" / f"{key.hexdigest()[:32]}.npy"
 
 
 def _timed(detect: Detector, signal: NDArray[np.float64], fs: float) -> tuple[ArrayLike, float]:

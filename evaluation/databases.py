@@ -1,54 +1,29 @@
-"""Annotated databases: finding one, listing its records, and loading one with its beats."""
+"""Annotated databases: finding one, and listing its records."""
 
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-import numpy as np
 import platformdirs
-from numpy.typing import NDArray
-
-from mamemi.ecg.readers import read_recording
 
 from . import physionet
-from .scoring import Samples
+from .conventions import DEFAULT_ANNOTATOR, LUDB_LEADS, annotators
+from .headers import parts
+from .record import Record, load_record, read_reference  # noqa: F401
+from .records import RECORDS
 
-BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
 _NAME = re.compile(r"(?P<name>[a-z0-9][a-z0-9-]*)(?:/(?P<version>\d+\.\d+\.\d+))?")
 _FIRST_VERSION = "1.0.0"
-
-
-@dataclass(frozen=True, eq=False)
-class Record:
-    """One lead of a record, and its reference.
-
-    Attributes
-    ----------
-    name
-        The record's name.
-    signal, fs
-        Millivolts, and samples per second.
-    beats
-        The sample of each annotated beat.
-    flutter
-        A row for each episode of ventricular flutter: its first and last sample.
-    notes
-        What a user should know about how the record was read.
-    """
-
-    name: str
-    signal: NDArray[np.float64]
-    fs: float
-    beats: Samples = field(default_factory=lambda: np.empty(0, np.int64))
-    flutter: Samples = field(default_factory=lambda: np.empty((0, 2), np.int64))
-    notes: tuple[str, ...] = ()
+_VERSIONS = {"ludb": "1.0.1"}
 
 
 def find_database(
-    database: str | Path, *, annotator: str = "atr", progress: physionet.Progress | None = None
+    database: str | Path,
+    *,
+    annotator: str = DEFAULT_ANNOTATOR,
+    progress: physionet.Progress | None = None,
 ) -> Path:
     """Return the folder of a database, downloading it if it is nowhere on this machine.
 
@@ -62,19 +37,22 @@ def find_database(
     progress : callable, optional
         Called during a download with how many files are done, and of how many.
     """
-    if folder := local_database(database):
-        return folder
+    local = local_database(database)
+    if local and not needs_download(database):
+        return local
     match = _NAME.fullmatch(str(database))
     if not match or Path(database).exists():
         raise FileNotFoundError(
             f"{database} is not a folder: give a folder of WFDB records (--records picks among "
             "them), or a PhysioNet name such as mitdb"
         )
-    name, version = match["name"], match["version"] or _FIRST_VERSION
-    url, folder = physionet.address(name, version), _cache() / name / version
+    name, version = match["name"], match["version"] or default_version(match["name"])
+    url, folder = physionet.address(name, version), _downloads() / name / version
     try:
-        physionet.download(url, folder, annotator=annotator, progress=progress)
+        physionet.download(url, folder, annotators=suffixes(name, annotator), progress=progress)
     except physionet.DownloadError as error:
+        if local:
+            return local  # its complete records can still be scored
         data = os.environ.get("MAMEMI_DATA")
         other = Path(data) / database if data else f"$MAMEMI_DATA/{database}"
         raise physionet.DownloadError(
@@ -85,6 +63,28 @@ def find_database(
     return folder
 
 
+def default_version(name: str) -> str:
+    """The version of a PhysioNet database that its name alone stands for."""
+    return _VERSIONS.get(name, _FIRST_VERSION)
+
+
+def suffixes(name: str, annotator: str = DEFAULT_ANNOTATOR) -> tuple[str, ...]:
+    """The suffixes that `annotator` stands for in a PhysioNet database."""
+    return LUDB_LEADS if (name, annotator) == ("ludb", DEFAULT_ANNOTATOR) else (annotator,)
+
+
+def needs_download(database: str | Path) -> bool:
+    """Whether a database is not on this machine, or lacks files in the cache."""
+    folder = local_database(database)
+    if folder is None:
+        return True
+    if Path(database).is_dir() or folder.parent.parent != _downloads():
+        return False
+    headers = [path.relative_to(folder).as_posix() for path in folder.rglob("*.hea")]
+    files = [file for each in headers for file in parts(each, (folder / each).read_bytes()).files]
+    return not all((folder / file).exists() for file in files)
+
+
 def local_database(database: str | Path) -> Path | None:
     """`find_database` without the download: None if the database is not on this machine."""
     if str(database) and Path(database).is_dir():
@@ -92,8 +92,8 @@ def local_database(database: str | Path) -> Path | None:
     match = _NAME.fullmatch(str(database))
     if not match:
         return None
-    versioned = Path(match["name"], match["version"] or _FIRST_VERSION)
-    folders = [_cache() / versioned]
+    versioned = Path(match["name"], match["version"] or default_version(match["name"]))
+    folders = [_downloads() / versioned]
     if data := os.environ.get("MAMEMI_DATA"):
         root = Path(data).expanduser()
         folders = [root / versioned, root / database, *folders]
@@ -102,18 +102,28 @@ def local_database(database: str | Path) -> Path | None:
     return next((each for each in folders if each.is_dir() and any(each.iterdir())), None)
 
 
-def _cache() -> Path:
-    return Path(os.environ.get("MAMEMI_CACHE") or platformdirs.user_cache_dir("mamemi")) / "data"
+def cache_folder() -> Path:
+    """Where downloads and other packages' beats are kept."""
+    return Path(os.environ.get("MAMEMI_CACHE") or platformdirs.user_cache_dir("mamemi"))
 
 
-def list_records(folder: Path, only: Sequence[str] = (), *, annotator: str = "atr") -> list[str]:
+def _downloads() -> Path:
+    return cache_folder() / "data"
+
+
+def list_records(
+    folder: Path, only: Sequence[str] = (), *, annotator: str = DEFAULT_ANNOTATOR
+) -> list[str]:
     """The names of the annotated records in a folder.
 
-    Those without annotations are passed over. One that is incomplete, or in the folder's RECORDS
-    file but absent, is an error: a total must not leave it out unnoticed.
+    A record that has no annotations, or nothing but annotations, is passed over. One that is
+    incomplete, or in the folder's RECORDS file but absent, is an error, because a total must not
+    leave it out unnoticed.
 
     Parameters
     ----------
+    folder : Path
+        The database. Its RECORDS file may name records in sub-folders, or whole sub-folders.
     only : sequence of str
         Names, or patterns such as ``2*``, of the records to keep. Each must match something.
     annotator : str
@@ -131,92 +141,85 @@ def list_records(folder: Path, only: Sequence[str] = (), *, annotator: str = "at
                 f"record {name} is missing: there is no {folder / name}.hea. Restore it, or pick "
                 "the records to score"
             )
-    names = [name for name in names if (folder / f"{name}.{annotator}").is_file()]
+    names = [name for name in names if not _lacks(folder / name, annotator)]
     for pattern in only or ("*",):
         if not any(_matches(name, pattern) for name in names):
             raise FileNotFoundError(_explain_no_match(folder, pattern, known, annotator))
     return names
 
 
-def unannotated_records(folder: Path, *, annotator: str = "atr") -> list[str]:
-    """The names that `list_records` passes over."""
-    names = _known_records(folder, annotator)
-    return [name for name in names if not (folder / f"{name}.{annotator}").is_file()]
+def listed_records(folder: Path, *, annotator: str = DEFAULT_ANNOTATOR) -> list[str]:
+    """The records of a folder that this project's figures use, whatever else the folder holds."""
+    here = {_stem(name): name for name in _known_records(folder, annotator)}
+    lists = {database: [_stem(name) for name in names] for database, names in RECORDS.items()}
+    database = max(lists, key=lambda key: sum(n in here for n in lists[key]) / len(lists[key]))
+    missing = [name for name in lists[database] if name not in here]
+    if missing == lists[database]:
+        raise FileNotFoundError(
+            f"{folder} is none of the databases with listed records: {', '.join(RECORDS)}"
+        )
+    if missing:
+        raise FileNotFoundError(
+            f"{folder} lacks {len(missing)} of the {len(lists[database])} listed records of "
+            f"{database}, such as {missing[0]}: get the whole database"
+        )
+    return list_records(folder, [here[name] for name in lists[database]], annotator=annotator)
+
+
+def passed_over(folder: Path, *, annotator: str = DEFAULT_ANNOTATOR) -> dict[str, str]:
+    """The records that `list_records` passes over, each with what it lacks."""
+    lacks = {name: _lacks(folder / name, annotator) for name in _known_records(folder, annotator)}
+    return {name: what for name, what in lacks.items() if what}
+
+
+def _lacks(record: Path, annotator: str) -> str:
+    if not any(Path(f"{record}.{each}").is_file() for each in annotators(record, annotator)):
+        return f".{annotator} file"
+    header = Path(f"{record}.hea")
+    if header.is_file() and parts(header.name, header.read_bytes()).annotations_only:
+        return "signal"
+    return ""
+
+
+def _stem(name: str) -> str:
+    return name.rpartition("/")[2]
 
 
 def _matches(name: str, pattern: str) -> bool:
-    return name == pattern or fnmatchcase(name, pattern)
+    """A record in a sub-folder may be named with the sub-folder or without."""
+    return any(each == pattern or fnmatchcase(each, pattern) for each in (name, _stem(name)))
 
 
 def _known_records(folder: Path, annotator: str) -> list[str]:
     files = {path.name for path in folder.iterdir() if not path.name.startswith(".")}
-    names = {name.removesuffix(".hea") for name in files if name.endswith(".hea")}
-    stems = {name.removesuffix(".dat") for name in files if name.endswith(".dat")}
+    headers = {name for name in files if name.endswith(".hea") and (folder / name).is_file()}
+    used = {file for each in headers for file in parts(each, (folder / each).read_bytes()).files}
+    # A segment is no record of its own, unless it has annotations.
+    names = {name.removesuffix(".hea") for name in headers - used}
+    stems = {name[:-4] for name in files if name in headers or name.endswith(".dat")}
     names |= {stem for stem in stems if f"{stem}.{annotator}" in files}
     if "RECORDS" in files:
-        lines = (folder / "RECORDS").read_text("utf-8-sig", errors="replace").splitlines()
-        names |= {line.strip() for line in lines} - {""}
+        for entry in physionet.index_entries((folder / "RECORDS").read_bytes()):
+            below = folder / entry
+            if (
+                entry.endswith("/")
+                and below.is_dir()
+                and folder.resolve() in below.resolve().parents
+            ):
+                names |= {entry + name for name in _known_records(below, annotator)}
+            else:
+                names.add(entry)
     return sorted(names, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(12), name))
 
 
 def _explain_no_match(folder: Path, pattern: str, known: list[str], annotator: str) -> str:
-    if any(_matches(name, pattern) for name in known):
+    if matching := [name for name in known if _matches(name, pattern)]:
         which = "the records" if pattern == "*" else f"record {pattern}"
+        if all(_lacks(folder / name, annotator) == "signal" for name in matching):
+            return f"no signal for {which} in {folder}, only annotations: pick other records"
         return (
             f"no reference beats (.{annotator} file) for {which} in {folder}: add the "
             "annotations, or name another annotator"
         )
     some = ", ".join(known[:6]) + (", ..." if len(known) > 6 else "")
     return f"no record {pattern} in {folder}: it has {some}"
-
-
-def load_record(path: Path, *, channel: int | str = 0, annotator: str | None = "atr") -> Record:
-    """Read one lead and the reference beats.
-
-    Parameters
-    ----------
-    path : Path
-        The record's folder and name, with no suffix.
-    channel : int or str
-        The lead's number, from 0, or its name.
-    annotator : str or None
-        The suffix of the annotation file; None for a record that has none.
-    """
-    recording = read_recording(Path(f"{path}.hea"), channel=channel)
-    signal, fs, notes = np.asarray(recording.signal, float), recording.fs, recording.warnings
-    if annotator is None:
-        return Record(path.name, signal, fs, notes=notes)
-    beats, flutter = read_reference(path, fs, len(signal), annotator=annotator)
-    inside = beats[(beats >= 0) & (beats < len(signal))]
-    if len(inside) < len(beats):
-        notes += (f"{len(beats) - len(inside)} annotated beats lie outside the signal: not scored",)
-    return Record(path.name, signal, fs, inside, flutter, notes)
-
-
-def read_reference(
-    path: Path, fs: float, length: int, *, annotator: str = "atr"
-) -> tuple[Samples, Samples]:
-    """The beats and flutter episodes in a record's annotations, for `length` samples at `fs`."""
-    import wfdb  # slow to import
-
-    file = Path(f"{path}.{annotator}")
-    damaged = ValueError(f"{file} is truncated, or no WFDB annotation file: get a new copy")
-    data = file.read_bytes()
-    if len(data) % 2 or not data.endswith(b"\0\0"):  # wfdb would read up to the cut in silence
-        raise damaged
-    try:
-        annotations = wfdb.rdann(str(path.absolute()), annotator)
-    except (ValueError, LookupError, TypeError) as error:
-        raise damaged from error
-    # An annotation file may count time at a rate of its own.
-    samples = np.rint(annotations.sample * (fs / (annotations.fs or fs))).astype(np.int64)
-    symbols = np.array(annotations.symbol, str)
-    beats = np.sort(samples[np.isin(symbols, BEAT_SYMBOLS)])
-    return beats, _episodes(samples[symbols == "["], samples[symbols == "]"], length)
-
-
-def _episodes(starts: Samples, ends: Samples, length: int) -> Samples:
-    """Pair each start with the next end. A record may begin or finish inside an episode."""
-    if len(ends) and not (starts <= ends[0]).any():
-        starts = np.insert(starts, 0, 0)
-    return np.column_stack((starts, np.append(ends, length)[np.searchsorted(ends, starts)]))

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from .databases import Record
+from .record import Record
 
 Disturbance = Callable[[Record], Record]
 
@@ -80,9 +80,13 @@ def add_noise(record: Record, noise: Record, snr: float) -> Record:
 
 
 def qrs_power(record: Record) -> float:
-    """The power in mV² of a sine wave as tall, peak to peak, as the first 300 QRS complexes."""
+    """The power in mV² of a sine wave as tall, peak to peak, as the first 300 normal beats.
+
+    A record with no normal beat, such as a paced one, is measured on the beats that it has.
+    """
     half = round(0.05 * record.fs)
-    spans = [record.signal[max(beat - half, 0) : beat + half + 1] for beat in record.beats[:300]]
+    beats = record.normal_beats if len(record.normal_beats) else record.beats
+    spans = [record.signal[max(beat - half, 0) : beat + half + 1] for beat in beats[:300]]
     heights = np.array([np.ptp(span) for span in spans])
     return _trimmed_mean(heights, f"record {record.name} has no QRS complex") ** 2 / 8
 

@@ -9,9 +9,11 @@ import tempfile
 import urllib.error
 import urllib.parse
 import urllib.request
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+from .headers import parts
 
 _SERVER = "https://physionet.org/files"
 _FIRST_TIMEOUT, _TIMEOUT = 5, 60  # seconds: being offline shows at once, a slow link gets time
@@ -32,18 +34,39 @@ def address(name: str, version: str) -> str:
     return f"{(os.environ.get('MAMEMI_MIRROR') or _SERVER).rstrip('/')}/{name}/{version}/"
 
 
-def download(url: str, folder: Path, *, annotator: str, progress: Progress | None = None) -> None:
-    """Create `folder` with the files of every record at `url`, each checked against its SHA-256."""
+def index_entries(index: bytes) -> list[str]:
+    """The lines of a RECORDS file: records, and sub-folders, which end in a slash."""
+    lines = index.decode("utf-8-sig", errors="replace").splitlines()
+    return [line.strip() for line in lines if line.strip()]
+
+
+def download(
+    url: str,
+    folder: Path,
+    *,
+    annotators: Sequence[str],
+    keep: Callable[[str], bool] = lambda record: True,
+    progress: Progress | None = None,
+) -> None:
+    """Fetch the files of the records at `url` into `folder`, each checked against its SHA-256.
+
+    Parameters
+    ----------
+    annotators
+        Nothing is fetched unless some record has a file with one of these suffixes.
+    keep
+        Picks records by name.
+    """
     listing = _get(url, "SHA256SUMS.txt", _FIRST_TIMEOUT).decode(errors="replace")
     lines = filter(None, map(_CHECKSUM_LINE.fullmatch, listing.splitlines()))
     checksums = {line[2]: line[1] for line in lines}
-    if "RECORDS" not in checksums:
+    records = dict.fromkeys(filter(keep, _records(url, checksums)))
+    if not records:
         raise DownloadError("it lists no WFDB records")
-    index = _get_checked(url, "RECORDS", checksums["RECORDS"])
-    records = set(index.decode(errors="replace").split())
+    # Annotation files are named after their record. Only its header knows a record's other files.
     names = [name for name in checksums if name.rpartition(".")[0] in records]
-    if not any(name.endswith(f".{annotator}") for name in names):
-        raise DownloadError(f"its records have no .{annotator} annotations")
+    if not any(name.rpartition(".")[2] in annotators for name in names):
+        raise DownloadError(f"its records have no .{annotators[0]} annotations")
 
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
@@ -52,29 +75,69 @@ def download(url: str, folder: Path, *, annotator: str, progress: Progress | Non
         raise OSError(
             f"cannot download to {folder} ({error.strerror}): set MAMEMI_CACHE to a writable folder"
         ) from error
-
-    def fetch(name: str) -> None:
-        path = staging / "files" / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(_get_checked(url, name, checksums[name]))
-
     try:
-        with ThreadPoolExecutor(_CONNECTIONS) as pool:
-            for done, _ in enumerate(pool.map(fetch, names), 1):
-                if progress:
-                    progress(done, len(names))
-        (staging / "files" / "RECORDS").write_bytes(index)
+        _fetch_all(url, names, checksums, staging / "files", progress)
+        index = "".join(f"{record}\n" for record in records)
+        (staging / "files" / "RECORDS").write_text(index, "utf-8")
         _publish(staging / "files", folder)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
+
+
+def _records(url: str, checksums: Mapping[str, str], below: str = "") -> Iterator[str]:
+    """The records that the server has headers for, through every sub-folder's RECORDS file."""
+    index = f"{below}RECORDS"
+    if index in checksums:
+        entries = [below + e for e in index_entries(_get_checked(url, index, checksums[index]))]
+    else:
+        headers = (name for name in checksums if name.startswith(below) and name.endswith(".hea"))
+        entries = [name.removesuffix(".hea") for name in headers]
+    for entry in entries:
+        if entry.endswith("/"):
+            yield from _records(url, checksums, entry)
+        elif f"{entry}.hea" in checksums:
+            yield entry
+
+
+def _fetch_all(
+    url: str,
+    names: Sequence[str],
+    checksums: Mapping[str, str],
+    folder: Path,
+    progress: Progress | None,
+) -> None:
+    """Fetch `names`, and then whatever the headers among them refer to."""
+
+    def fetch(name: str) -> tuple[str, ...]:
+        if name not in checksums:
+            raise DownloadError(f"a header needs {name}, which the server does not list")
+        data = _get_checked(url, name, checksums[name])
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+        return parts(name, data).files if name.endswith(".hea") else ()
+
+    wanted, done = dict.fromkeys(names), 0
+    with ThreadPoolExecutor(_CONNECTIONS) as pool:
+        while done < len(wanted):
+            for needed in pool.map(fetch, list(wanted)[done:]):
+                wanted |= dict.fromkeys(needed)
+                done += 1
+                if progress:
+                    progress(done, len(wanted))
 
 
 def _publish(staged: Path, folder: Path) -> None:
     try:
         staged.rename(folder)
     except OSError:
-        if not (folder / "RECORDS").exists():  # else another process has just done the same
+        if not folder.is_dir():
             raise
+        # The folder was incomplete, or another process has just made it: add what it lacks.
+        for file in [path for path in staged.rglob("*") if path.is_file()]:
+            target = folder / file.relative_to(staged)
+            if not target.exists():
+                target.parent.mkdir(parents=True, exist_ok=True)
+                file.replace(target)
 
 
 def _get_checked(url: str, name: str, checksum: str) -> bytes:

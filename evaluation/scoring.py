@@ -3,11 +3,14 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Samples = NDArray[np.int64]
+
+INTERVAL_LIMIT_MS = 20  # an interval that is further from the reference's counts as off
 
 
 @dataclass(frozen=True)
@@ -20,8 +23,8 @@ class Protocol:
     summary: str
 
     def tolerance(self, fs: float) -> int:
-        """The greatest distance in samples that is still a match."""
-        return math.floor(self.window * fs + 1e-6)
+        """The greatest distance in samples that is still a match, rounded as by WFDB's bxb."""
+        return math.floor(self.window * fs + 0.5 + 1e-6)
 
 
 PROTOCOLS = {
@@ -45,14 +48,17 @@ class Score:
 
     Attributes
     ----------
-    protocol
+    protocol : str
         A key of `PROTOCOLS`.
-    pairs
+    pairs : array of int
         A row for each match: the reference beat's sample, then the detected beat's.
-    false, missed
+    false, missed : array of int
         The samples of unmatched detections, and of unmatched reference beats.
-    timing_ms
+    timing_ms : array of float
         For each match, how much later the detection is than the reference.
+    interval_ms : array of float
+        For each two consecutive normal beats that were both found, how much longer the interval
+        between their detections is than the reference's.
     """
 
     protocol: str
@@ -60,6 +66,7 @@ class Score:
     false: Samples
     missed: Samples
     timing_ms: NDArray[np.float64]
+    interval_ms: NDArray[np.float64]
 
     @property
     def tp(self) -> int:
@@ -101,6 +108,16 @@ class Score:
         """`timing_ms`, in samples."""
         return self.pairs[:, 1] - self.pairs[:, 0]
 
+    @property
+    def intervals_off(self) -> float:
+        """The share of `interval_ms` that is more than 20 ms from zero."""
+        off = np.abs(self.interval_ms) > INTERVAL_LIMIT_MS
+        return percent(int(off.sum()), len(off))
+
+    def timing_error(self, share: float = 0.5) -> float:
+        """The distance in ms from the reference that `share` of the found beats do not exceed."""
+        return quantile(np.abs(self.timing_ms), share)
+
 
 def score(
     reference: ArrayLike,
@@ -109,6 +126,8 @@ def score(
     *,
     protocol: str = DEFAULT_PROTOCOL,
     flutter: ArrayLike = (),
+    normal: ArrayLike | None = None,
+    unlabelled_ends: bool = False,
 ) -> Score:
     """Match detections to reference beats, one to one, the closest pairs first.
 
@@ -125,13 +144,18 @@ def score(
         ``whole``, ``ec57`` or ``paper``.
     flutter : array of (first, last)
         The samples that begin and end each episode of ventricular flutter.
+    normal : array of int, optional
+        Those of `reference` that are normal beats, for `Score.intervals_off`. By default, all.
+    unlabelled_ends : bool
+        Leave out what comes before the first reference beat and after the last.
     """
     rules = find_protocol(protocol)
     if not 0 < fs < math.inf:
         raise ValueError(f"fs must be a positive number of samples per second, not {fs!r}")
-    pairs, missed, false = _match(
-        _samples(reference, "reference"), _samples(detected, "detected"), rules.tolerance(fs)
-    )
+    beats = _samples(reference, "reference")
+    pairs, missed, false = _match(beats, _samples(detected, "detected"), rules.tolerance(fs))
+    if unlabelled_ends:
+        false = false[(false > beats[0]) & (false < beats[-1])] if len(beats) else false[:0]
     episodes = np.reshape(flutter if rules.skip_flutter else (), (-1, 2))
 
     def counted(samples: Samples) -> NDArray[np.bool_]:
@@ -141,8 +165,12 @@ def score(
         return keep
 
     pairs = pairs[counted(pairs[:, 0])]
-    timing_ms = (pairs[:, 1] - pairs[:, 0]) * (1000 / fs)
-    return Score(protocol, pairs, false[counted(false)], missed[counted(missed)], timing_ms)
+    late = pairs[:, 1] - pairs[:, 0]
+    is_normal = np.isin(pairs[:, 0], beats if normal is None else _samples(normal, "normal"))
+    consecutive = np.diff(np.searchsorted(beats, pairs[:, 0])) == 1
+    longer = np.diff(late)[consecutive & is_normal[:-1] & is_normal[1:]]
+    false, missed = false[counted(false)], missed[counted(missed)]
+    return Score(protocol, pairs, false, missed, late * 1000 / fs, longer * 1000 / fs)
 
 
 def total(scores: Iterable[Score]) -> Score:
@@ -157,12 +185,18 @@ def total(scores: Iterable[Score]) -> Score:
         np.concatenate([each.false for each in scores]),
         np.concatenate([each.missed for each in scores]),
         np.concatenate([each.timing_ms for each in scores]),
+        np.concatenate([each.interval_ms for each in scores]),
     )
 
 
 def percent(part: int, whole: int) -> float:
     """`part` of `whole` in percent; NaN of nothing."""
     return 100 * part / whole if whole else math.nan
+
+
+def quantile(values: NDArray[Any], share: float) -> float:
+    """The least of the values that `share` of them do not exceed; NaN of none."""
+    return float(np.quantile(values, share, method="inverted_cdf")) if len(values) else math.nan
 
 
 def _samples(values: ArrayLike, name: str) -> Samples:
