@@ -110,7 +110,9 @@ class Monitor:
                 m.d.sync += wait.eq(wait - 1)
         self.claims["beats are a refractory period apart"] = beat, wait == 0
         # `robust` takes no candidate in the sample that reports a beat.
-        self.covers["two beats are as close as they can be"] = beat & just_over[self.(config.profile == "robust")]
+        self.covers["two beats are as close as they can be"] = (
+            beat & just_over[int(self.config.profile == "robust")]
+        )
 
     def _overflow(self):
         result = self.core.result
