@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from mamemi.ecg.databases import find_database, load_record
+from mamemi.evaluation.databases import find_database, load_record
 from mamemi.flow.asic import asic_resources
 from mamemi.flow.export import Export
 from mamemi.golden import PROFILES, Config

@@ -10,7 +10,7 @@ from amaranth import Fragment, Value
 
 from mamemi.golden.config import Config
 from mamemi.hdl import QRSDetector
-from mamemi.hdl.axis import FORMAT_VERSION, AxisDetector
+from mamemi.hdl.bus.axis import FORMAT_VERSION, AxisDetector
 
 from .verilog import Style, check_identifier, convert
 

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from importlib.resources import files
 from string import Template
 
-from mamemi.hdl.axis import FORMAT_VERSION
+from mamemi.hdl.bus.axis import FORMAT_VERSION
 
 from .export import Export
 

@@ -11,6 +11,7 @@ import functools
 import importlib.metadata
 import importlib.util
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -141,7 +142,7 @@ def _on_path(program: str, hint: str) -> str:
 
 
 def _compiler() -> list[str]:
-    if words := shlex.split(os.environ.get("CXX", "")):
+    if words := _split(os.environ.get("CXX", "")):
         return [_on_path(words[0], "CXX is set to it: correct or unset it"), *words[1:]]
     for program in ("c++", "g++", "clang++"):
         if found := shutil.which(program):
@@ -151,6 +152,20 @@ def _compiler() -> list[str]:
     raise MissingTool(
         "no C++ compiler was found: run `apt install g++` or `pip install ziglang`, or set CXX"
     )
+
+
+def _split(line: str) -> list[str]:
+    """A program and its arguments. Quotes group words, and a Windows path keeps its backslashes."""
+    if shutil.which(line):
+        return [line]  # a path, even if it has spaces
+    lexer = shlex.shlex(line, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if os.name == "nt" or not re.search(r"\\\s", line):
+        lexer.escape = ""
+    try:
+        return list(lexer)
+    except ValueError:
+        raise ValueError(f"CXX has a quotation mark that is never closed: {line}") from None
 
 
 @functools.cache

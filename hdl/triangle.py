@@ -1,10 +1,10 @@
 """The triangle filter (Eq. 6)."""
 
 from amaranth import Cat, Module, Mux, Shape, Signal, Value, signed
-from amaranth.lib import memory
 
 from .arithmetic import below, fit, keep
 from .stage import Stage, output_register, register, wire
+from .words import Words
 
 DELAY_LINES = ("bram", "ff")
 
@@ -72,20 +72,15 @@ class Triangle(Stage):
     ) -> tuple[Value, Value]:
         """Both halves of the line side by side in one ring, read one sample ahead."""
         shape = self.i.payload.shape()
-        m.submodules.line = line = memory.Memory(
-            shape=2 * shape.width, depth=self._beta, init=[], attrs={"ram_style": "block"}
-        )
-        # With the read register outside the port, Yosys sees that the two addresses differ, and
-        # builds no logic for a collision.
-        write = line.write_port()
-        read = line.read_port(domain="comb")
-        taps = register(m, read.data, step, name="taps")
-        centre, before = fit(~taps, shape), fit(~taps[shape.width :], shape)
+        m.submodules.line = line = Words(2 * shape.width, self._beta, block=True)
+        taps = ~line.read_data
+        centre, before = fit(taps, shape), fit(taps[shape.width :], shape)
         m.d.comb += [
-            write.addr.eq(position),
-            write.data.eq(~Cat(self.i.payload, centre)),  # as the stage before holds it
-            write.en.eq(step),
-            read.addr.eq(following),
+            line.write.eq(step),
+            line.write_address.eq(position),
+            line.write_data.eq(~Cat(self.i.payload, centre)),  # as the stage before holds it
+            line.read.eq(step),
+            line.read_address.eq(following),
         ]
         return centre, before
 

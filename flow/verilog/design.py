@@ -9,6 +9,10 @@ from typing import Any
 from amaranth.hdl import Elaboratable, Format, Fragment, MemoryInstance, Signal, Value
 from amaranth.hdl import _ast as ast
 
+from mamemi.hdl.words import Words
+
+from .comments import remark
+
 Span = tuple[Signal, int, int]
 
 
@@ -31,14 +35,15 @@ class Wire:
 
     @property
     def remark(self) -> str:
-        """How to read its bits, where that is not plain."""
+        """What it means, and how to read its bits, where that is not plain."""
         states = getattr(self.signal._format, "_variants", {})
         if not states and self.signal.name.endswith("_state") and self.signal.decoder:
             with suppress(KeyError):  # an FSM's states end where its decoder does
                 for number in range(1 << self.width):
                     states[number] = self.signal.decoder(number).partition("/")[0]
         legend = ", ".join(f"{number} {name}" for number, name in states.items())
-        return legend or ("two's complement" if self.signed else "")
+        coding = legend or ("two's complement" if self.signed else "")
+        return "; ".join(filter(None, (remark(self.signal), coding)))
 
 
 @dataclass(eq=False)
@@ -46,6 +51,7 @@ class Scope:
     """One module. Its `ports` are in the order of first use, inputs first."""
 
     name: str
+    origin: Any  # the component that was elaborated into it
     fragment: Any
     children: list["Scope"]
     comb: list[Any]
@@ -160,7 +166,8 @@ class Design:
             for kind, ports in (("write", memory._write_ports), ("read", memory._read_ports)):
                 for value in (v for p in ports for v in (p._addr, p._data, p._en)):
                     for wire in self.split(value) if isinstance(value, Signal) else ():
-                        wire.name = f"{kind}_{wire.name.rpartition('__')[2]}"
+                        if "__" in wire.name:
+                            wire.name = f"{kind}_{wire.name.rpartition('__')[2]}"
 
     def _find_ports(self, scope: Scope) -> None:
         inside = list(scope.walk())
@@ -233,12 +240,24 @@ def _scope(fragment: Any, name: str) -> Scope:
         "sync",
     }:
         raise TypeError(f"cannot export {name}: only modules and memories on one clock")
+    origin = fragment.origins[0] if fragment.origins else None
+    if isinstance(origin, Words):
+        return Scope(name, origin, _clocked_ram(origin), [], [], [])
     children = [
         _scope(child, child_name or type(child.origins[0]).__name__.lower())
         for child, child_name, _ in fragment.subfragments
     ]
     comb, sync = (_lowered(fragment.statements.get(domain, ())) for domain in ("comb", "sync"))
-    return Scope(name, fragment, children, comb, sync)
+    return Scope(name, origin, fragment, children, comb, sync)
+
+
+def _clocked_ram(words: Words) -> MemoryInstance:
+    """The same circuit as one memory with a clocked read port, which every tool knows for a RAM."""
+    ram = MemoryInstance(data=words.cells.data, attrs=words.cells.attrs)
+    ram.write_port(domain="sync", addr=words.write_address, data=words.write_data, en=words.write)
+    reading = {"addr": words.read_address, "data": words.read_data, "en": words.read}
+    ram.read_port(domain="sync", **reading, transparent_for=())
+    return ram
 
 
 def _lowered(statements: Iterable[Any]) -> list[Any]:

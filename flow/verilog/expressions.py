@@ -4,7 +4,6 @@ Amaranth's arithmetic never overflows, while Verilog's takes its width from the 
 widths on all sides there is no context left to matter, and nothing for a linter to question.
 """
 
-import operator
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,6 +16,7 @@ from amaranth.hdl import Const, ResetSignal, Shape, Signal
 from amaranth.hdl import _ast as ast
 
 from .design import Design, Wire, parts
+from .folding import COMPARISONS, folded, is_default
 from .names import Names, suggest
 
 
@@ -40,14 +40,6 @@ class Text(NamedTuple):
 
 
 _FALSE, _TRUE = Text("1'b0"), Text("1'b1")
-_COMPARISONS = {
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "==": operator.eq,
-    "!=": operator.ne,
-}
 _REDUCTIONS = {"b": "|", "r|": "|", "r&": "&", "r^": "^"}
 
 
@@ -107,6 +99,7 @@ class Expressions:
         return Text(f"{name}[{stop - 1}:{start}]" if stop - start > 1 else f"{name}[{start}]")
 
     def _count(self, value: Any) -> None:
+        value = folded(value)
         if not _is_wiring(value):
             self._uses[id(value)] += 1
             if self._uses[id(value)] > 1:
@@ -117,12 +110,13 @@ class Expressions:
     def _equals(self, test: Any, run: re.Match[str]) -> Text:
         field = self.bits(test, run.start(), run.end())
         if len(run[0]) == 1:
-            return field if run[0] == "1" else Text("!" + field.within(Binds.ATOM), Binds.UNARY)
+            return field if run[0] == "1" else _operate("~", [field], 1)
         wanted = literal(int(run[0][::-1], 2), len(run[0]))
         return Text(f"{field.within(Binds.SUM)} == {wanted}", Binds.COMPARISON)
 
     def _pieces(self, value: Any, start: int, stop: int) -> list[Text]:
         """What `bits` concatenates, lowest first."""
+        value = folded(value)
         width = len(value)
         if start >= stop:
             return []
@@ -212,7 +206,7 @@ class Expressions:
         if not isinstance(value, ast.Operator) or value.operator in ("//", "%"):
             raise TypeError(f"cannot export {value!r}")
         sign, operands = value.operator, value.operands
-        if sign in _COMPARISONS:
+        if sign in COMPARISONS:
             return self._compare(sign, *operands)
         if sign in _REDUCTIONS:
             return self._reduce(_REDUCTIONS[sign], operands[0])
@@ -236,10 +230,6 @@ class Expressions:
         return Text(f"{operand} {value.operator} {amount}", Binds.OTHER)
 
     def _compare(self, sign: str, left: Any, right: Any) -> Text:
-        corners = {(a, b) for a in _limits(left) for b in _limits(right)}
-        outcomes = {_COMPARISONS[sign](a, b) for a, b in corners}
-        if len(corners if sign in ("==", "!=") else outcomes) == 1:
-            return Text(literal(outcomes.pop(), 1))
         shape = Shape._unify((left.shape(), right.shape()))
         width = max(shape.width, 1)
         a, b = self.bits(left, 0, width), self.bits(right, 0, width)
@@ -260,11 +250,6 @@ class Expressions:
         return text
 
 
-def is_default(patterns: Sequence[str] | None) -> bool:
-    """Whether a case matches everything."""
-    return patterns is None or any(set(pattern) <= {"-"} for pattern in patterns)
-
-
 def _conditional(condition: Text, chosen: Text, otherwise: Text) -> Text:
     if otherwise == _FALSE:
         return _chain("&&", [condition, chosen])
@@ -279,6 +264,10 @@ def _conditional(condition: Text, chosen: Text, otherwise: Text) -> Text:
 def _operate(sign: str, operands: list[Text], width: int) -> Text:
     if len(operands) == 1:
         sign = "!" if width == 1 and sign == "~" else sign
+        if sign != "-" and operands[0].binds == Binds.UNARY and operands[0].code[0] == sign:
+            return Text(operands[0].code[1:])  # two inversions cancel
+        if sign != "-" and (number := re.fullmatch(r"\d+'[bd](\d+)", operands[0].code)):
+            return Text(literal(~int(number[1]), width))
         return Text(sign + operands[0].within(Binds.ATOM), Binds.UNARY)
     if width == 1 and sign in "&|":
         return _chain(2 * sign, operands)
@@ -325,10 +314,3 @@ def _can_cut(value: Any, start: int, stop: int) -> bool:
     if not isinstance(value, ast.Operator) or value.operator in ("~", "&", "|", "^"):
         return True
     return start == 0 and (value.operator != ">>" or stop == len(value))
-
-
-def _limits(value: Any) -> tuple[int, int]:
-    if isinstance(value, Const):
-        return value.value, value.value
-    lowest = -(1 << len(value) - 1) if value.shape().signed else 0
-    return lowest, lowest + (1 << len(value)) - 1

@@ -10,13 +10,16 @@ from typing import Any
 from amaranth.hdl import Const, Elaboratable, ResetSignal, Value
 from amaranth.hdl import _ast as ast
 
+from .comments import description
 from .design import Design, Scope, Wire, flatten, leaves
-from .expressions import Binds, Expressions, Text, is_default, literal, vector
+from .expressions import Binds, Expressions, Text, literal, vector
+from .folding import is_default, live_cases
 from .memories import INDEX, WORDS, memory_body
 from .names import Names
 
 RESETS = ("sync-high", "sync-low", "async-high", "async-low")
 _COLUMNS = 100
+_END = "endmodule\n"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,7 +107,8 @@ class _Module:
         logic += [self._instance(name, child) for name, child in self._children.items()]
         blocks = [self._declarations(), self._initial(), self._extra(), *logic, self._unused()]
         body = "\n\n".join("\n".join(map(_indented, block)) for block in blocks if block)
-        yield f"module {self.name} (\n{self._port_list()}\n);\n{body}\nendmodule\n"
+        about = [] if self._scope is self._design.top else description(self._scope.origin)
+        yield "\n".join([*about, f"module {self.name} (", self._port_list(), ");", body, _END])
         for child in self._children.values():
             yield from child.texts()
 
@@ -133,7 +137,7 @@ class _Module:
             users = [c for c in scope.children if wire in c.outputs] or [
                 c for c in scope.children if wire in c.inputs and not wire.clocked
             ]
-            owned = len(users) == 1 and not users[0].is_memory and wire not in scope.ports
+            owned = len(users) == 1 and wire not in scope.ports
             names[wire] = self._names.add(f"{users[0].name}_{wire.name}" if owned else wire.name)
         return names
 
@@ -179,7 +183,7 @@ class _Module:
             if isinstance(statement, ast.Assign):
                 value = dict(self._targets(statement)).get(wire, value)
                 continue
-            cases = [(p, self._fold(body, wire, value)) for p, body, _ in statement.cases]
+            cases = [(p, self._fold(body, wire, value)) for p, body in live_cases(statement)]
             while cases and cases[-1][1] is value:
                 cases.pop()
             if _exclusive([patterns for patterns, _ in cases]):
@@ -237,7 +241,7 @@ class _Module:
         return lines
 
     def _branches(self, switch: Any, registers: list[Wire]) -> list[str]:
-        cases = [(p, self._statements(body, registers)) for p, body, _ in switch.cases]
+        cases = [(p, self._statements(body, registers)) for p, body in live_cases(switch)]
         while cases and not cases[-1][1]:
             cases.pop()
         lines: list[str] = []

@@ -5,55 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value, signed
-from amaranth.lib import memory, wiring
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
+from ..words import Words
 from .encoding import Encoding
 from .expressions import Tap
 from .tables import look_up
-
-
-class Words(wiring.Component):  # type: ignore[misc]
-    """A clocked two-port RAM and nothing else, so that a macro can take its place.
-
-    `read_data` holds until the next read. What is read from a word in the clock that writes it is
-    never used.
-    """
-
-    def __init__(self, width: int, depth: int) -> None:
-        # Without `no_rw_check`, or with a clocked read port in place of `fetched`, Yosys would add
-        # logic to settle what a collision reads.
-        self.cells = memory.Memory(
-            shape=signed(width), depth=depth, init=[], attrs={"no_rw_check": 1}
-        )
-        self._reader = self.cells.read_port(domain="comb")
-        self._writer = self.cells.write_port()
-        super().__init__(
-            {
-                "read": In(1),
-                "read_address": In(range(depth)),
-                "read_data": Out(signed(width)),
-                "write": In(1),
-                "write_address": In(range(depth)),
-                "write_data": In(signed(width)),
-            }
-        )
-
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
-        m.submodules.cells = self.cells
-        fetched = Signal(self.read_data.shape(), reset_less=True)
-        with m.If(self.read):
-            m.d.sync += fetched.eq(self._reader.data)
-        m.d.comb += [
-            self._reader.addr.eq(self.read_address),
-            self.read_data.eq(fetched),
-            self._writer.en.eq(self.write),
-            self._writer.addr.eq(self.write_address),
-            self._writer.data.eq(self.write_data),
-        ]
-        return m
 
 
 class Ram(wiring.Component):  # type: ignore[misc]

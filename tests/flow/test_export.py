@@ -89,6 +89,22 @@ def test_names_are_readable_and_nothing_tells_where_it_was_made(profile, core):
     assert max(map(len, text.splitlines())) <= 120
 
 
+@pytest.mark.parametrize("core", CORES)
+@pytest.mark.parametrize("profile", PROFILES)
+def test_modules_are_described_and_known_results_are_folded(profile, core):
+    text = export_verilog(Config(profile=profile), **CORES[core])
+    assert re.findall(r"^(?!//).*\nmodule (\w+)", text, re.MULTILINE) == ["mamemi"]
+    leftovers = r"~\(~\w+\)|!\(!\w+\)|[|&]{2} 1'b[01]|1'b[01] [|&]{2}|[~!]\d+'|if \(1'b"
+    assert re.findall(leftovers, " ".join(code_of(text).split())) == []
+
+
+def test_a_stage_carries_its_description():
+    text = export_verilog(Config(profile="paper"))
+    about = text.partition("module mamemi_peaks")[0].rpartition("endmodule")[2]
+    assert "// A state machine with two states, rising and falling." in about
+    assert "Parameters" not in about
+
+
 def test_every_run_gives_the_same_bytes(tmp_path):
     program = (
         "from mamemi.flow import export_verilog as e;"

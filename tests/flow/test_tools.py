@@ -71,6 +71,22 @@ def test_cxx_may_have_arguments(install, monkeypatch):
     assert tools.command(tools.CXX) == [wrapper, "g++"]
 
 
+@pytest.mark.parametrize(
+    ("name", "setting", "arguments"),
+    [
+        (r"C:\msys64\bin\g++.exe", r"C:\msys64\bin\g++.exe", []),
+        (r"C:\msys64\bin\g++.exe", r"C:\msys64\bin\g++.exe -IC:\inc", [r"-IC:\inc"]),
+        (r"C:\Program Files\clang++", r"C:\Program Files\clang++", []),
+        (r"C:\Program Files\clang++", r'"C:\Program Files\clang++" -O1', ["-O1"]),
+        ("my g++", r"my\ g++ -O1", ["-O1"]),
+    ],
+)
+def test_cxx_keeps_its_backslashes_and_spaces(name, setting, arguments, install, monkeypatch):
+    program = install(name)
+    monkeypatch.setenv("CXX", setting)
+    assert tools.command(tools.CXX) == [program, *arguments]
+
+
 def test_a_failure_is_one_line_and_keeps_the_rest(install, monkeypatch, tmp_path):
     monkeypatch.setenv(
         "YOSYS", install("y", "echo banner; echo ERROR: no top >&2; echo bye; exit 1")

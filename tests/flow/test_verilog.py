@@ -6,7 +6,6 @@ import random
 import pytest
 from amaranth import Array, Cat, Const, Fragment, Instance, Module, Mux, Shape, Signal, signed
 from amaranth.back import rtlil
-from amaranth.hdl import MemoryInstance
 from amaranth.lib import data, memory
 
 from mamemi.flow import tools
@@ -14,6 +13,7 @@ from mamemi.flow.export import Export
 from mamemi.flow.verilog import Style, convert
 from mamemi.flow.verilog.design import Design
 from mamemi.golden import PROFILES, Config
+from mamemi.hdl.words import Words
 from mamemi.sim import verilog
 from tests.flow.exports import CORES
 from tests.support import require
@@ -56,7 +56,8 @@ def opened(export):
         else:
             outputs += [w.signal[w.start : w.start + w.width] for w in scope.drives if w.clocked]
             children = scope.fragment.subfragments
-            children[:] = [child for child in children if not isinstance(child[0], MemoryInstance)]
+            memories = {child.name for child in scope.children if child.is_memory}
+            children[:] = [child for child in children if child[1] not in memories]
     return fragment, inputs, outputs
 
 
@@ -173,6 +174,15 @@ def test_memories(initial, tmp_path):
     inputs = [*(Cat(p.addr, p.data, p.en) for p in writers), *(p.addr for p in readers)]
     inputs += [port.en for port in readers[:3]]
     assert_same(m, inputs, [p.data for p in readers], tmp_path, how="-seq 4", initial=initial)
+
+
+def test_words_are_printed_as_one_clocked_ram(tmp_path):
+    words = Words(3, 4)
+    inputs = [words.read, words.read_address, words.write, words.write_address, words.write_data]
+    assert_same(words, inputs, [words.read_data], tmp_path, how="-seq 5")
+    ram = (tmp_path / "ours.v").read_text().partition("module ours_inner")[2]
+    assert "if (read) read_data <= stored_words[read_address];" in ram
+    assert "assign" not in ram
 
 
 @pytest.mark.parametrize("fault", ["divider", "second clock", "instance", "filled RAM"])
