@@ -87,7 +87,28 @@ def build(board: str, design: Design) -> Bitstream:
     )
 
 
-def nearest_fit(board: str, design: Design) -> Bitstream | None:
+def build_fitting(board: str, design: Design, *, any_arch: bool) -> tuple[Bitstream, str]:
+    """As `build`, but a refusal names what does fit.
+
+    With `any_arch`, the compact core stands in for one that is too large, and a note says so.
+    """
+    try:
+        return build(board, design), ""
+    except DoesNotFit as error:
+        other = _nearest_fit(board, design)
+        if other is None:
+            raise DoesNotFit(f"{error}. No other board takes it: lower --bits or --fs") from None
+        if other.board != board:
+            raise DoesNotFit(f"{error}. It fits {other.board}") from None
+        if not any_arch:
+            raise DoesNotFit(
+                f"{error}. --arch compact gives the same results and fits, "
+                f"in {other.lc:,} logic cells"
+            ) from None
+        return other, f"{error}. This is the compact core, which gives the same results."
+
+
+def _nearest_fit(board: str, design: Design) -> Bitstream | None:
     """In place of a design that does not fit: its compact core, or else another board.
 
     Each is built, so the answer is no guess.

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mamemi.golden.config import Config
 
-from .protocol import Frames, LinkError
+from .protocol import Frames, LinkError, weights_checksum
 
 FORMAT = 1
 _RESULT_FIELDS = ("beat", "rr", "amplitude", "trigger", "noisy", "lost")
@@ -39,6 +39,8 @@ class Capture:
         The sample index of each R peak.
     noisy : set of int
         Those that were found in noise.
+    clipped : int
+        How many samples lie at either end of the converter's range.
     """
 
     def __init__(
@@ -52,6 +54,7 @@ class Capture:
         self._config, self._model, self._path, self._length = config, model, path, length
         self.beats: list[int] = []
         self.noisy: set[int] = set()
+        self.clipped = 0
         self._file: TextIO | None = None
         self._unsaved: list[int] = []
         self._seen = self._saved = 0
@@ -95,6 +98,7 @@ class Capture:
         peaks = np.flatnonzero(frames["beat"]) + self._seen - self._config.latency
         self.noisy.update(peaks[frames["noisy"][frames["beat"]]].tolist())
         self._seen += len(frames)
+        self.clipped += count_clipped(frames["sample"], self._config)
         self.beats += peaks[(peaks >= 0) & (peaks < self.samples)].tolist()
         if self._path:
             self._unsaved += frames["sample"].tolist()
@@ -104,10 +108,9 @@ class Capture:
         if not self._path or stop <= self._saved:
             return
         config, count = self._config, stop - self._saved
-        middle = (config.code_min + config.code_max + 1) // 2
         peaks = set(self.beats[-(count + config.latency) :])
         rows = "".join(
-            f"{index / config.fs:.6f},{(code - middle) / config.gain:.7g},{code},"
+            f"{index / config.fs:.6f},{(code - config.code_mid) / config.gain:.7g},{code},"
             f"{int(index in peaks)}\n"
             for index, code in enumerate(self._unsaved[:count], self._saved)
         )
@@ -123,6 +126,11 @@ class Capture:
             raise OSError(f"cannot write {self._path}: {error.strerror}") from None
 
 
+def count_clipped(codes: NDArray[np.int32], config: Config) -> int:
+    """How many codes lie at either end of the range."""
+    return int(((codes == config.code_min) | (codes == config.code_max)).sum())
+
+
 def check_path(path: Path) -> None:
     """Raise unless a capture can be saved here without loss, and would open again."""
     if path.suffix.lower() not in ("", ".csv", ".txt"):
@@ -136,7 +144,9 @@ def check_path(path: Path) -> None:
 
 
 def _header(config: Config) -> str:
+    options = f" max_rate={config.max_rate}" if config.max_rate else ""
+    options += f" weights={checksum:08x}" if (checksum := weights_checksum(config)) else ""
     return (
         f"# mamemi capture {FORMAT}: profile={config.profile} fs={config.fs} bits={config.bits} "
-        f"signed={int(config.signed)} gain={config.gain}\ntime_s,ecg_mV,code,r_peak\n"
+        f"signed={int(config.signed)} gain={config.gain}{options}\ntime_s,ecg_mV,code,r_peak\n"
     )

@@ -29,6 +29,8 @@ class Board:
         The number of the `led` resource that flashes.
     spare_uart
         Pins of `connector` that receive and transmit along with the `uart` resource.
+    held_high, pulled_up
+        FPGA pins that other chips on the board must see high: driven, or only pulled up.
     note
         What its owner must know after a build.
     """
@@ -39,6 +41,8 @@ class Board:
     adc: str = "1 2 3 4"  # a Pmod's SPI pins
     led: int = 0
     spare_uart: str = ""
+    held_high: str = ""
+    pulled_up: str = ""
     note: str = ""
 
     def load(self) -> Any:
@@ -69,6 +73,11 @@ BOARDS = {
             programmer="openFPGALoader",
             connector=("gpio", 0),
             adc="0+ 1+ 2+ 3+",
+            # An unused pin is pulled down, and while its GPIO0 is low the ESP32 loads a bitstream
+            # of its own. GPIO0 is on L2 up to v3.0 and on F1 from v3.1. Before that F1 is the
+            # ESP32's enable, which jumper J3 can hold low, so it must not be driven.
+            held_high="L2",
+            pulled_up="F1",
         )
         for size in (12, 85)
     },
@@ -117,6 +126,10 @@ class OnBoard(Elaboratable):  # type: ignore[misc]
         m.d.comb += top.rx.eq(Cat(pin("i", uart.rx) for uart in uarts).all())
         m.d.comb += [pin("o", uart.tx).eq(top.tx) for uart in uarts]
         m.d.comb += pin("o", platform.request("led", board.led, dir="-")).eq(top.led)
+        if board.held_high:
+            m.d.comb += pin("o", _request_pins(platform, "held_high", board.held_high, "o")).eq(-1)
+        if board.pulled_up:
+            pin("i", _request_pins(platform, "pulled_up", board.pulled_up, "i"))
         if self._design.source == "adc":
             adc = self._request(platform, "mcp3208", board.adc, cs="o", din="o", dout="i", clk="o")
             m.d.comb += [
@@ -128,14 +141,23 @@ class OnBoard(Elaboratable):  # type: ignore[misc]
         return m
 
     def _request(self, platform: Any, name: str, pins: str, **directions: str) -> Any:
-        """Pins of the connector, at 3.3 V and pulled up."""
-        if isinstance(platform, SiliconBluePlatform):
-            attrs = Attrs(IO_STANDARD="SB_LVCMOS", PULLUP=1)
-        else:
-            attrs = Attrs(IO_TYPE="LVCMOS33", PULLMODE="UP")
+        """Pins of the connector."""
         signals = (
             Subsignal(signal, Pins(pin, dir=direction, conn=self._board.connector))
             for pin, (signal, direction) in zip(pins.split(), directions.items(), strict=True)
         )
-        platform.add_resources([Resource(name, 0, *signals, attrs)])
+        platform.add_resources([Resource(name, 0, *signals, _attrs(platform))])
         return platform.request(name, 0, dir="-")
+
+
+def _request_pins(platform: Any, name: str, pins: str, direction: str) -> Any:
+    """Pins of the FPGA's package."""
+    platform.add_resources([Resource(name, 0, Pins(pins, dir=direction), _attrs(platform))])
+    return platform.request(name, 0, dir="-")
+
+
+def _attrs(platform: Any) -> Attrs:
+    """At 3.3 V, and pulled up."""
+    if isinstance(platform, SiliconBluePlatform):
+        return Attrs(IO_STANDARD="SB_LVCMOS", PULLUP=1)
+    return Attrs(IO_TYPE="LVCMOS33", PULLMODE="UP")

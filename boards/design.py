@@ -2,21 +2,26 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from mamemi.golden.config import Config
+from mamemi.hdl.detector import choose_arch
 from mamemi.hdl.ports import result_layout
 
 from . import mcp3208, uart
-from .protocol import ARCHS, BAUD, CHECK_BYTES, SOURCES, Hello, data_bytes, frame_fields
+from .protocol import BAUD, CHECK_BYTES, SOURCES, Hello, data_bytes, frame_fields, weights_checksum
 
 # What the link allows a core for one sample. A slower core would show as an overrun.
-CORE_CLOCKS = {"parallel": 32, "compact": 192}
+_CORE_CLOCKS = {"parallel": 32, "compact": 192}
+_NETWORK_CLOCKS = 768
 _SKEW = 1.04  # the most by which the host's baud rate may exceed the board's
 
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
     """A core, where its samples come from, and the speed of its link to the host.
+
+    Without an `arch`, it takes the profile's default.
 
     Raises
     ------
@@ -26,18 +31,23 @@ class Design:
 
     config: Config
     source: str = "serial"
-    arch: str = "parallel"
+    arch: str = ""
     baud: int = BAUD
 
     def __post_init__(self) -> None:
-        for what, name, names in (("source", self.source, SOURCES), ("arch", self.arch, ARCHS)):
-            if name not in names:
-                raise ValueError(f"unknown {what} {name!r}: choose {', '.join(names)}")
+        if self.source not in SOURCES:
+            raise ValueError(f"unknown source {self.source!r}: choose {', '.join(SOURCES)}")
+        object.__setattr__(self, "arch", choose_arch(self.config, self.arch or None))
         if self.source == "adc" and (self.config.bits != mcp3208.BITS or self.config.signed):
             raise ValueError(
                 f"the MCP3208 gives unsigned codes of {mcp3208.BITS} bits: "
                 "leave out --bits and --signed"
             )
+
+    @property
+    def core_clocks(self) -> int:
+        """The clocks that the link allows the core for one sample."""
+        return _NETWORK_CLOCKS if weights_checksum(self.config) else _CORE_CLOCKS[self.arch]
 
     def hello(self, clock: int) -> Hello:
         """How the design describes itself at this clock, or `ValueError` if it cannot keep up."""
@@ -45,7 +55,7 @@ class Design:
         word_bytes = -(-result_layout(self.config)["amplitude"].width // 8)
         payload = sum(frame_fields(word_bytes).values())
         # A sample is held while the core works, until the UART's next bit, and while it is sent.
-        held = CORE_CLOCKS[self.arch] / byte_clocks + 1 / uart.BITS_PER_BYTE + payload
+        held = self.core_clocks / byte_clocks + 1 / uart.BITS_PER_BYTE + payload
         period = max(
             math.ceil(held * _SKEW) + data_bytes(self.config),
             math.ceil((payload + CHECK_BYTES) * _SKEW),
@@ -65,4 +75,12 @@ class Design:
             word_bytes=word_bytes,
             pads=period - data_bytes(self.config) - 1,
             latency=self.config.latency,
+            weights=weights_checksum(self.config),
         )
+
+
+def source_config(source: str, *, bits: int | None, gain: float | None, **facts: Any) -> Config:
+    """A `Config` in which `bits` and `gain` default to those of the source's converter."""
+    usual = Config(bits=mcp3208.BITS, gain=mcp3208.GAIN) if source == "adc" else Config()
+    bits, gain = usual.bits if bits is None else bits, usual.gain if gain is None else gain
+    return Config(bits=bits, gain=gain, **facts)

@@ -1,6 +1,8 @@
 """The host's side of the link: reset a board, then play to it or listen to it."""
 
 import contextlib
+import errno
+import sys
 import time
 from collections.abc import Iterator
 
@@ -14,8 +16,9 @@ from .protocol import Decoder, Frames, Hello, LinkError
 
 TIMEOUT = 3.0  # seconds without a byte that is due
 _RESETS = 3
-# Answers still due must fit the operating system's buffer: there is no flow control.
-_WINDOW_BYTES = 2048
+# Answers still due must fit the operating system's buffer: there is no flow control. Linux and
+# Windows give 4,096 bytes, but macOS only 1,024 (TTYHOG in its sys/tty.h), less a few.
+_WINDOW_BYTES = 960 if sys.platform == "darwin" else 2048
 
 
 class Link:
@@ -67,10 +70,10 @@ class Link:
             deadline = time.monotonic() + self._timeout
             while time.monotonic() < deadline:
                 heard += self._read()
-                if (start := protocol.find_hello(heard)) is not None:
-                    self.hello = Hello.unpack(heard[start:])
+                if where := protocol.find_hello(heard):
+                    self.hello = Hello.unpack(heard[where])
                     self._decoder = Decoder(self.hello)
-                    self._early = heard[start + protocol.HELLO_BYTES :]
+                    self._early = heard[where.stop :]
                     self._count = 0
                     return
         raise LinkError(self._no_hello(heard))
@@ -127,10 +130,10 @@ class Link:
 
     def _no_hello(self, heard: bytes) -> str:
         _, _, after = heard.rpartition(bytes([protocol.PAD]) + protocol.MAGIC)
-        if after and after != heard and after[0] != protocol.VERSION:
+        if after and after != heard and after[0] not in protocol.HELLO_BYTES:
             return (
-                f"the board speaks protocol version {after[0]} and this mamemi version "
-                f"{protocol.VERSION}: build and program it again"
+                f"the board speaks protocol version {after[0]} and this mamemi only up to "
+                f"{max(protocol.HELLO_BYTES)}: build and program it again"
             )
         return (
             f"{'no mamemi board' if heard else 'nothing'} answers on {self._name} at "
@@ -160,10 +163,15 @@ def _ports() -> str:
 
 
 def _cannot_open(port: str, error: Exception) -> str:
-    cause = error.__context__
+    cause: object = error.__context__
+    # On Windows pyserial only quotes the cause, and a port that is in use denies access.
+    if cause is None and "PermissionError(" in str(error):
+        cause = BlockingIOError()
+    elif cause is None and "FileNotFoundError(" in str(error):
+        cause = FileNotFoundError()
     if isinstance(cause, PermissionError):
         return f"no permission to open {port}: join the group that owns it (often dialout)"
-    if isinstance(cause, BlockingIOError):
+    if isinstance(cause, BlockingIOError) or getattr(cause, "errno", None) == errno.EBUSY:
         return f"{port} is in use: close the program that has it open"
     if isinstance(cause, FileNotFoundError):
         return f"there is no port {port}: plug the board in, and check --port ({_ports()})"

@@ -12,6 +12,7 @@ from .sources import SampleTimer, Source
 BITS = 12
 # An amplifier's gain of 1,100, as is usual for an AD8232, into a reference of 3,300 mV.
 GAIN = round(1100 * 2**BITS / 3300)
+_LARGE_QRS_MV = 3
 SCK_HZ = 250_000  # a quarter of the most that the converter allows at its lowest supply
 
 # Clocks 0 to 4 carry the request: start (1), single-ended (1), channel 0 (0, 0, 0). Clock 5 ends
@@ -73,3 +74,14 @@ class MCP3208Source(Source):
             with m.If(count == _CLOCKS - 1):
                 m.d.sync += pins.cs_n.eq(1), self.sample.valid.eq(1)
         return m
+
+
+def range_note(gain: float) -> str:
+    """A note if the converter's range is less than large QRS complexes need, or else ""."""
+    if (reach := 2 ** (BITS - 1) / gain) >= _LARGE_QRS_MV:
+        return ""
+    return (
+        f"at {gain:g} codes/mV the converter clips at ±{reach:.2g} mV, which many QRS complexes "
+        "exceed: their amplitudes will be too low and their peaks flat. For more range, lower the "
+        "amplifier's gain and give it with --gain"
+    )

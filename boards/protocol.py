@@ -2,14 +2,14 @@
 
 import binascii
 import struct
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mamemi.golden.config import Config
 
-VERSION = 1
 BAUD = 1_000_000
 
 # Host to board. A byte below 0x80 carries seven bits of a sample.
@@ -18,7 +18,7 @@ DATA_BITS = 7
 
 # Board to host. A name's place in its tuple is its number on the wire: only ever append.
 SOURCES = ("serial", "adc", "demo")
-PROFILES = ("paper", "paper-lite", "robust")
+PROFILES = ("paper", "paper-lite", "robust", "neural")
 ARCHS = ("parallel", "compact")
 FLAGS = ("beat", "trigger", "noisy", "lost", "overrun", "no_converter")
 
@@ -26,7 +26,9 @@ MAGIC = b"QRS"
 CHECK_BYTES = 2
 CRC_POLYNOMIAL = 0x1021
 _HELLO = struct.Struct("<3sBBBBB?BBHdd")
-HELLO_BYTES = _HELLO.size + CHECK_BYTES
+_HELLO_2 = struct.Struct("<dI")  # what version 2 appends: max_rate, and the weights' checksum
+# The length of each version's hello, from the magic on.
+HELLO_BYTES = {1: _HELLO.size + CHECK_BYTES, 2: _HELLO.size + _HELLO_2.size + CHECK_BYTES}
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 Frames = NDArray[np.void]
@@ -53,12 +55,29 @@ def frame_fields(word_bytes: int) -> dict[str, int]:
     return {"flags": 1, "sample": word_bytes, "rr": 2, "amplitude": word_bytes}
 
 
+def weights_checksum(config: Config) -> int:
+    """The CRC-32 of the network that a core holds, or 0 if it holds none."""
+    weights = getattr(config.constants, "weights", None)
+    return 0 if weights is None else int(weights.checksum)
+
+
+def config_json(config: Config) -> dict[str, Any]:
+    """A core's facts for JSON, with its weights named by their checksum."""
+    facts = asdict(replace(config, weights=None))
+    checksum = weights_checksum(config)
+    return facts | {"weights": f"{checksum:08x}" if checksum else None}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Hello:
     """What a board says of itself after a reset.
 
     Attributes
     ----------
+    config
+        As unpacked, it names no weights.
+    weights
+        The `weights_checksum` of the core in the bitstream.
     word_bytes
         Size of a frame's sample and of its amplitude.
     pads
@@ -73,6 +92,12 @@ class Hello:
     word_bytes: int
     pads: int
     latency: int
+    weights: int = 0
+
+    @property
+    def version(self) -> int:
+        """The lowest that can describe the design, so that older hosts serve it if they can."""
+        return 2 if self.weights or self.config.max_rate else 1
 
     @property
     def frame_bytes(self) -> int:
@@ -83,9 +108,9 @@ class Hello:
         """The message without its check bytes."""
         config = self.config
         # A reset can cut a byte short. The pad lets the host's UART find the next start bit.
-        return bytes([PAD]) + _HELLO.pack(
+        message = bytes([PAD]) + _HELLO.pack(
             MAGIC,
-            VERSION,
+            self.version,
             SOURCES.index(self.source),
             ARCHS.index(self.arch),
             PROFILES.index(config.profile),
@@ -97,22 +122,32 @@ class Hello:
             config.fs,
             config.gain,
         )
+        if self.version > 1:
+            message += _HELLO_2.pack(config.max_rate or 0, self.weights)
+        return message
 
     @classmethod
     def unpack(cls, message: bytes) -> "Hello":
         """The inverse of `pack`, from the magic on."""
-        fields = _HELLO.unpack_from(message)
-        source, arch, profile, bits, signed, word_bytes, pads, latency, fs, gain = fields[2:]
+        _, version, *facts = _HELLO.unpack_from(message)
+        source, arch, profile, bits, signed, word_bytes, pads, latency, fs, gain = facts
+        max_rate, weights = _HELLO_2.unpack_from(message, _HELLO.size) if version > 1 else (0, 0)
         try:
             return cls(
                 config=Config(
-                    profile=PROFILES[profile], fs=fs, bits=bits, signed=signed, gain=gain
+                    profile=PROFILES[profile],
+                    fs=fs,
+                    bits=bits,
+                    signed=signed,
+                    gain=gain,
+                    max_rate=max_rate or None,
                 ),
                 source=SOURCES[source],
                 arch=ARCHS[arch],
                 word_bytes=word_bytes,
                 pads=pads,
                 latency=latency,
+                weights=weights,
             )
         except (IndexError, ValueError):
             raise LinkError(
@@ -121,14 +156,14 @@ class Hello:
             ) from None
 
 
-def find_hello(data: bytes) -> int | None:
-    """Where the first whole, undamaged hello of this version starts in `data`."""
+def find_hello(data: bytes) -> slice | None:
+    """Where the first whole, undamaged hello of a known version lies in `data`."""
     start = -1
-    while (start := data.find(MAGIC + bytes([VERSION]), start + 1)) >= 0:
-        message = data[start : start + HELLO_BYTES]
-        body, check = message[:-CHECK_BYTES], message[-CHECK_BYTES:]
-        if len(message) == HELLO_BYTES and crc(bytes([PAD]) + body) == check:
-            return start
+    while 0 <= (start := data.find(MAGIC, start + 1)) < len(data) - len(MAGIC):
+        stop = start + HELLO_BYTES.get(data[start + len(MAGIC)], 0)
+        body, check = data[start : stop - CHECK_BYTES], data[stop - CHECK_BYTES : stop]
+        if start < stop <= len(data) and crc(bytes([PAD]) + body) == check:
+            return slice(start, stop)
     return None
 
 

@@ -13,10 +13,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from mamemi.ecg.synthetic import synthetic_ecg
 from mamemi.flow.cxxrtl import compile_library
+from mamemi.golden import Config, to_codes
 
 from . import uart
-from .design import CORE_CLOCKS, Design
+from .design import Design
 from .protocol import RESET
 from .top import BoardTop
 
@@ -32,6 +34,11 @@ _FUNCTIONS = {
     "board_backlog": (c_size_t, [c_void_p]),
     "board_flashes": (c_uint64, [c_void_p]),
 }
+
+
+def synthetic_codes(config: Config) -> NDArray[np.int32]:
+    """Five minutes of ECG, for a converter that is given no recording."""
+    return to_codes(synthetic_ecg(300, config.fs).signal, config)
 
 
 class SimulatedBoard:
@@ -142,7 +149,7 @@ class Cable:
     def _serve(self) -> None:
         board = self._board
         # Long enough that a serial board which sent nothing in a step has nothing to send.
-        step = max(board.clock // 500, 3 * board.byte_clocks + CORE_CLOCKS[board.design.arch])
+        step = max(board.clock // 500, 3 * board.byte_clocks + board.design.core_clocks)
         unsent, resting, due = b"", False, time.monotonic()
         while not self._unplugged.is_set():
             wait = 0.05 if unsent or resting else max(0, due - time.monotonic())

@@ -75,9 +75,8 @@ def demo_codes(config: Config) -> list[int]:
     """One beat of the built-in ECG, as this ADC would give it."""
     times = np.arange(round(config.fs * 60 / DEMO_BPM)) / config.fs
     millivolts = np.interp(times, _DEMO_SECONDS, _DEMO_MILLIVOLTS)
-    middle = (config.code_min + config.code_max + 1) // 2
-    codes = (np.rint(millivolts * config.gain) + middle).clip(config.code_min, config.code_max)
-    return [int(code) for code in codes]
+    codes = np.rint(millivolts * config.gain) + config.code_mid
+    return [int(code) for code in codes.clip(config.code_min, config.code_max)]
 
 
 class DemoSource(Source):

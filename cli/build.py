@@ -1,6 +1,7 @@
 """`mamemi build`: a bitstream for a board."""
 
 import json
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -55,95 +56,69 @@ def build(
     bits: Bits = None,
     signed: options.Signed = False,
     gain: Gain = None,
+    max_rate: options.MaxRate = None,
+    weights: options.Weights = None,
     baud: Baud = BAUD,
     program: Annotated[bool, typer.Option("--program", help="Load it onto the board.")] = False,
     as_json: options.Json = False,
 ) -> None:
     """Build a bitstream for an FPGA board."""
-    from mamemi.boards import bitstream
+    from mamemi.boards import bitstream, mcp3208
     from mamemi.boards.catalog import find_board
+    from mamemi.boards.design import Design, source_config
     from mamemi.ecg.files import write_atomic
 
     note = find_board(board).note
-    design = make_design(source, profile, arch or "parallel", fs, bits, signed, gain, baud)
+    facts = {"profile": profile, "signed": signed, "max_rate": max_rate, "weights": weights}
+    config = source_config(source, fs=fs, bits=bits, gain=gain, **facts)
+    design = Design(config=config, source=source, arch=arch or "", baud=baud)
     folder = output or Path("build", board)
     if not next(path for path in (folder, *folder.absolute().parents) if path.exists()).is_dir():
         raise NotADirectoryError(f"a file is in the way of {folder}: give -o a folder")
 
     tell(f"Building for {board}.")
-    built = _fitting(board, design, any_arch=arch is None)
+    built, swapped = bitstream.build_fitting(board, design, any_arch=arch is None)
     folder.mkdir(parents=True, exist_ok=True)
     for file in built.files:
         write_atomic(folder / file.name, file.read_bytes())
     path = folder / built.path.name
     print(json.dumps(_facts(built, path), indent=2) if as_json else _summary(built, path))
-    if note:
-        tell(f"note: {note}")
+    for text in filter(None, (swapped, note, source == "adc" and mcp3208.range_note(config.gain))):
+        tell(f"note: {text}")
     if program:
         bitstream.program(built)
-        tell("Programmed. Next: mamemi stream --port PORT" + " RECORDING" * (source == "serial"))
-
-
-def make_design(
-    source: str,
-    profile: str,
-    arch: str,
-    fs: float,
-    bits: int | None,
-    signed: bool,
-    gain: float | None,
-    baud: int,
-) -> "Design":
-    """The design that the flags ask for. The converter has its own default codes."""
-    from mamemi.boards import mcp3208
-    from mamemi.boards.design import Design
-
-    adc = source == "adc"
-    if bits is None:
-        bits = mcp3208.BITS if adc else options.DEFAULT.bits
-    if gain is None:
-        gain = mcp3208.GAIN if adc else options.DEFAULT.gain
-    config = Config(profile=profile, fs=fs, bits=bits, signed=signed, gain=gain)
-    return Design(config=config, source=source, arch=arch, baud=baud)
+        tell(f"Programmed. Next: {stream_command(design, 'PORT')}")
 
 
 def describe(config: Config, arch: str, source: str) -> str:
     """A design in one line."""
+    limit = f", up to {config.max_rate:g} beats a minute" if config.max_rate else ""
     return (
         f"{config.profile} ({arch}), {source} source, {config.fs:g} Hz, {config.bits} bits "
-        f"{'signed' if config.signed else 'unsigned'}, {config.gain:g} codes/mV"
+        f"{'signed' if config.signed else 'unsigned'}, {config.gain:g} codes/mV{limit}"
     )
 
 
-def _fitting(board: str, design: "Design", *, any_arch: bool) -> "Bitstream":
-    from mamemi.boards.bitstream import DoesNotFit, build, nearest_fit
-
-    try:
-        return build(board, design)
-    except DoesNotFit as error:
-        other = nearest_fit(board, design)
-        if other is None:
-            raise DoesNotFit(f"{error}. No other board takes it: lower --bits or --fs") from None
-        if other.board != board:
-            raise DoesNotFit(f"{error}. It fits {other.board}") from None
-        if not any_arch:
-            raise DoesNotFit(
-                f"{error}. --arch compact gives the same results and fits, "
-                f"in {other.lc:,} logic cells"
-            ) from None
-        tell(f"note: {error}. This is the compact core, which gives the same results.")
-        return other
+def stream_command(design: "Design", port: str) -> str:
+    """The command that talks to a board with this design."""
+    weights = design.config.weights
+    flags = f" --weights {shlex.quote(str(weights))}" if weights else ""
+    return f"mamemi stream --port {port}{flags}" + " RECORDING" * (design.source == "serial")
 
 
 def _facts(built: "Bitstream", path: Path) -> dict[str, object]:
-    from dataclasses import asdict
+    from mamemi.boards.protocol import config_json
 
+    design = built.design
     return {
         "format_version": 1,
         "board": built.board,
         "bitstream": str(path),
-        **asdict(built.design),
-        "latency": built.design.config.latency,
+        "config": config_json(design.config),
+        "source": design.source,
+        "arch": design.arch,
+        "baud": design.baud,
+        "latency": design.config.latency,
         "lc": built.lc,
         "bram": built.bram,
         "clock_mhz": built.clock_mhz,

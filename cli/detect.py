@@ -4,22 +4,21 @@ import functools
 import json
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from . import options
 from . import recording as flags
-from .engines import make_engine
 from .recording import load, printable, tell
 
 if TYPE_CHECKING:
     from mamemi.ecg.findings import Findings
     from mamemi.ecg.readers import Recording
-    from mamemi.golden.millivolts import Beats
+    from mamemi.golden import Beats
 
 _OUTPUT_HELP = "Save the beats: .csv, .json, or a WFDB annotation file (.qrs). - prints the CSV."
-_LISTED = 5  # gaps and beats that a summary names
+_LISTED = 5  # beats that a summary names
 
 
 def detect(
@@ -29,16 +28,18 @@ def detect(
     channel: flags.Channel = None,
     unit: flags.Unit = None,
     profile: options.Profile = options.DEFAULT.profile,
+    max_rate: options.MaxRate = None,
+    weights: options.Weights = None,
     engine: options.Engine = "golden",
-    arch: options.Arch = "parallel",
+    arch: options.Arch = None,
     as_json: options.Json = False,
 ) -> None:
     """Find the beats and the heart rate in a recording."""
     from mamemi.ecg import outputs
-    from mamemi.golden import Config
-    from mamemi.golden.millivolts import find_beats
+    from mamemi.evaluation.engines import make_engine
+    from mamemi.golden import find_beats
 
-    Config(profile=profile)  # refuse what is wrong before a long file is read
+    detector = detector_options(profile, max_rate, weights)
     to_stdout = str(output) == "-"
     if to_stdout and as_json:
         raise ValueError("-o - and --json both print the beats: give only one")
@@ -48,7 +49,7 @@ def detect(
     if output and not to_stdout:
         outputs.check_target(output, recording)
     make = functools.partial(make_engine, engine, arch=arch)
-    beats = find_beats(recording.signal, recording.fs, profile=profile, engine=make)
+    beats = find_beats(recording.signal, recording.fs, engine=make, **detector)
     findings = assess(recording, beats)
     if output and not to_stdout:
         outputs.write_beats(findings, output)
@@ -61,31 +62,22 @@ def detect(
         print_summary(findings)
 
 
+def detector_options(profile: str, max_rate: float | None, weights: Path | None) -> dict[str, Any]:
+    """The keywords that choose a detector, checked before a long file is read."""
+    from mamemi.golden.config import MAX_FS, Config
+
+    chosen: dict[str, Any] = {"profile": profile, "max_rate": max_rate, "weights": weights}
+    Config(fs=MAX_FS, **chosen)
+    return chosen
+
+
 def assess(recording: "Recording", beats: "Beats") -> "Findings":
     """Join a recording and its beats, and say on stderr what is missing or doubtful."""
-    from mamemi.ecg.findings import Findings, clock
+    from mamemi.ecg.findings import Findings
 
-    findings = Findings(
-        recording=recording,
-        profile=beats.config.profile,
-        beats=beats.index,
-        rr=beats.rr,
-        rates=beats.rates,
-        amplitude=beats.amplitude,
-        noisy=beats.noisy,
-        gaps=beats.gaps,
-    )
-    if beats.config.fs != recording.fs:
-        tell(
-            f"{recording.name}: resampled to {beats.config.fs:g} Hz for the core; "
-            "positions are in the file's own samples"
-        )
-    if count := len(beats.gaps):
-        spans = [f"{clock(a)} to {clock(b)}" for a, b in beats.gaps[:_LISTED] / recording.fs]
-        tell(
-            f"{recording.name}: {count:,} gap{'s' * (count > 1)}, {clock(findings.gap_seconds)} "
-            f"in all: {', '.join(spans)}{', ...' * (count > _LISTED)}"
-        )
+    findings = Findings(recording, beats)
+    for note in findings.notes:
+        tell(f"{recording.name}: {note}")
     for warning in findings.warnings:
         tell(f"warning: {warning}")
     return findings
@@ -96,12 +88,14 @@ def print_summary(findings: "Findings") -> None:
     from mamemi.ecg.findings import clock
 
     recording, count = findings.recording, len(findings.beats)
-    noisy = f", {findings.noisy.sum():,} of them in noise" if findings.noisy.any() else ""
+    noisy = (
+        f", {findings.beats.noisy.sum():,} of them in noise" if findings.beats.noisy.any() else ""
+    )
     rate = f"{findings.heart_rate:.1f} bpm" if findings.heart_rate else "unknown"
     print(printable(f"{recording.name}: {clock(findings.seconds)} at {recording.fs:g} Hz"))
-    print(f"Beats       {count:,}{noisy} ({findings.profile} profile)")
+    print(f"Beats       {count:,}{noisy} ({findings.beats.config.profile} profile)")
     print(f"Heart rate  {rate}")
     if count:
-        times = ", ".join(f"{beat / recording.fs:.3f}" for beat in findings.beats[:_LISTED])
+        times = ", ".join(f"{beat / recording.fs:.3f}" for beat in findings.beats.index[:_LISTED])
         more = ", ... (all of them: -o beats.csv, or --json)" * (count > _LISTED)
         print(f"At seconds  {times}{more}")

@@ -2,30 +2,21 @@
 
 import json
 import math
-import signal
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import asdict
+from collections.abc import Iterable, Iterator
+from contextlib import closing, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
-
-from mamemi.golden.config import Config
 
 from . import options
 from .build import BAUD, Baud, describe
 from .recording import INPUT_HELP, Channel, Fs, Unit, load, printable, tell
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
-    from mamemi.boards.capture import Capture
-    from mamemi.boards.protocol import Frames, Hello
-    from mamemi.ecg.readers import Recording
+    from mamemi.boards.session import Progress
 
 RecordingPath = Annotated[
     str | None, typer.Argument(metavar="RECORDING", help=INPUT_HELP, show_default=False)
@@ -52,15 +43,15 @@ def stream(
     fs: Fs = None,
     channel: Channel = None,
     unit: Unit = None,
+    weights: options.Weights = None,
     baud: Baud = BAUD,
     as_json: options.Json = False,
 ) -> None:
     """Play a recording to a board and check its answer, or show and save its live heart rate."""
-    from mamemi.boards.capture import Capture, check_path
+    from mamemi.boards.capture import check_path
     from mamemi.boards.host import Link
-    from mamemi.boards.protocol import LinkError
+    from mamemi.boards.session import Session, stop_signals
     from mamemi.ecg.files import check_output
-    from mamemi.golden import Model
 
     if seconds is not None and not 0 < seconds < math.inf:
         raise ValueError(f"--seconds must be a positive number, not {seconds:g}")
@@ -74,172 +65,57 @@ def stream(
     recording = None if path is None else load(path, fs=fs, channel=channel, unit=unit)
 
     with Link(port, baud=baud) as link:
-        hello, config = link.hello, link.hello.config
-        tell(f"{port}: {describe(config, hello.arch, hello.source)}")
-        _check_board(hello, playing=recording is not None)
-        model = Model(config)
-        length = None if seconds is None else max(round(seconds * config.fs), 1)
+        tell(f"{port}: {describe(link.hello.config, link.hello.arch, link.hello.source)}")
+        session = Session(link, recording, seconds=seconds, path=output, weights=weights)
+        for note in session.notes:
+            tell(note)
         if recording is None:
-            # A live board cannot wait while the model's code is loaded: load it, then start over.
-            Model(config).process([config.code_min])
-            link.reset()
             tell(f"Saving to {output}. Ctrl-C stops.")
-            source = link.listen()
-        else:
-            codes = recording_codes(recording, config)[:length]
-            length = len(codes)
-            source = link.play(_with_tail(codes, config), realtime=realtime)
-        view = _View(config, length, live=recording is None or realtime, as_json=as_json)
-        error = None
-        with (
-            stop_signals() as stops,
-            Capture(config, model.process, path=output, length=length) as capture,
-        ):
-            try:
-                _follow(source, capture, view, stops)
-            except LinkError as caught:
-                error = caught
+        with stop_signals() as stops, closing(session.run(realtime=realtime)) as run:
+            steps = _until(run, stops)
+            if recording is None or realtime:
+                _print_beats(steps, session.config.fs, sys.stderr if as_json else sys.stdout)
+            else:
+                _show_bar(steps, session.length)
 
-    facts = _facts(hello, capture, recording, output, error)
+    facts = session.facts()
     print(json.dumps(facts, indent=2) if as_json else _summary(facts))
-    if error:
-        raise error
+    for warning in facts["warnings"]:
+        tell(f"warning: {warning}")
+    if session.error:
+        raise session.error
     if stops and recording is not None:
         tell("Stopped before the end of the recording.")
         raise typer.Exit(128 + stops[0])
 
 
-def recording_codes(recording: "Recording", config: Config) -> "NDArray[np.int32]":
-    """A recording at a board's rate and in its codes. Say what that changes."""
-    from mamemi.golden.millivolts import to_codes
-
-    codes = to_codes(recording.signal, config, fs=recording.fs)
-    if recording.fs != config.fs:
-        tell(f"{recording.name}: resampled from {recording.fs:g} Hz to {config.fs:g} Hz")
-    if clipped := int(((codes == config.code_min) | (codes == config.code_max)).sum()):
-        tell(
-            f"warning: {clipped:,} samples are clipped to the board's range of "
-            f"{2**config.bits / config.gain:.3g} mV: a lower --gain at the build would keep them"
-        )
-    return codes
-
-
-@contextmanager
-def stop_signals() -> Iterator[list[int]]:
-    """Collect Ctrl-C and its like in a list, so that work can stop between steps."""
-    caught: list[int] = []
-    with ExitStack() as stack:
-        for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-            number = getattr(signal, name, None)
-            # nohup asks for SIGHUP to be ignored.
-            if number and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):
-                before = signal.signal(number, lambda number, _: caught.append(number))
-                stack.callback(signal.signal, number, before)
-        yield caught
-
-
-def _check_board(hello: "Hello", *, playing: bool) -> None:
-    if playing and hello.source != "serial":
-        raise ValueError(
-            f"this board takes its own samples ({hello.source}): leave out the recording, "
-            "or build it with --source serial"
-        )
-    if not playing and hello.source == "serial":
-        raise ValueError(
-            "this board waits for samples from the host: name a RECORDING, "
-            "or build it with --source adc or --source demo"
-        )
-    if hello.latency != hello.config.latency:
-        raise ValueError(
-            "this board's core is from another release of mamemi: build and program it again"
-        )
-
-
-def _with_tail(codes: "NDArray[np.int32]", config: Config) -> "NDArray[np.int32]":
-    """Hold the last sample until the last beats have come out."""
-    import numpy as np
-
-    return np.pad(codes, (0, config.latency), mode="edge")
-
-
-def _follow(
-    source: Iterator["Frames"], capture: "Capture", view: "_View", stops: list[int]
-) -> None:
-    with view:
-        for frames in source:
-            capture.add(frames)
-            view.show(capture, lost=bool(frames["lost"][-1]))
-            if stops or capture.complete:
-                return
-
-
-class _View:
-    """A line for each beat as it comes, or else a progress bar."""
-
-    def __init__(self, config: Config, length: int | None, *, live: bool, as_json: bool) -> None:
-        from rich.console import Console
-        from rich.progress import Progress
-
-        self._fs, self._live = config.fs, live
-        self._file = sys.stderr if as_json else sys.stdout
-        self._shown, self._lost = 0, False
-        self._last: int | None = None
-        hidden = live or not sys.stderr.isatty()
-        self._bar = Progress(console=Console(stderr=True), transient=True, disable=hidden)
-        self._task = self._bar.add_task("Playing", total=length)
-
-    def __enter__(self) -> None:
-        self._bar.start()
-
-    def __exit__(self, *exception: object) -> None:
-        if not self._bar.disable:
-            self._bar.stop()
-
-    def show(self, capture: "Capture", *, lost: bool) -> None:
-        if not self._live:
-            self._bar.update(self._task, completed=capture.samples)
+def _until(steps: Iterable["Progress"], stops: list[int]) -> Iterator["Progress"]:
+    for step in steps:
+        yield step
+        if stops:
             return
-        for beat in capture.beats[self._shown :]:
-            text = "first beat"
-            if self._last is not None:
-                text = f"{60 * self._fs / (beat - self._last):3.0f} bpm"
-            self._line(beat, text + " (in noise)" * (beat in capture.noisy))
-            self._last = beat
-        if lost and not self._lost:
-            self._line(capture.samples, "no beats: check the electrodes")
-            self._last = None
-        self._shown, self._lost = len(capture.beats), lost
-
-    def _line(self, index: int, text: str) -> None:
-        print(f"{index / self._fs:9.2f} s  {text}", file=self._file, flush=True)
 
 
-def _facts(
-    hello: "Hello",
-    capture: "Capture",
-    recording: "Recording | None",
-    output: Path | None,
-    error: Exception | None,
-) -> dict[str, Any]:
-    """As in `mamemi detect`, the beats of a recording count its own samples."""
-    config, beats = hello.config, capture.beats
-    span = (beats[-1] - beats[0]) / config.fs if beats else 0
-    if recording is not None:
-        last = len(recording.signal) - 1
-        beats = [min(round(beat * recording.fs / config.fs), last) for beat in beats]
-    return {
-        "format_version": 1,
-        "config": asdict(config),
-        "source": hello.source,
-        "arch": hello.arch,
-        "samples": capture.samples,
-        "seconds": round(capture.samples / config.fs, 3),
-        "mean_bpm": round(60 * (len(beats) - 1) / span, 1) if span else None,
-        "capture": str(output) if output and capture.samples else None,
-        "error": error and str(error),
-        "fs": config.fs if recording is None else recording.fs,
-        "beats": beats,
-    }
+def _print_beats(steps: Iterable["Progress"], fs: float, file: TextIO) -> None:
+    def line(seconds: float, text: str) -> None:
+        print(f"{seconds:9.2f} s  {text}", file=file, flush=True)
+
+    for step in steps:
+        for beat in step.beats:
+            text = "first beat" if beat.rate is None else f"{beat.rate:3.0f} bpm"
+            line(beat.seconds, text + " (in noise)" * beat.noisy)
+        if step.lost:
+            line(step.samples / fs, "no beats: check the electrodes")
+
+
+def _show_bar(steps: Iterable["Progress"], length: int | None) -> None:
+    from rich import console, progress
+
+    bar = progress.Progress(console=console.Console(stderr=True), transient=True)
+    task = bar.add_task("Playing", total=length)
+    with bar if sys.stderr.isatty() else nullcontext():
+        for step in steps:
+            bar.update(task, completed=step.samples)
 
 
 def _summary(facts: dict[str, Any]) -> str:

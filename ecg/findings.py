@@ -6,30 +6,24 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from mamemi.golden import Beats
+from mamemi.golden.rate import mean_rate
+
 from .plausibility import looks_like_ecg
 from .readers import Recording
 
 Indices = NDArray[np.int64]
 
 LONGEST_RR = 6  # seconds; anything longer is lost signal, not a slow heart
+_LISTED_GAPS = 5
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False)
 class Findings:
-    """Beats at the recording's own samples.
-
-    `rr` is in samples and 0 if unknown; `rates` is in beats a minute and NaN if unknown;
-    `amplitude` is in mV; `gaps` has a row of start and stop for each run of missing samples.
-    """
+    """A recording, and the `beats` that were found in it."""
 
     recording: Recording
-    profile: str
-    beats: Indices
-    rr: Indices
-    rates: NDArray[np.float64]
-    amplitude: NDArray[np.float64]
-    noisy: NDArray[np.bool_]
-    gaps: Indices
+    beats: Beats
 
     @property
     def seconds(self) -> float:
@@ -39,28 +33,53 @@ class Findings:
     @property
     def gap_seconds(self) -> float:
         """The length of all gaps."""
-        return float(np.diff(self.gaps).sum() / self.recording.fs)
+        return float(np.diff(self.beats.gaps).sum() / self.recording.fs)
+
+    @cached_property
+    def rates(self) -> NDArray[np.float64]:
+        """Beats a minute at each beat; 0 if unknown, or if the signal was lost before it."""
+        rates = self.beats.rates
+        return np.where(rates >= 60 / LONGEST_RR, rates, 0)
 
     @cached_property
     def is_ecg(self) -> bool:
         """Whether the beats look like a heart's."""
-        return looks_like_ecg(self.recording.signal, self.recording.fs, self.beats)
+        return looks_like_ecg(self.recording.signal, self.recording.fs, self.beats.index)
 
     @cached_property
     def heart_rate(self) -> float | None:
         """Beats a minute over the known intervals, unless they are too few or are no ECG's."""
-        intervals = 60 / self.rates[self.rates >= 60 / LONGEST_RR]
-        if not self.is_ecg or intervals.sum() <= (self.seconds - self.gap_seconds) / 10:
+        fs = self.recording.fs
+        intervals = np.diff(self.beats.index)[self.rates[1:] > 0]
+        if not self.is_ecg or intervals.sum() / fs <= (self.seconds - self.gap_seconds) / 10:
             return None
-        return float(60 / intervals.mean())
+        return mean_rate(intervals, fs)
 
     @cached_property
     def silences(self) -> Indices:
         """Start and stop of each long stretch that has samples but no beat."""
-        marks = np.sort(np.r_[0, self.beats, self.gaps.ravel(), len(self.recording.signal)])
+        marks = np.sort(
+            np.r_[0, self.beats.index, self.beats.gaps.ravel(), len(self.recording.signal)]
+        )
         long = np.flatnonzero(np.diff(marks) > LONGEST_RR * self.recording.fs)
         long = long[np.isfinite(self.recording.signal[marks[long]])]
         return np.column_stack((marks[long], marks[long + 1]))
+
+    @property
+    def notes(self) -> list[str]:
+        """What was done to the signal for the core, and where samples are missing."""
+        found, fs, core_fs = [], self.recording.fs, self.beats.config.fs
+        if core_fs != fs:
+            found.append(
+                f"resampled to {core_fs:g} Hz for the core; positions are in the file's own samples"
+            )
+        if count := len(self.beats.gaps):
+            spans = [span(*gap) for gap in self.beats.gaps[:_LISTED_GAPS] / fs]
+            found.append(
+                f"{count:,} gap{'s' * (count > 1)}, {clock(self.gap_seconds)} in all: "
+                f"{', '.join(spans)}{', ...' * (count > _LISTED_GAPS)}"
+            )
+        return found
 
     @property
     def warnings(self) -> list[str]:
@@ -89,3 +108,11 @@ def clock(seconds: float) -> str:
         return f"{round(seconds, 3):g} s"
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{rest:02}".removeprefix("0:")
+
+
+def span(start: float, stop: float) -> str:
+    """A stretch of time. One that its ends would not show is given by its length."""
+    if stop - start >= 10 or (stop < 60 and stop - start >= 0.01):
+        return f"{clock(start)} to {clock(stop)}"
+    length = stop - start
+    return f"{clock(length) if length >= 1 else f'{1000 * length:.3g} ms'} at {clock(start)}"

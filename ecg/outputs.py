@@ -64,26 +64,27 @@ def as_json(findings: Findings) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "input": recording.name,
         "channel": recording.channel,
-        "profile": findings.profile,
+        "profile": findings.beats.config.profile,
+        "max_rate": findings.beats.config.max_rate,
         "fs": recording.fs,
         "samples": len(recording.signal),
         "calibrated": recording.calibrated,
         "heart_rate": findings.heart_rate and round(findings.heart_rate, 2),
         "warnings": [*recording.warnings, *findings.warnings],
-        "gaps": findings.gaps.tolist(),
-        "gaps_s": (findings.gaps / recording.fs).round(6).tolist(),
-        "beats": findings.beats.tolist(),
-        "rr": [rr or None for rr in findings.rr.tolist()],
-        "amplitude_mv": findings.amplitude.round(3).tolist(),
-        "noisy": findings.noisy.tolist(),
+        "gaps": findings.beats.gaps.tolist(),
+        "gaps_s": (findings.beats.gaps / recording.fs).round(6).tolist(),
+        "beats": findings.beats.index.tolist(),
+        "rr": [rr or None for rr in findings.beats.rr.tolist()],
+        "amplitude_mv": findings.beats.amplitude.round(3).tolist(),
+        "noisy": findings.beats.noisy.tolist(),
     }
 
 
 def csv_lines(findings: Findings) -> Iterator[str]:
     """A heading, then a row for each beat."""
-    fs = findings.recording.fs
+    fs, beats = findings.recording.fs, findings.beats
     yield "sample,time_s,rr_s,amplitude_mv,noisy\n"
-    columns = findings.beats, findings.rr, findings.amplitude, findings.noisy
+    columns = beats.index, beats.rr, beats.amplitude, beats.noisy
     for sample, rr, amplitude, noisy in zip(*(c.tolist() for c in columns), strict=True):
         interval = f"{rr / fs:.4f}" if rr else ""
         yield f"{sample},{sample / fs:.4f},{interval},{amplitude:.3f},{noisy:d}\n"
@@ -105,7 +106,7 @@ def _write_annotations(findings: Findings, path: Path) -> None:
     wfdb.wrann(
         "beats",  # wfdb refuses most characters in a name
         "qrs",
-        np.concatenate(([0], findings.beats)),
+        np.concatenate(([0], findings.beats.index)),
         symbol=['"', *"N" * count],
         aux_note=[f"{_SIGNATURE} {FORMAT_VERSION}", *[""] * count],
         fs=findings.recording.fs,

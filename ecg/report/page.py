@@ -6,14 +6,17 @@ import html
 import json
 import string
 from collections.abc import Sequence
+from dataclasses import dataclass
 from importlib import resources
 from typing import Any
 
 import numpy as np
 
-from ..findings import LONGEST_RR, Findings, Indices, clock
+from mamemi.golden import Model
+from mamemi.golden.feed import Feed
+
+from ..findings import Findings, Indices, clock
 from ..panels import CAPTIONS, stage_panels
-from ..scoring import PROTOCOLS, Score
 from .traces import Trace, Traces, pack
 
 MAX_BYTES = 19_000_000
@@ -23,11 +26,32 @@ _STYLES = "vendor/uPlot.min.css", "page.css"
 _NOISY_JOIN_SECONDS = 5  # noisy beats closer than this make one stretch
 
 
-def moments(findings: Findings, score: Score | None, around: Sequence[float]) -> list[float]:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Score:
+    """A comparison with reference beats: its errors' samples, and percentages by their names."""
+
+    false: Indices
+    missed: Indices
+    summary: str
+    figures: dict[str, float]
+
+
+def trace(findings: Findings, feed: Feed, score: Score | None, around: Sequence[float]) -> Traces:
+    """The stages' signals. Only the beats tell which are worth keeping, so the model runs again."""
+    if not all(0 <= at <= findings.seconds for at in around):
+        raise ValueError(f"--around must be from 0 to {findings.seconds:g} seconds")
+    traces = Traces(findings, feed.config.fs, _moments(findings, score, around))
+    for block in feed.run(Model(feed.config), signals=True):
+        if block.start < block.stop:
+            traces.add(block.start, block.results.signals)
+    return traces
+
+
+def _moments(findings: Findings, score: Score | None, around: Sequence[float]) -> list[float]:
     """The seconds that a reader is likeliest to look at closely, in falling order."""
     asked = [at + side * step for step in range(0, 300, 5) for side in (-1, 1) for at in around]
     errors = np.sort(np.r_[score.false, score.missed]) if score else ()
-    events = findings.gaps[:50].ravel(), findings.silences[:50, 0], _noisy(findings)[:50, 0]
+    events = findings.beats.gaps[:50].ravel(), findings.silences[:50, 0], _noisy(findings)[:50, 0]
     samples = np.concatenate((errors, *events))
     return [*asked, 0, 10, 20, *(samples / findings.recording.fs).tolist()]
 
@@ -37,10 +61,13 @@ def render(findings: Findings, traces: Traces, score: Score | None, export_comma
     recording = findings.recording
     panels, shown = _panels(findings, traces)
     errors = (score.false, score.missed) if score else ((), ())
-    rates = np.where(findings.rates >= 60 / LONGEST_RR, findings.rates, 0) * findings.is_ecg
-    spans = findings.gaps, _noisy(findings), findings.silences
+    rates = findings.rates * findings.is_ecg
+    spans = findings.beats.gaps, _noisy(findings), findings.silences
     events = pack(
-        findings.beats, np.rint(10 * rates), *map(np.array, errors), *(s.ravel() for s in spans)
+        findings.beats.index,
+        np.rint(10 * rates),
+        *map(np.array, errors),
+        *(s.ravel() for s in spans),
     )
     data = {"seconds": findings.seconds, "panels": panels, "events": events}
     data |= traces.packed(shown, MAX_BYTES - len(events) - 200_000)
@@ -58,33 +85,24 @@ def render(findings: Findings, traces: Traces, score: Score | None, export_comma
         ),
         warnings="".join(f'<p class="warning">{html.escape(warning)}</p>' for warning in warnings),
         notes="".join(f"<li>{html.escape(note)}</li>" for note in recording.notes),
-        scored=html.escape(describe_score(score)) if score else "",
-        profile=html.escape(findings.profile),
+        scored=html.escape(score.summary) if score else "",
+        profile=html.escape(findings.beats.config.profile),
         export=html.escape(export_command),
     )
 
 
-def describe_score(score: Score) -> str:
-    """A score with its protocol."""
-    return (
-        f"{score.tp:,} of {score.beats:,} reference beats found, {score.fn:,} missed, "
-        f"{score.fp:,} false ({score.protocol} protocol: {PROTOCOLS[score.protocol].summary})"
-    )
-
-
 def _facts(findings: Findings, score: Score | None) -> list[tuple[str, str]]:
-    rate, gaps = findings.heart_rate, len(findings.gaps)
+    rate, gaps = findings.heart_rate, len(findings.beats.gaps)
     facts = [
         ("Heart rate", f"{rate:.1f} bpm" if rate else "unknown"),
         ("Beats", f"{len(findings.beats):,}"),
-        ("In noise", f"{findings.noisy.sum():,}"),
+        ("In noise", f"{findings.beats.noisy.sum():,}"),
         ("Length", clock(findings.seconds)),
         ("Sample rate", f"{findings.recording.fs:g} Hz"),
         ("Gaps", f"{gaps:,} ({clock(findings.gap_seconds)})" if gaps else "none"),
     ]
     if score:
-        figures = {"Se": score.se, "+P": score.ppv, f"DER ({score.protocol})": score.der}
-        facts += [(name, f"{x:.2f} %") for name, x in figures.items() if not np.isnan(x)]
+        facts += [(name, f"{x:.2f} %") for name, x in score.figures.items() if not np.isnan(x)]
     return facts
 
 
@@ -102,7 +120,7 @@ def _panels(findings: Findings, traces: Traces) -> tuple[list[dict[str, Any]], l
 
 def _noisy(findings: Findings) -> Indices:
     """Start and stop of each stretch of beats that were found in noise."""
-    fs, beats = findings.recording.fs, findings.beats[findings.noisy]
+    fs, beats = findings.recording.fs, findings.beats.index[findings.beats.noisy]
     if not len(beats):
         return np.zeros((0, 2), np.int64)
     breaks = np.flatnonzero(np.diff(beats) > _NOISY_JOIN_SECONDS * fs)

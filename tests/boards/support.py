@@ -9,7 +9,7 @@ from mamemi.boards.design import Design
 from mamemi.boards.protocol import FLAGS, HELLO_BYTES, PAD, RESET, Decoder, Hello, find_hello
 from mamemi.flow import tools
 from mamemi.golden import Config, Model
-from mamemi.golden.results import FIELDS
+from mamemi.golden.results import FIELDS, flush_codes
 from tests.support import require
 
 ADC = Config(bits=mcp3208.BITS, gain=mcp3208.GAIN)
@@ -24,7 +24,7 @@ def need_toolchain():
     require(tools.available(*names) and find_spec("amaranth_boards"), "the fpga extra")
 
 
-def make_board(source="serial", config=None, arch="parallel", *, kind=None, **options):
+def make_board(source="serial", config=None, arch="", *, kind=None, **options):
     """By default, the board that `mamemi sim-board` runs."""
     need_simulator()
     config = config or (ADC if source == "adc" else Config())
@@ -70,10 +70,10 @@ def talk(board, data, extra_bytes=20):
 
 def greet(board):
     """Reset a board. Return its hello, a decoder, and the bytes that came after the hello."""
-    heard = talk(board, bytes([PAD, RESET]), HELLO_BYTES + 3)
-    start = find_hello(heard)
-    hello = Hello.unpack(heard[start:])
-    return hello, Decoder(hello), heard[start + HELLO_BYTES :]
+    heard = talk(board, bytes([PAD, RESET]), HELLO_BYTES[board.hello.version] + 3)
+    where = find_hello(heard)
+    hello = Hello.unpack(heard[where])
+    return hello, Decoder(hello), heard[where.stop :]
 
 
 def assert_equals_model(frames, config, codes):
@@ -87,6 +87,6 @@ def assert_equals_model(frames, config, codes):
 
 def model_beats(config, codes, *, tail=True):
     """The R peaks among `codes`, by default with the last sample held to bring them all out."""
-    held = np.pad(codes, (0, config.latency * tail), mode="edge")
+    held = np.concatenate((codes, flush_codes(codes, config))) if tail else codes
     beats = np.flatnonzero(Model(config).process(held).beat) - config.latency
     return beats[beats >= 0].tolist()

@@ -5,8 +5,9 @@ import shutil
 
 from mamemi.boards.bitstream import _shortage, build
 from mamemi.boards.design import Design
-from mamemi.boards.protocol import HELLO_BYTES, RESET, Decoder, Hello, find_hello
+from mamemi.boards.protocol import RESET, Decoder, Hello, find_hello
 from mamemi.flow import tools
+from mamemi.golden import Config
 from mamemi.sim import verilog
 from tests.boards.support import ADC, need_toolchain
 from tests.support import require
@@ -71,10 +72,10 @@ def test_the_icebreakers_netlist_waits_for_its_ram_then_greets_and_reads_the_con
         return [line.split()[1] for line in printed.splitlines() if line.startswith(word)]
 
     heard = bytes.fromhex("".join(said("byte")))
-    start = find_hello(heard)
-    hello = Hello.unpack(heard[start:])
+    where = find_hello(heard)
+    hello = Hello.unpack(heard[where])
     assert hello == design.hello(12_000_000)
-    assert Decoder(hello).feed(heard[start + HELLO_BYTES :])["sample"].tolist() == [0xA53]
+    assert Decoder(hello).feed(heard[where.stop :])["sample"].tolist() == [0xA53]
     assert set(said("request")) == {"11000"} and said("led_n") == ["1"]
     assert int(said("selected")[0]) >= 15 * 12  # microseconds, clocks in each
 
@@ -90,3 +91,18 @@ def test_only_a_shortage_is_taken_for_one():
     assert _shortage(log.format(1200, 17)) == "it needs 17 block RAMs, and there are 16"
     assert "1,270 logic cells could not be placed" in _shortage(log.format(1270, 2))
     assert _shortage(log.format(600, 2)) == _shortage("ERROR: no such pin") == ""
+
+
+def test_the_ulx3s_keeps_its_esp32_from_loading_another_bitstream():
+    need_toolchain()
+    built = build("ulx3s-85f", Design(config=Config(), arch="compact")).path
+    constraints = built.with_suffix(".lpf").read_text()
+    module = json.loads(built.with_suffix(".json").read_bytes())["modules"]["mamemi"]
+    for name, site in (("held_high_0__io", "L2"), ("pulled_up_0__io", "F1")):
+        assert f'LOCATE COMP "{name}" SITE "{site}"' in constraints
+        assert f'"{name}" IO_TYPE=LVCMOS33 PULLMODE=UP' in constraints
+        assert f"'{name}" in built.with_suffix(".tim").read_text()  # nextpnr placed it
+    pin = module["ports"]["held_high_0__io"]["bits"]
+    (pad,) = (c for c in module["cells"].values() if c["connections"].get("O") == pin)
+    assert (pad["connections"]["I"], pad["connections"]["T"]) == (["1"], ["0"])
+    assert module["ports"]["pulled_up_0__io"]["direction"] == "input"

@@ -2,10 +2,10 @@ import pytest
 from amaranth import Fragment
 
 from mamemi.boards import uart
-from mamemi.boards.design import CORE_CLOCKS, Design
+from mamemi.boards.design import Design
 from mamemi.boards.protocol import HELLO_BYTES
 from mamemi.golden import PROFILES, Config
-from mamemi.hdl.compact import CompactCore
+from mamemi.hdl import QRSDetector
 from tests.boards.support import ADC
 
 
@@ -13,7 +13,7 @@ from tests.boards.support import ADC
     ("options", "message"),
     [
         ({"source": "spi"}, "unknown source 'spi': choose serial, adc, demo"),
-        ({"arch": "tiny"}, "unknown arch 'tiny': choose parallel, compact"),
+        ({"arch": "tiny"}, "'tiny'.*parallel, compact"),
         ({"source": "adc"}, "unsigned codes of 12 bits"),
         ({"source": "adc", "config": Config(bits=12, signed=True)}, "unsigned codes of 12 bits"),
         ({"source": "demo", "baud": 9600}, "9600 baud carries 10. samples a second, not 360"),
@@ -34,7 +34,9 @@ def test_a_slow_link_serves_a_host_that_can_wait_and_a_converter_at_115200_baud(
     "facts", [{}, {"fs": 100, "bits": 8, "gain": 10}, {"fs": 1000, "bits": 24}]
 )
 def test_the_link_allows_the_compact_core_time_enough(profile, facts):
-    core = CompactCore(Config(profile=profile, **facts))
+    design = Design(config=Config(profile=profile, **facts), arch="compact")
+    core = QRSDetector(design.config, arch="compact")
     Fragment.get(core, None)
-    assert core.clocks_per_sample <= CORE_CLOCKS["compact"]
-    assert core.startup_clocks <= HELLO_BYTES * uart.BITS_PER_BYTE * uart.divisor(8, 1)
+    assert core.clocks_per_sample <= design.core_clocks
+    hello_bytes = HELLO_BYTES[design.hello(12_000_000).version]
+    assert core.startup_clocks <= hello_bytes * uart.BITS_PER_BYTE * uart.divisor(8, 1)

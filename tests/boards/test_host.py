@@ -1,11 +1,13 @@
 """The host's side, against the simulated board on a faulty cable."""
 
+import errno
 import time
 
 import numpy as np
 import pytest
+import serial
 
-from mamemi.boards import protocol
+from mamemi.boards import host, protocol
 from mamemi.boards.host import Link
 from mamemi.boards.protocol import FRAME, PAD, RESET, SUBMIT, LinkError
 from mamemi.boards.simulated import Cable
@@ -80,7 +82,7 @@ def test_a_spoilt_reset_or_hello_is_asked_for_again(direction):
     [
         (lose, r"nothing answers on .* `mamemi build BOARD --program`"),
         (flip(0x11), "no mamemi board answers on .* at 1000000 baud"),
-        (lambda data: data.replace(b"QRS\x01", b"QRS\x02"), "speaks protocol version 2"),
+        (lambda data: data.replace(b"QRS\x01", b"QRS\x03"), "speaks protocol version 3"),
     ],
 )
 def test_something_else_on_the_port(change, message):
@@ -115,3 +117,36 @@ def test_realtime_never_runs_ahead_of_the_clock():
             frames += list(part)
             assert len(frames) - 1 <= 360 * (time.monotonic() - start)
     assert_equals_model(np.array(frames), Config(), codes)
+
+
+@pytest.mark.parametrize(
+    ("cause", "quoted", "message"),
+    [
+        (PermissionError(13, "Access is denied."), True, "COM4 is in use"),
+        (FileNotFoundError(2, "The system cannot find the file specified."), True, "no port COM4"),
+        (OSError(errno.EBUSY, "Resource busy"), False, "COM4 is in use"),
+        (PermissionError(13, "Permission denied"), False, "no permission"),
+    ],
+)
+def test_pyserials_errors_on_each_system(cause, quoted, message, monkeypatch):
+    """serialwin32.py quotes the system's error, and serialposix.py raises from it."""
+
+    def refuse(port, *_, **__):
+        error = serial.SerialException(f"could not open port {port!r}: {cause!r}")
+        error.__context__ = None if quoted else cause
+        raise error
+
+    monkeypatch.setattr(serial, "Serial", refuse)
+    with pytest.raises(LinkError, match=message):
+        Link("COM4")
+
+
+def test_no_more_answers_are_due_than_the_systems_buffer_holds(monkeypatch):
+    monkeypatch.setattr(host, "_WINDOW_BYTES", 960)
+    codes = real_codes(Config(), 2)
+    with Cable(make_board()) as cable, Link(cable.port) as link:
+        frames = link.play(codes)
+        taken = len(next(frames))
+        time.sleep(0.3)  # a host that is busy
+        assert link._port.in_waiting <= 960
+        assert taken + sum(map(len, frames)) == len(codes)

@@ -14,6 +14,7 @@ from mamemi.golden import PROFILES, Config
 from mamemi.hdl import ARCHITECTURES
 
 HELLO = Design(config=Config(profile="paper")).hello(12_000_000)
+FAST = Design(config=Config(max_rate=312.5)).hello(12_000_000)
 
 
 def wire(payloads):
@@ -56,12 +57,20 @@ def test_every_profile_and_architecture_has_a_number():
 def test_a_hello_gives_the_exact_config_whatever_came_before(before, **facts):
     hello = Design(config=Config(**facts), source="demo").hello(25_000_000)
     data = before + protocol.MAGIC + b"\x01" + hello.pack() + crc(hello.pack())
-    assert Hello.unpack(data[find_hello(data) :]) == hello
+    assert Hello.unpack(data[find_hello(data)]) == hello
     assert find_hello(data[:-1]) is None
 
 
-def test_a_damaged_hello_is_not_found():
-    message = HELLO.pack() + crc(HELLO.pack())
+def test_only_a_design_that_needs_version_2_speaks_it():
+    message = FAST.pack() + crc(FAST.pack())
+    assert (HELLO.pack()[4], message[4], len(message)) == (1, 2, 44)
+    assert struct.unpack_from("<dI", message, 30) == (312.5, 0)
+    assert Hello.unpack(message[find_hello(message + b"frames")]) == FAST
+
+
+@pytest.mark.parametrize("hello", [HELLO, FAST], ids=["1", "2"])
+def test_a_damaged_hello_is_not_found(hello):
+    message = hello.pack() + crc(hello.pack())
     for index in range(1, len(message)):
         damaged = bytearray(message)
         damaged[index] ^= 4

@@ -39,6 +39,7 @@ def test_every_board_builds_and_meets_timing(mamemi, board, tmp_path):
     preamble = b"\x7e\xaa\x99\x7e" if board.startswith("ice") else b"\xff\xff\xbd\xb3"
     assert preamble in Path(report["bitstream"]).read_bytes()[:100]
     assert ("USB serial adapter" in err) == (board == "ecp5-evn")
+    assert ("clips at ±1.5 mV" in err) == (report["source"] == "adc")
 
 
 def test_a_design_that_does_not_fit_names_one_that_does(mamemi, tmp_path):

@@ -12,8 +12,8 @@ import pytest
 import wfdb
 
 from mamemi.ecg import outputs
-from mamemi.ecg.scoring import score
 from mamemi.ecg.synthetic import synthetic_ecg
+from mamemi.evaluation.scoring import score
 from mamemi.golden import PROFILES
 from tests.cli.records import write_record
 from tests.support import require

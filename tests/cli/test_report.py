@@ -11,6 +11,7 @@ from mamemi.cli.report import export_command
 from mamemi.ecg import Recording
 from mamemi.ecg.readers.source import Adc
 from mamemi.ecg.report import page as report_page
+from mamemi.ecg.sizing import core_for
 from mamemi.ecg.synthetic import synthetic_ecg
 from mamemi.golden import PROFILES, Config, Model
 from tests.cli.records import write_record
@@ -202,7 +203,7 @@ def test_the_export_flags_are_the_records(mamemi, tmp_path):
 @pytest.mark.parametrize("profile", PROFILES)
 def test_the_export_flags_make_a_core(adc, profile):
     recording = Recording(signal=np.zeros(1, np.float32), fs=512.4, name="", adc=adc)
-    words = shlex.split(export_command(recording, Config(profile=profile, fs=512.4)))
+    words = shlex.split(export_command(core_for(recording, Config(profile=profile, fs=512.4))))
     fs, bits, gain = (float(words[words.index(f"--{flag}") + 1]) for flag in ("fs", "bits", "gain"))
     assert Config(profile=profile, fs=fs, bits=int(bits), gain=gain).fs == 512.4
 

@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 from mamemi.boards.simulated import Cable
-from mamemi.ecg.databases import load_record
-from mamemi.ecg.scoring import score
+from mamemi.ecg.synthetic import synthetic_ecg
+from mamemi.evaluation.databases import load_record
+from mamemi.evaluation.scoring import score
 from mamemi.golden import Config
 from mamemi.golden.millivolts import to_codes
 from tests.boards.support import ADC, FaultyBoard, flip, make_board, model_beats, need_simulator
@@ -186,3 +187,18 @@ def test_refusals_leave_no_file(mamemi, tmp_path, monkeypatch, recording):
             assert message in mamemi("stream", "--port", *arguments, fails=True)
     assert "add --source adc" in mamemi("sim-board", recording[0], fails=True)
     assert [path.name for path in tmp_path.iterdir()] == ["ecg.npy"]
+
+
+def test_a_board_reports_its_max_rate_and_its_capture_opens(mamemi, tmp_path):
+    ecg = synthetic_ecg(12, 180, rate=150, qrs_height=2.5)  # played at 360 Hz: 300 a minute
+    np.save(tmp_path / "fast.npy", ecg.signal)
+    flags = [tmp_path / "fast.npy", "--recording-fs", 360, "--unit", "mV", "--max-rate", 350]
+    with sim_board("--source", "adc", "--fast", *flags) as port:
+        status, out, err = stream(port, "--seconds", 5, "--json", "-o", tmp_path / "a.csv")
+    report = json.loads(out)
+    assert (status, report["config"]["max_rate"], report["config"]["weights"]) == (0, 350, None)
+    assert report["mean_bpm"] == pytest.approx(300, rel=0.03)
+    assert "up to 350 beats a minute" in err and "converter's range of ±1.5 mV" in err
+    assert " gain=1365 max_rate=350\n" in (tmp_path / "a.csv").read_text()
+    detected = json.loads(mamemi("detect", tmp_path / "a.csv", "--json", "--max-rate", 350)[0])
+    assert (detected["fs"], detected["heart_rate"]) == (360, pytest.approx(300, rel=0.03))

@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 from scipy.signal import butter, sosfilt, square
 
-from mamemi.cli.detect import assess
 from mamemi.ecg import Recording
-from mamemi.ecg.findings import clock
+from mamemi.ecg.findings import Findings, clock, span
 from mamemi.ecg.synthetic import synthetic_ecg
 from mamemi.golden import PROFILES
 from mamemi.golden.config import DEFAULT_PROFILE
@@ -18,7 +17,7 @@ NOISE = np.random.default_rng(0).normal(size=len(T))
 
 def findings_of(signal, profile=DEFAULT_PROFILE):
     recording = Recording(signal=signal.astype(np.float32), fs=FS, name="test")
-    return assess(recording, find_beats(signal, FS, profile=profile))
+    return Findings(recording, find_beats(signal, FS, profile=profile))
 
 
 def band(low, high):
@@ -75,3 +74,14 @@ def test_lost_signal_does_not_slow_the_heart_rate(filler, silent):
 
 def test_clock():
     assert [clock(s) for s in (0.0278, 8, 599.6, 86400)] == ["0.028 s", "8 s", "10:00", "24:00:00"]
+
+
+def test_a_short_span_shows_its_length():
+    spans = [span(*ends) for ends in ((8, 10), (451, 451.012), (451, 453.5), (451, 470), (0, 1e-4))]
+    assert spans == [
+        "8 s to 10 s",
+        "12 ms at 07:31",
+        "2.5 s at 07:31",
+        "07:31 to 07:50",
+        "0.1 ms at 0 s",
+    ]
