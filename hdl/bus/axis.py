@@ -1,6 +1,6 @@
 """The core behind AXI4-Stream: samples in, time-stamped beats out."""
 
-from amaranth import Module, Mux, Signal
+from amaranth import Module, Mux, ResetSignal, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -24,7 +24,8 @@ BEAT = data.StructLayout(
 class AxisDetector(wiring.Component):  # type: ignore[misc]
     """Gives one transfer for each beat, and none for the samples between.
 
-    It adds no latency and no buffer: while a beat is not taken, the core stalls.
+    It adds no latency. While a beat is not taken, the core stalls. One sample can wait in a
+    register, so that `s_axis_tready` does not depend combinationally on `m_axis_tready`.
 
     Parameters
     ----------
@@ -71,10 +72,8 @@ class AxisDetector(wiring.Component):  # type: ignore[misc]
         peak_time = Signal(32, init=-core.config.latency % (1 << 32))
         channel = Signal(range(self._channels))
 
+        self._feed(m)
         m.d.comb += [
-            core.sample.payload.eq(self.s_axis_tdata[: core.config.bits]),
-            core.sample.valid.eq(self.s_axis_tvalid),
-            self.s_axis_tready.eq(core.sample.ready),
             beat.time.eq(peak_time),
             beat.rr.eq(result.rr),
             beat.amplitude.eq(result.amplitude),
@@ -100,3 +99,17 @@ class AxisDetector(wiring.Component):  # type: ignore[misc]
                         self.lost[index].eq(result.lost),
                     ]
         return m
+
+    def _feed(self, m: Module) -> None:
+        """A sample goes straight to the core, or waits in `spare` if the core is not ready."""
+        sample = self._core.sample
+        code = self.s_axis_tdata[: len(sample.payload)]
+        spare, waiting = Signal(len(code), reset_less=True), Signal()
+        with m.If(~waiting & self.s_axis_tvalid):
+            m.d.sync += spare.eq(code)
+        m.d.sync += waiting.eq(sample.valid & ~sample.ready)
+        m.d.comb += [
+            sample.payload.eq(Mux(waiting, spare, code)),
+            sample.valid.eq(waiting | self.s_axis_tvalid),
+            self.s_axis_tready.eq(~waiting & ~ResetSignal(allow_reset_less=True)),
+        ]

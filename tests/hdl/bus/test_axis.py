@@ -29,12 +29,32 @@ def test_a_code_is_the_low_bits_of_whole_bytes(bits, width):
     assert (len(dut.s_axis_tdata), len(dut.m_axis_tdata)) == (width, 128)
 
     async def bench(ctx, domain):
+        ctx.set(dut.s_axis_tdata, (0xA5 << bits | 1 << bits - 1 | 5) % (1 << width))
         for level in (0, 1):
-            ctx.set(dut.s_axis_tdata, (0xA5 << bits | 1 << bits - 1 | 5) % (1 << width))
             ctx.set(dut.s_axis_tvalid, level)
-            ctx.set(core.sample.ready, 1 - level)
             assert ctx.get(core.sample.payload) == core.config.code_min + 5
-            assert (ctx.get(core.sample.valid), ctx.get(dut.s_axis_tready)) == (level, 1 - level)
+            assert ctx.get(core.sample.valid) == level
+
+    simulate(dut, bench)
+
+
+def test_samples_pass_in_order_and_at_full_speed():
+    core = Puppet(Config())
+    dut, rng = AxisDetector(core), random.Random(0)
+
+    async def bench(ctx, domain):
+        sent, received, stalled = [], [], False
+        for code in range(300):
+            ctx.set(dut.s_axis_tdata, code)
+            ctx.set(dut.s_axis_tvalid, valid := rng.random() < 0.7)
+            ctx.set(core.sample.ready, ready := rng.random() < 0.6)
+            assert ctx.get(dut.s_axis_tready) == (not stalled)
+            sent += [code] * (valid and not stalled)
+            offered = ctx.get(core.sample.valid)
+            received += [ctx.get(core.sample.payload)] * (offered and ready)
+            stalled = offered and not ready
+            assert received == sent[: len(sent) - stalled]
+            await ctx.tick()
 
     simulate(dut, bench)
 

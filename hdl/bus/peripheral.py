@@ -1,0 +1,199 @@
+# amaranth: UnusedElaboratable=no
+"""The peripheral that every bus adapter shares."""
+
+from collections.abc import Iterator, Mapping
+from numbers import Integral
+from typing import Any, ClassVar
+
+from amaranth import Cat, Module, Mux, ResetInserter, Signal, Value
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..detector import QRSDetector
+from ..ports import sample_shape
+from .bank import Bank
+from .crossing import synchronised
+from .fifo import Fifo
+from .intake import Intake
+from .port import SamplePort
+from .registers import REGISTERS, built_registers
+from .supervisor import Supervisor
+
+FIFO_DEPTH, MAX_FIFO_DEPTH = 16, 256
+MAX_DECIMATE = 256
+
+
+class Peripheral(wiring.Component):  # type: ignore[misc]
+    """The core with registers, a FIFO of beats and an interrupt. Each bus has a subclass.
+
+    Reading never stalls the core: a beat that finds the FIFO full is dropped, and flagged. No
+    combinational path joins the bus, the sample port and the other pins.
+
+    Parameters
+    ----------
+    core : QRSDetector
+        Of any profile and architecture, with any number of channels.
+    fifo_depth : int
+        The beats that the FIFO holds, 1 to 256.
+    decimate : int
+        The ADC samples that are averaged for each of the core's: a power of two, up to 256.
+    sample_clock : bool
+        Whether `sample` runs on a clock of its own, `sample_clk`.
+
+    Attributes
+    ----------
+    sample : In(stream.Signature)
+        ADC codes. A sample that is withdrawn before it is taken counts as dropped.
+    lead_off : In(1)
+        An electrode is off. It may change at any time.
+    irq : Out(1)
+        High while an enabled event is set.
+    beat, trigger : Out(1)
+        High for one clock when a beat is reported, and where a candidate first appears.
+    registers : tuple of Register
+        The register map, with this design's constants and widths.
+
+    Raises
+    ------
+    ValueError
+        If no peripheral has these parameters.
+    """
+
+    BUS_PORTS: ClassVar[Mapping[str, Any]] = {}
+
+    def __init__(
+        self,
+        core: QRSDetector,
+        *,
+        fifo_depth: int = FIFO_DEPTH,
+        decimate: int = 1,
+        sample_clock: bool = False,
+    ) -> None:
+        self._MustUse__used = True  # a refused peripheral must not also warn that it was never used
+        check_options(fifo_depth, decimate)
+        self._core, self._sample_clock = core, sample_clock
+        self._fifo_depth, self._decimate = int(fifo_depth), int(decimate)
+        self.registers = built_registers(
+            core.config,
+            channels=core.channels,
+            fifo_depth=self._fifo_depth,
+            decimate=self._decimate,
+        )
+        super().__init__(
+            {
+                **self.BUS_PORTS,
+                **({"sample_clk": In(1)} if sample_clock else {}),
+                "sample": In(stream.Signature(sample_shape(core.config))),
+                "lead_off": In(1),
+                "irq": Out(1),
+                "beat": Out(1),
+                "trigger": Out(1),
+            }
+        )
+        self._MustUse__used = False
+
+    def pins(self) -> Iterator[tuple[str, bool, Value]]:
+        """Each port as Verilog has it: its name, whether it is an input, and its signal."""
+        for path, member, value in self.signature.flatten(self):
+            yield "_".join(path).replace("payload", "data"), member.flow is In, value
+
+    def adapt(self, m: Module, bus: Any) -> None:
+        """Drive `bus`, a `REGISTER_BUS`, from the ports in `BUS_PORTS`."""
+        raise NotImplementedError("choose a subclass, such as ApbPeripheral")
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        core, shape = self._core, self.sample.payload.shape()
+        port = SamplePort(shape, channels=core.channels, own_clock=self._sample_clock)
+        intake = Intake(shape, channels=core.channels, decimate=self._decimate)
+        supervisor = Supervisor(core)
+        fifo = Fifo(supervisor.layout, self._fifo_depth)
+        bank = Bank(self.registers)
+
+        # The soft reset spares the adapter, which has a transfer to finish, and the port, which
+        # must go on counting the ADC's leads.
+        soft_reset = Signal()
+        m.d.sync += soft_reset.eq(bank.command_reset)
+        m.submodules.port = port
+        parts = {"intake": intake, "supervisor": supervisor, "fifo": fifo, "bank": bank}
+        for name, part in parts.items():
+            m.submodules[name] = ResetInserter(soft_reset)(part)
+
+        self.adapt(m, bank.bus)
+        self._samples(m, port, intake, bank)
+        wiring.connect(m, intake.o, supervisor.sample)
+        self._beats(m, supervisor, fifo, bank)
+        self._events(m, supervisor, bank, soft_reset)
+        return m
+
+    def _samples(self, m: Module, port: SamplePort, intake: Intake, bank: Bank) -> None:
+        software = bank.control_software
+        wiring.connect(m, wiring.flipped(self.sample), port.i)
+        if self._sample_clock:
+            m.d.comb += port.clock.eq(self.sample_clk)
+        refused = bank.sample_torn | bank.sample_written & ~(software & intake.i.ready)
+        m.d.comb += [
+            intake.i.payload.eq(Mux(software, bank.sample_code, port.o.payload.as_unsigned())),
+            intake.i.valid.eq(Mux(software, bank.sample_written, port.o.valid)),
+            intake.lead.eq(Mux(software, getattr(bank, "sample_lead", 0), port.lead)),
+            port.o.ready.eq(software | intake.i.ready),
+            bank.status_ready.eq(intake.i.ready),
+            bank.set_events_sample_dropped.eq(
+                refused | port.dropped & ~software | intake.out_of_turn
+            ),
+        ]
+
+    def _beats(self, m: Module, supervisor: Supervisor, fifo: Fifo, bank: Bank) -> None:
+        oldest = fifo.o.payload
+        m.d.comb += [
+            fifo.i.payload.eq(supervisor.beat),
+            fifo.i.valid.eq(supervisor.found),
+            fifo.o.ready.eq(bank.command_pop),
+            bank.beat_valid.eq(fifo.o.valid),
+            bank.beat_rr.eq(oldest.rr),
+            bank.beat_noisy.eq(oldest.noisy),
+            bank.time_sample.eq(oldest.time),
+            bank.amplitude_codes.eq(oldest.amplitude),
+            bank.status_level.eq(fifo.level),
+            bank.events_beat.eq(fifo.level.any()),
+            bank.events_level.eq(fifo.level > getattr(bank, "control_watermark", 0)),
+            bank.set_events_beat_dropped.eq(fifo.i.valid & ~fifo.i.ready),
+        ]
+        if self._core.channels > 1:
+            m.d.comb += bank.beat_lead.eq(oldest.lead)
+        m.d.sync += [self.beat.eq(supervisor.found), self.trigger.eq(supervisor.trigger)]
+
+    def _events(self, m: Module, supervisor: Supervisor, bank: Bank, soft_reset: Value) -> None:
+        is_off, was_off = Signal(), Signal()
+        m.d.sync += was_off.eq(is_off & ~soft_reset)
+        m.d.comb += [
+            is_off.eq(synchronised(m, self.lead_off, name="lead_off") | bank.control_lead_off),
+            supervisor.lead_off.eq(is_off),
+            bank.status_lead_off.eq(is_off),
+            bank.set_events_lead_off.eq(is_off != was_off),
+            bank.status_lost.eq(supervisor.lost),
+            bank.set_events_lost.eq(supervisor.lost_changes),
+        ]
+        (events,) = (register.fields for register in REGISTERS if register.name == "EVENTS")
+        raised = (
+            getattr(bank, f"events_{event.name}") & getattr(bank, f"enable_{event.name}")
+            for event in events
+        )
+        m.d.sync += self.irq.eq(Cat(raised).any())
+
+
+def check_options(fifo_depth: int, decimate: int) -> None:
+    """Raise `ValueError` unless a peripheral can have this FIFO and this decimator."""
+
+    def within(number: object, most: int) -> bool:
+        return isinstance(number, Integral) and number is not True and 1 <= int(number) <= most
+
+    if not within(fifo_depth, MAX_FIFO_DEPTH):
+        raise ValueError(
+            f"the FIFO's depth must be a whole number from 1 to {MAX_FIFO_DEPTH}, "
+            f"not {fifo_depth!r}"
+        )
+    if not within(decimate, MAX_DECIMATE) or decimate & decimate - 1:
+        raise ValueError(
+            f"decimate must be a power of two from 1 to {MAX_DECIMATE}, not {decimate!r}"
+        )
