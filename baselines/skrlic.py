@@ -7,7 +7,7 @@ a refractory period and a T-wave rule. The filters here are centred, which remov
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mamemi.golden._jit import jit
+from mamemi.golden.jit import jit
 
 from ._signal import Floats, Indices, average, checked, fir, summits
 

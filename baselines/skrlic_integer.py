@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mamemi.golden import Config, Results
-from mamemi.golden._jit import jit
 from mamemi.golden.config import MAX_FS
+from mamemi.golden.jit import jit
 from mamemi.golden.millivolts import to_codes
 from mamemi.golden.results import blank_results, check_codes
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 from scipy.signal import butter, sosfilt
 
-from mamemi.golden._jit import jit
+from mamemi.golden.jit import jit
 
 from ._signal import ROUNDING, Floats, Indices, at_rate, average, checked, fir
 

@@ -1,3 +1,0 @@
-from .jit import jit
-
-__all__ = ["jit"]
