@@ -27,7 +27,7 @@ def measure(profile: str, **options: Any) -> dict[str, Any]:
 
 def main() -> None:
     cores = {f"`{profile}`": (profile, "bram") for profile in PROFILES}
-    cores |= {f"`{p}`, `--delay-line ff`": (p, "ff") for p in PROFILES if Config(profile=p).beta}
+    cores |= {f"`{p}`, `--delay-line ff`": (p, "ff") for p in PROFILES if "triangle" in Config(profile=p).stages}
     for target in ("ice40", "ecp5"):
         totals = {
             name: measure(profile, target=target, delay_line=line)["total"]

@@ -1,9 +1,8 @@
 """`mamemi export`: Verilog, alone or in a hand-over folder."""
 
 import json
-import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -12,17 +11,12 @@ from mamemi.golden.config import Config
 from . import options
 from .recording import INPUT_HELP, Channel, Unit, load, printable, tell
 
-if TYPE_CHECKING:
-    from mamemi.ecg.readers import Recording
-
-_SYNTHETIC_SECONDS = 20
-
 
 def _flag(name: str, text: str, panel: str, metavar: str | None = None) -> Any:
     return typer.Option(name, help=text, metavar=metavar, rich_help_panel=panel)
 
 
-_STYLE, _FOLDER = "Verilog", "Hand-over folder"
+_STYLE, _BUS, _FOLDER = "Verilog", "Bus peripheral", "Hand-over folder and Tiny Tapeout"
 
 
 def export(
@@ -30,7 +24,7 @@ def export(
         Path | None, typer.Option("-o", "--output", metavar="FILE.v", help="The file to write.")
     ] = None,
     profile: options.Profile = options.DEFAULT.profile,
-    arch: options.Arch = "parallel",
+    arch: options.Arch = None,
     channels: options.Channels = 1,
     fs: Annotated[
         float | None,
@@ -39,9 +33,14 @@ def export(
     bits: options.Bits = options.DEFAULT.bits,
     signed: options.Signed = False,
     gain: options.Gain = options.DEFAULT.gain,
+    max_rate: options.MaxRate = None,
+    weights: options.Weights = None,
     delay_line: Annotated[
-        str, typer.Option("--delay-line", help="bram (a memory) or ff; for parallel only.")
-    ] = "bram",
+        str | None,
+        typer.Option(
+            "--delay-line", help="bram (a memory), or ff, the default with --clock-gating."
+        ),
+    ] = None,
     name: Annotated[
         str, _flag("--name", "Of the top module. It prefixes the others.", _STYLE)
     ] = "mamemi",
@@ -49,12 +48,43 @@ def export(
         str, _flag("--reset", "sync-high, sync-low, async-high or async-low.", _STYLE)
     ] = "sync-high",
     asic: Annotated[bool, _flag("--asic", "Leave out all initial values.", _STYLE)] = False,
+    clock_gating: Annotated[
+        bool, _flag("--clock-gating", "Stop each register's clock while it holds.", _STYLE)
+    ] = False,
     interface: Annotated[
-        str, _flag("--interface", "stream (a result per sample) or axis (AXI4-Stream).", _STYLE)
+        str,
+        _flag(
+            "--interface",
+            "stream (a result per sample), axis (AXI4-Stream), apb, axi-lite, wishbone or spi.",
+            _STYLE,
+        ),
     ] = "stream",
+    fifo_depth: Annotated[
+        int | None, _flag("--fifo-depth", "Beats that it holds, 1 to 256. By default 16.", _BUS)
+    ] = None,
+    decimate: Annotated[
+        int,
+        _flag(
+            "--decimate",
+            "Average N ADC samples (a power of two) for each of the core's, whose rate is --fs.",
+            _BUS,
+            "N",
+        ),
+    ] = 1,
+    sample_clock: Annotated[
+        bool, _flag("--sample-clock", "Give the sample port a clock of its own.", _BUS)
+    ] = False,
     handover: Annotated[
         Path | None,
         _flag("--handover", "Write Verilog, SDC, a FuseSoC core and a test bench.", _FOLDER, "DIR"),
+    ] = None,
+    tiny_tapeout: Annotated[
+        Path | None,
+        _flag("--tiny-tapeout", "Write a project for Tiny Tapeout's template.", _FOLDER, "DIR"),
+    ] = None,
+    liberty: Annotated[
+        Path | None,
+        _flag("--liberty", "sky130's cells, to measure a Tiny Tapeout project.", _FOLDER, "FILE"),
     ] = None,
     clock_mhz: Annotated[
         float | None, _flag("--clock-mhz", "The clock in the SDC. By default 10.", _FOLDER)
@@ -64,104 +94,88 @@ def export(
     ] = None,
     seconds: Annotated[
         float | None,
-        _flag("--seconds", "Of ECG. By default all of --recording, or 20 synthetic.", _FOLDER),
+        _flag("--seconds", "Of the vectors. By default the whole signal.", _FOLDER),
     ] = None,
     channel: Channel = None,
     unit: Unit = None,
     as_json: options.Json = False,
 ) -> None:
     """Write the core as Verilog-2005, alone or with constraints and a test bench."""
+    from mamemi.ecg.folders import write_files
+    from mamemi.ecg.stimulus import bench_codes
     from mamemi.flow.export import Export
     from mamemi.flow.handover import CLOCK_MHZ, handover_files
+    from mamemi.sim.vectors import model_vectors, untested
 
-    if output is None and handover is None:
-        raise ValueError("say where to write: give -o FILE.v, --handover DIR or both")
-    _needs("--handover DIR", handover, clock_mhz=clock_mhz, recording=recording, seconds=seconds)
-    _needs("--recording", recording, channel=channel, unit=unit)
+    folder = handover or tiny_tapeout
+    if output is None and folder is None:
+        raise ValueError("say where to write: give -o FILE.v, --handover DIR or --tiny-tapeout DIR")
+    needs("--handover DIR", folder, clock_mhz=clock_mhz, recording=recording, seconds=seconds)
+    needs("--tiny-tapeout DIR", tiny_tapeout, liberty=liberty)
+    needs("--recording", recording, channel=channel, unit=unit)
     source = None if recording is None else load(recording, fs=fs, channel=channel, unit=unit)
     if fs is None:
         fs = source.fs if source else options.DEFAULT.fs
+    adc: dict[str, Any] = {"fs": fs, "bits": bits, "signed": signed, "gain": gain}
+    config = Config(profile=profile, **adc, max_rate=max_rate, weights=weights)
+    only_tapeout = output is None and handover is None
+    depth: dict[str, Any] = {} if fifo_depth is None else {"fifo_depth": fifo_depth}
     design = Export(
-        config=Config(profile=profile, fs=fs, bits=bits, signed=signed, gain=gain),
+        config=config,
         arch=arch,
         channels=channels,
         delay_line=delay_line,
         name=name,
         reset=reset,
         asic=asic,
-        interface=interface,
+        interface="spi" if only_tapeout and interface == "stream" else interface,
+        clock_gating=clock_gating,
+        **depth,
+        decimate=decimate,
+        sample_clock=sample_clock,
     )
-    verilog = design.verilog()
-    texts = {} if output is None else {output: verilog}
-    if handover is not None:
-        vectors = _vectors(design.config, source, seconds, channels)
-        clock = CLOCK_MHZ if clock_mhz is None else clock_mhz
-        for file, text in handover_files(design, vectors, clock_mhz=clock).items():
-            if output and output.resolve() == (handover / file).resolve() and text != verilog:
-                raise ValueError(f"{output} is a file of the hand-over folder: choose another -o")
-            texts[handover / file] = text
-    _write(texts, handover, protect=source.files if source else ())
+    ports = [dict(zip(_PORT_KEYS, row, strict=True)) for row in design.port_table()]
+    report = {"format_version": 1, "module": name, "latency": config.latency, "ports": ports}
+    report["lowest_clock_mhz"] = design.lowest_clock_hz / 1e6
+    summary = (
+        f"Module {name}: {profile}, {design.arch}, latency {config.latency} samples, "
+        f"lowest clock {design.lowest_clock_hz:,.0f} Hz."
+    )
 
-    latency = design.config.latency
+    folders = {}
+    if folder is not None:
+        codes = bench_codes(config, source, seconds)
+        vectors = model_vectors(config, codes, channels=channels).tolist()
+    if handover is not None:
+        clock = CLOCK_MHZ if clock_mhz is None else clock_mhz
+        folders[handover] = handover_files(design, vectors, clock_mhz=clock)
+    if tiny_tapeout is not None:
+        from mamemi.flow.tiny_tapeout import tiny_tapeout as make_project
+
+        project = make_project(
+            design, vectors, clock_mhz=clock_mhz, liberty=liberty, fifo_depth=fifo_depth
+        )
+        folders[tiny_tapeout] = folders.get(tiny_tapeout, {}) | project.files
+        report["tiny_tapeout"] = project.facts
+        summary = project.summary if only_tapeout else f"{summary}\n{project.summary}"
+    inputs = [*(source.files if source else ()), *filter(None, (weights, liberty))]
+    written = write_files({output: design.verilog()} if output else {}, folders, protect=inputs)
+
+    if folder is not None and (idle := untested(config, vectors)):
+        tell(_LITTLE if "beat" in idle else _PARTLY.format(" or ".join(idle)))
     if as_json:
-        ports = [dict(zip(_PORT_KEYS, row, strict=True)) for row in design.port_table()]
-        files = [str(path) for path in texts]
-        report = {
-            "format_version": 1,
-            "module": name,
-            "latency": latency,
-            "ports": ports,
-            "files": files,
-        }
-        print(json.dumps(report, indent=2))
+        print(json.dumps(report | {"files": [str(path) for path in written]}, indent=2))
     else:
-        print(f"Module {name}: {profile}, {arch}, latency {latency} samples. Wrote:")
-        print("\n".join(f"  {printable(str(path))}" for path in texts))
+        print(f"{summary} Wrote:", *(f"  {printable(str(path))}" for path in written), sep="\n")
 
 
 _PORT_KEYS = ("name", "direction", "bits")
+_LITTLE = "warning: the model finds no beat in these vectors, so they test little"
+_PARTLY = "note: these vectors never raise {}, so the bench cannot check that. The default ones do."
 
 
-def _needs(flag: str, given: object, **dependents: object) -> None:
+def needs(flag: str, given: object, **dependents: object) -> None:
+    """Refuse flags that mean nothing without another."""
     for name, value in dependents.items():
         if given is None and value is not None:
             raise ValueError(f"--{name.replace('_', '-')} does nothing without {flag}: add that")
-
-
-def _vectors(
-    config: Config, source: "Recording | None", seconds: float | None, channels: int
-) -> list[list[int]]:
-    from mamemi.ecg.synthetic import synthetic_ecg
-    from mamemi.golden.millivolts import to_codes
-    from mamemi.sim.vectors import model_vectors
-
-    if seconds is not None and not (math.isfinite(seconds) and 1 <= seconds <= 86_400):
-        raise ValueError(f"--seconds must be from 1 to 86400, not {seconds:g}")
-    signal: Any
-    if source is None:
-        length = seconds or _SYNTHETIC_SECONDS
-        signal = synthetic_ecg(length, config.fs, ectopic=0.2, wander=0.3, noise=0.05).signal
-    else:
-        signal = source.signal[: None if seconds is None else round(seconds * config.fs)]
-    vectors = model_vectors(config, to_codes(signal, config), channels=channels)
-    if not vectors[:, 1].any():
-        tell("warning: the model finds no beat in these vectors, so they test little")
-    rows: list[list[int]] = vectors.tolist()
-    return rows
-
-
-def _write(texts: dict[Path, str], folder: Path | None, *, protect: Any) -> None:
-    """Write all the files, or none."""
-    from contextlib import ExitStack
-
-    from mamemi.ecg.files import atomic_path, check_output
-
-    if folder is not None:
-        if folder.exists() and not folder.is_dir():
-            raise ValueError(f"{folder} is a file: give --handover a folder")
-        for path in (path for path in texts if path.parent != folder):
-            check_output(path, protect=protect)
-        folder.mkdir(parents=True, exist_ok=True)
-    with ExitStack() as stack:
-        for path, text in texts.items():
-            stack.enter_context(atomic_path(path, protect=protect)).write_bytes(text.encode())

@@ -1,8 +1,13 @@
+# amaranth: UnusedElaboratable=no
 """The core as one Verilog-2005 file."""
 
+import math
+import os
+import re
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
@@ -10,11 +15,15 @@ from amaranth import Fragment, Value
 
 from mamemi.golden.config import Config
 from mamemi.hdl import QRSDetector
+from mamemi.hdl.bus import BUSES
 from mamemi.hdl.bus.axis import FORMAT_VERSION, AxisDetector
+from mamemi.hdl.bus.peripheral import FIFO_DEPTH
+from mamemi.hdl.detector import choose_arch
 
 from .verilog import Style, check_identifier, convert
 
-INTERFACES = ("stream", "axis")
+INTERFACES = ("stream", "axis", *BUSES)
+_PERIPHERAL_DEFAULTS = {"fifo_depth": FIFO_DEPTH, "decimate": 1, "sample_clock": False}
 
 
 class Port(NamedTuple):
@@ -30,34 +39,72 @@ class Export:
     """Everything that decides the exported file. The parameters are those of `export_verilog`."""
 
     config: Config = field(default_factory=Config)
-    arch: str = "parallel"
+    arch: str | None = None
     channels: int = 1
-    delay_line: str = "bram"
+    delay_line: str | None = None
     name: str = "mamemi"
     reset: str = "sync-high"
     asic: bool = False
     interface: str = "stream"
+    clock_gating: bool = False
+    fifo_depth: int = FIFO_DEPTH
+    decimate: int = 1
+    sample_clock: bool = False
 
     def __post_init__(self) -> None:
         if self.interface not in INTERFACES:
             raise ValueError(
                 f"unknown interface {self.interface!r}: choose {', '.join(INTERFACES)}"
             )
+        for option, default in _PERIPHERAL_DEFAULTS.items():
+            if getattr(self, option) != default and self.interface not in BUSES:
+                raise ValueError(
+                    f"--{option.replace('_', '-')} is for a bus peripheral: leave it out, or "
+                    f"choose --interface {', '.join(BUSES)}"
+                )
         check_identifier(self.name)
-        if self.name in (self.style.reset_port, *_MEANINGS):
+        if self.name in (self.style.reset_port, *self._meanings):
             raise ValueError(f"{self.name!r} is the name of a port: choose another module name")
+        object.__setattr__(self, "arch", choose_arch(self.config, self.arch))
+        if self.delay_line is None:
+            # Behind one gate, a shift register is smaller than a RAM that is made of flip-flops.
+            shifts = self.clock_gating and self.arch == "parallel"
+            object.__setattr__(self, "delay_line", "ff" if shifts else "bram")
 
     @property
     def style(self) -> Style:
-        return Style(reset=self.reset, initial=not self.asic)
+        return Style(reset=self.reset, initial=not self.asic, clock_gating=self.clock_gating)
+
+    @cached_property
+    def clocks_per_sample(self) -> int:
+        """The most clocks that the core takes for one sample of one channel."""
+        return int(self._core().clocks_per_sample)
+
+    @property
+    def lowest_clock_hz(self) -> float:
+        """The slowest clock that keeps up with the samples, if nothing stalls."""
+        return self.config.fs * self.channels * max(self.clocks_per_sample, self.decimate)
+
+    def check_clock(self, clock_mhz: float) -> None:
+        """Raise `ValueError` unless the design can work from this clock."""
+        if not 0 < clock_mhz <= 10_000:
+            raise ValueError(f"the clock must be above 0 and at most 10000 MHz, not {clock_mhz:g}")
+        if round(clock_mhz * 1e6, 3) < round(self.lowest_clock_hz, 3):
+            lowest = math.ceil(self.lowest_clock_hz)
+            raise ValueError(
+                f"a clock of {clock_mhz:g} MHz is too slow for this core, which needs {lowest:,} "
+                f"clocks a second: give --clock-mhz {lowest / 1e6:.9g} or more"
+            )
 
     def build(self) -> tuple[Fragment, list[Port]]:
         """The elaborated design, and its ports."""
-        core = QRSDetector(
-            self.config, arch=self.arch, channels=self.channels, delay_line=self.delay_line
-        )
+        core = self._core()
         if self.interface == "stream":
             return Fragment.get(core, None), list(_stream_ports(core))
+        if self.interface in BUSES:
+            options = {option: getattr(self, option) for option in _PERIPHERAL_DEFAULTS}
+            top = BUSES[self.interface](core, **options)
+            return Fragment.get(top, None), [Port(*pin) for pin in top.pins()]
         wrapper = AxisDetector(core, channels=self.channels)
         members = wrapper.signature.members.items()
         ports = [Port(name, m.flow.name == "In", getattr(wrapper, name)) for name, m in members]
@@ -87,16 +134,40 @@ class Export:
         flags = [
             f"--profile {config.profile} --fs {config.fs} --bits {config.bits}",
             *["--signed"] * config.signed,
-            f"--gain {config.gain} --arch {self.arch} --channels {self.channels}",
+            f"--gain {config.gain}",
+            *[f"--max-rate {config.max_rate}"] * (config.max_rate is not None),
+            *[f"--weights {_file_name(config.weights)}"] * (config.weights is not None),
+            f"--arch {self.arch} --channels {self.channels}",
             f"--delay-line {self.delay_line} --name {self.name} --reset {self.reset}",
             f"--interface {self.interface}",
+            *[f"--fifo-depth {self.fifo_depth} --decimate {self.decimate}"] * self._is_peripheral,
+            *["--sample-clock"] * self.sample_clock,
             *["--asic"] * self.asic,
+            *["--clock-gating"] * self.clock_gating,
         ]
         return " ".join(flags)
 
+    @property
+    def _is_peripheral(self) -> bool:
+        return self.interface in BUSES
+
+    @property
+    def _meanings(self) -> dict[str, str]:
+        if not self._is_peripheral:
+            return _MEANINGS
+        from . import peripheral
+
+        return _MEANINGS | peripheral.MEANINGS
+
+    def _core(self) -> QRSDetector:
+        return QRSDetector(
+            self.config, arch=self.arch, channels=self.channels, delay_line=str(self.delay_line)
+        )
+
     def _rows(self, ports: list[Port]) -> list[tuple[str, str, int]]:
         rows = [(p.name, "input" if p.is_input else "output", len(p.value)) for p in ports]
-        return [("clk", "input", 1), (self.style.reset_port, "input", 1), *rows]
+        controls = ["clk", self.style.reset_port, *["test_enable"] * self.clock_gating]
+        return [*((name, "input", 1) for name in controls), *rows]
 
     def _header(self, ports: list[Port]) -> Iterator[str]:
         config, style = self.config, self.style
@@ -116,37 +187,50 @@ class Export:
         yield f"Sample rate     {config.fs} Hz"
         yield f"ADC codes       {config.bits} bits, {coding}, {config.gain} codes/mV"
         yield f"Latency         {config.latency} samples from an R peak to its report"
+        yield f"Lowest clock    {math.ceil(self.lowest_clock_hz)} Hz, if nothing stalls"
         yield f"Reset           {timing}, active {'low' if style.active_low else 'high'}"
         yield f"Power-up state  {'undefined until a reset' if self.asic else 'as after a reset'}"
+        if self.clock_gating:
+            yield f"Clock gating    in {self.name}_clock_gate, at the end of this file"
         yield ""
         yield f"{'Port':<18}{'Dir':<8}Bits  Meaning"
         for name, direction, width in self._rows(ports):
-            meaning = _MEANINGS[name].format(latency=config.latency)
+            meaning = self._meanings[name].format(latency=config.latency)
             for index, line in enumerate(textwrap.wrap(meaning, 64)):
                 yield (
                     f"{name:<18}{direction:<8}{width:>4}  {line}" if not index else 32 * " " + line
                 )
         yield ""
-        yield "A transfer takes place at each rising edge of clk where valid and ready are high."
+        if self._is_peripheral:
+            from . import peripheral
+
+            yield from peripheral.header_lines(self)
+        else:
+            yield _TRANSFER
 
 
 def export_verilog(
     config: Config | None = None,
     *,
-    arch: str = "parallel",
+    arch: str | None = None,
     channels: int = 1,
-    delay_line: str = "bram",
+    delay_line: str | None = None,
     name: str = "mamemi",
     reset: str = "sync-high",
     asic: bool = False,
     interface: str = "stream",
+    clock_gating: bool = False,
+    fifo_depth: int = FIFO_DEPTH,
+    decimate: int = 1,
+    sample_clock: bool = False,
 ) -> str:
     """Return the core as the text of one Verilog-2005 file. It needs no external tool.
 
     Parameters
     ----------
     config, arch, channels, delay_line
-        As for `mamemi.hdl.QRSDetector`.
+        As for `mamemi.hdl.QRSDetector`. The delay line is "bram" by default, and "ff" in a parallel
+        core with clock gating.
     name : str
         Of the top module. It also prefixes the others.
     reset : str
@@ -155,6 +239,12 @@ def export_verilog(
         Leave out all initial values.
     interface : str
         "stream" for one result per sample, or "axis" for AXI4-Stream with one transfer per beat.
+        "apb", "axi-lite", "wishbone" and "spi" give a peripheral with registers and an interrupt.
+    clock_gating : bool
+        Stop the clock of each register while it holds its value. It adds the input `test_enable`.
+    fifo_depth, decimate, sample_clock
+        For a peripheral: the beats that it holds, the ADC samples that it averages for each of the
+        core's, and whether its sample port has a clock of its own.
 
     Raises
     ------
@@ -170,6 +260,10 @@ def export_verilog(
         reset=reset,
         asic=asic,
         interface=interface,
+        clock_gating=clock_gating,
+        fifo_depth=fifo_depth,
+        decimate=decimate,
+        sample_clock=sample_clock,
     ).verilog()
 
 
@@ -181,6 +275,12 @@ def _stream_ports(core: Any) -> Iterator[Port]:
     yield Port("result_ready", True, core.result.ready)
     for name, _ in core.result.payload.shape():
         yield Port(f"result_{name}", False, core.result.payload[name])
+
+
+def _file_name(path: object) -> str:
+    """A user's file as it can stand in a comment: no folder, and nothing that needs quoting."""
+    name = os.path.basename(path) if isinstance(path, str | os.PathLike) else "FILE"
+    return re.sub(r"[^A-Za-z0-9_.+-]", "_", name)
 
 
 def _command_lines(command: str) -> Iterator[str]:
@@ -204,11 +304,13 @@ _FILE = """{header}
 `default_nettype wire
 """
 
+_TRANSFER = "A transfer takes place at each rising edge of clk where valid and ready are high."
 _RESET = "hold it for at least one rising edge of clk"
 _MEANINGS = {
     "clk": "the only clock",
     "rst": f"reset; {_RESET}",
     "rst_n": f"reset, active low; {_RESET}",
+    "test_enable": "opens every clock gate, for shifting a scan chain; tie it low otherwise",
     "sample_data": "an ADC code",
     "sample_valid": "sample_data holds a sample",
     "sample_ready": "the core can take a sample",

@@ -6,6 +6,7 @@ from importlib.metadata import version
 from importlib.resources import files
 from string import Template
 
+from mamemi.hdl.bus import BUSES
 from mamemi.hdl.bus.axis import FORMAT_VERSION
 
 from .export import Export
@@ -22,26 +23,34 @@ def handover_files(
 ) -> dict[str, str]:
     """The folder's files by name. A row of `vectors` is a code and the fields of its result."""
     name = export.name
-    return {
+    lowest = math.ceil(export.lowest_clock_hz)
+    texts = {
         f"{name}.v": export.verilog(),
         f"{name}.sdc": constraints(export, clock_mhz),
         f"{name}.core": _CORE.format(name=name, version=version("mamemi")),
-        f"{name}_tb.v": _bench(export),
+        f"{name}_tb.v": "" if export.interface in BUSES else _bench(export),
         f"{name}_vectors.txt": _table(vectors),
-        f"{name}_readme.txt": _README.format(name=name),
+        f"{name}_readme.txt": _README.format(name=name, lowest=lowest),
     }
+    if export.clock_gating:
+        texts[f"{name}_readme.txt"] += _GATING_README.format(name=name)
+    if export.interface in BUSES:
+        from . import peripheral
+
+        return peripheral.amend_handover(export, texts, clock_mhz)
+    return texts
 
 
 def constraints(export: Export, clock_mhz: float) -> str:
     """SDC for one clock, to which every port is synchronous."""
-    if not (math.isfinite(clock_mhz) and 0.001 <= clock_mhz <= 10_000):
-        raise ValueError(f"the clock must be from 0.001 to 10000 MHz, not {clock_mhz:g}")
+    export.check_clock(clock_mhz)
     ports = export.port_table()[1:]
     inputs, outputs = (
         " ".join(name + "[*]" * (width > 1) for name, way, width in ports if way == direction)
         for direction in ("input", "output")
     )
-    return _SDC.format(name=export.name, period=1000 / clock_mhz, inputs=inputs, outputs=outputs)
+    times = {"period": 1000 / clock_mhz, "lowest": math.ceil(export.lowest_clock_hz)}
+    return _SDC.format(name=export.name, **times, inputs=inputs, outputs=outputs)
 
 
 def _table(vectors: Vectors) -> str:
@@ -53,7 +62,7 @@ def _table(vectors: Vectors) -> str:
 def _bench(export: Export) -> str:
     axis = export.interface == "axis"
     ports = export.port_table()
-    own = {"clk": "clk", "rst": "reset", "rst_n": "!reset", **_HANDSHAKES}
+    own = {"clk": "clk", "rst": "reset", "rst_n": "!reset", "test_enable": "1'b0", **_HANDSHAKES}
     wires = [f"  wire [{width - 1}:0] got_{name};\n" for name, _, width in ports if name not in own]
     pins = ",\n".join(f"    .{name}({own.get(name, f'got_{name}')})" for name, _, _ in ports)
     compares = "".join(f'      compare("{name}", got_result_{name}, {name});\n' for name in _FIELDS)
@@ -62,6 +71,7 @@ def _bench(export: Export) -> str:
         name=export.name,
         channels=export.channels,
         latency=export.config.latency,
+        aftermath=2000 + export.clocks_per_sample,
         version=VECTORS_VERSION,
         code_bits=code_bits,
         code_msb=code_bits - 1,
@@ -118,14 +128,21 @@ _AXIS_CHECKS = f"""
     end
   endtask
 
-  integer pulses = 0;
-  always @(posedge clk) if (!reset) pulses <= pulses + |got_trigger;
+  integer pulses = 0, alarms = 0;
+  reg [CHANNELS-1:0] got_lost_before = 0;
+  always @(posedge clk)
+    if (!reset) begin
+      pulses <= pulses + |got_trigger;
+      alarms <= alarms + |(got_lost & ~got_lost_before);
+      got_lost_before <= got_lost;
+    end
 
   task finish;
     begin
       skip_to_beat;
       if (beat != 0) fail("a beat is missing");
       compare("triggers", pulses, triggers);
+      compare("losses", alarms, losses);
       compare("lost", got_lost[CHANNELS-1], lost);
     end
   endtask
@@ -134,6 +151,7 @@ _AXIS_CHECKS = f"""
 _SDC = """\
 # Timing constraints for {name}, in ns. There is one clock, and there are no false or multicycle
 # paths. The reset is timed like any input: even an asynchronous one must end in step with clk.
+# The clock must run at {lowest} Hz or more to keep up with the samples.
 set period {period:.9g}
 create_clock -name clk -period $period [get_ports clk]
 
@@ -187,9 +205,16 @@ _README = """\
 {name}_tb.v: a self-checking test bench. It also drives a gate-level netlist.
 {name}_vectors.txt: samples, and the golden model's result for each.
 
+The clock must run at {lowest} Hz or more to keep up with the samples.
+
 In this folder, any of these runs the bench, which prints PASS or FAIL:
 
   iverilog -g2005 -o bench {name}_tb.v {name}.v && vvp bench
   verilator --binary --top-module {name}_tb -o bench {name}_tb.v {name}.v && obj_dir/bench
   fusesoc --cores-root . run --target sim mamemi:qrs:{name}
+"""
+
+_GATING_README = """
+The clocks are gated. Before synthesis, replace the body of the module {name}_clock_gate with your
+library's clock-gating cell. Connect test_enable to the scan enable, or tie it low.
 """

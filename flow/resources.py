@@ -21,7 +21,7 @@ def fpga_resources(
     config: Config,
     *,
     target: str = "ice40",
-    arch: str = "parallel",
+    arch: str | None = None,
     channels: int = 1,
     delay_line: str = "bram",
     seed: int = 1,
@@ -42,7 +42,7 @@ def fpga_resources(
     for name, module in mapped.items():
         if name.partition(".")[0] == "core":
             rows.setdefault(row_of(name.split(".")[1:]), Counter()).update(device.count(module))
-    order = config.stages if arch == "parallel" else sorted(rows.keys() - {GLUE})
+    order = config.stages if core.arch == "parallel" else sorted(rows.keys() - {GLUE})
     stages = {
         name: {key: rows.get(name, Counter())[key] for key in (*elements.ELEMENTS, *CELLS)}
         for name in (*order, GLUE)

@@ -10,7 +10,7 @@ module ${name}_tb;
   localparam CHANNELS = ${channels};
   localparam LATENCY = ${latency};
   localparam PATIENCE = 50000;  // clocks without a transfer that count as a hang
-  localparam AFTERMATH = 2000;  // clocks to watch for results that should not come
+  localparam AFTERMATH = ${aftermath};  // clocks to watch for results that should not come
 
   reg clk = 1'b0;
   reg reset = 1'b1;
@@ -24,7 +24,8 @@ ${device}
   reg [8*1024:1] path, heading;
   integer to_send, to_check, samples;
   integer sample, beat, rr, amplitude, trigger, noisy, lost;
-  integer sent = 0, checked = 0, beats = 0, triggers = 0, quiet = 0;
+  integer sent = 0, checked = 0, beats = 0, triggers = 0, losses = 0, quiet = 0;
+  reg [CHANNELS-1:0] lost_before = 0;
   reg over = 1'b0;
 
   task fail(input [8*48:1] reason);
@@ -41,7 +42,7 @@ ${device}
 
   task open(output integer file);
     begin
-      file = $$fopen(path, "r");
+      file = $$fopen({"", path}, "r");  // with "", a strict compiler takes the bits for a string
       if (file == 0) fail("cannot open the vectors");
       else if ($$fscanf(file, "mamemi vectors version ${version}, %d samples:", samples) != 1 || samples < 1)
         fail("the vectors have no heading");
@@ -57,6 +58,8 @@ ${device}
   task read_result;
     begin
       read(to_check);
+      losses = losses + (lost && !lost_before[checked % CHANNELS]);
+      lost_before[checked % CHANNELS] = lost;
       checked = checked + 1;
       beats = beats + beat;
       triggers = triggers + trigger;

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mamemi.golden import Config, Model
-from mamemi.golden.results import FIELDS, check_codes
+from mamemi.golden.results import FIELDS, check_codes, flush_codes
 
 
 def model_vectors(config: Config, codes: ArrayLike, *, channels: int = 1) -> NDArray[np.int32]:
@@ -19,7 +19,14 @@ def model_vectors(config: Config, codes: ArrayLike, *, channels: int = 1) -> NDA
     leads = []
     for channel in range(channels):
         lead = np.roll(array, -channel * len(array) // channels)
-        lead = np.pad(lead, (0, config.latency), mode="edge")
+        lead = np.concatenate([lead, flush_codes(lead, config)])
         results = Model(config).process(lead)
         leads.append(np.column_stack([lead, *(getattr(results, name) for name in FIELDS)]))
     return np.stack(leads, axis=1).reshape(-1, 1 + len(FIELDS)).astype(np.int32)
+
+
+def untested(config: Config, vectors: ArrayLike) -> list[str]:
+    """The flags that this profile can raise, and that these vectors never do."""
+    columns = dict(zip(FIELDS, np.asarray(vectors).T[1:], strict=True))
+    flags = ["beat"] if config.profile.startswith("paper") else ["beat", "noisy", "lost"]
+    return [flag for flag in flags if not columns[flag].any()]

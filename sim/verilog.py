@@ -6,7 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from mamemi.flow import tools
@@ -53,9 +53,18 @@ def run_plain(
 
 
 def run_cocotb(
-    export: Export, vectors: Vectors, folder: Path, *, simulator: str, only: str | None = None
+    export: Export,
+    vectors: Vectors,
+    folder: Path,
+    *,
+    simulator: str,
+    only: str | None = None,
+    bench: str | None = None,
+    facts: Mapping[str, object] | None = None,
 ) -> int:
     """Run the bench for the export's interface, or those of its tests that match `only`.
+
+    `bench` names another module of cocotb tests, and `facts` adds to what they are told.
 
     Returns the number of tests that passed, and raises `ToolError` with the log if any did not.
     """
@@ -78,12 +87,13 @@ def run_cocotb(
         "latency": export.config.latency,
         "channels": export.channels,
         "vectors": [[int(value) for value in row] for row in vectors],
+        **(facts or {}),
     }
     (folder / "job.json").write_text(json.dumps(job), encoding="utf-8")
     log, results = folder / "cocotb.log", folder / "results.xml"
     try:
         runner.get_runner(simulator).test(
-            test_module=f"mamemi.sim.bench_{export.interface}",
+            test_module=bench or f"mamemi.sim.bench_{export.interface}",
             hdl_toplevel=export.name,
             hdl_toplevel_lang="verilog",
             build_dir=folder,

@@ -6,7 +6,8 @@ every width. The tests prove that both routes give the same circuit. It reads Am
 tree, which is not a public interface: that is one reason why the dependency is held at 0.5.
 """
 
-from .modules import RESETS, Style, convert
+from .modules import convert
 from .names import check_identifier
+from .style import RESETS, Style
 
 __all__ = ["RESETS", "Style", "check_identifier", "convert"]

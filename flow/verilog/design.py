@@ -4,14 +4,24 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
-from amaranth.hdl import Elaboratable, Format, Fragment, MemoryInstance, Signal, Value
+from amaranth.hdl import (
+    ClockSignal,
+    Elaboratable,
+    Format,
+    Fragment,
+    MemoryInstance,
+    ResetSignal,
+    Signal,
+    Value,
+)
 from amaranth.hdl import _ast as ast
 
 from mamemi.hdl.words import Words
 
 from .comments import remark
+from .folding import is_default, live_cases
 
 Span = tuple[Signal, int, int]
 
@@ -34,6 +44,11 @@ class Wire:
         return int(self.signal.init >> self.start & (1 << self.width) - 1)
 
     @property
+    def bits(self) -> Any:
+        """It, as an expression."""
+        return self.signal[self.start : self.start + self.width]
+
+    @property
     def remark(self) -> str:
         """What it means, and how to read its bits, where that is not plain."""
         states = getattr(self.signal._format, "_variants", {})
@@ -46,6 +61,28 @@ class Wire:
         return "; ".join(filter(None, (remark(self.signal), coding)))
 
 
+class Domain(NamedTuple):
+    """Statements on one clock. A `ResetSignal` is the design's own, in the style asked for."""
+
+    clock: Value
+    reset: Value | None
+    statements: list[Any]
+    edge: str = "pos"
+    asynchronous: bool = False
+
+    def resets(self, signal: Signal) -> bool:
+        return self.reset is not None and not signal.reset_less
+
+
+class Gate(NamedTuple):
+    """An instance of the clock gate, by its pins."""
+
+    clock: Value
+    enable: Value
+    test_enable: Signal
+    gated: Signal
+
+
 @dataclass(eq=False)
 class Scope:
     """One module. Its `ports` are in the order of first use, inputs first."""
@@ -56,6 +93,9 @@ class Scope:
     children: list["Scope"]
     comb: list[Any]
     sync: list[Any]
+    domains: list[Domain] = field(default_factory=list)  # of clocks other than `clk`
+    gates: list[Gate] = field(default_factory=list)
+    test_enable: Signal | None = None  # of a memory whose words are to be gated
     drives: list[Wire] = field(default_factory=list)
     reads: list[Wire] = field(default_factory=list)
     inputs: list[Wire] = field(default_factory=list)
@@ -69,6 +109,10 @@ class Scope:
     def ports(self) -> list[Wire]:
         return self.inputs + self.outputs
 
+    @property
+    def clocks(self) -> list[Domain]:
+        return [Domain(ClockSignal(), ResetSignal(), self.sync), *self.domains]
+
     def walk(self) -> Iterator["Scope"]:
         """This scope and all below it, parents first."""
         yield self
@@ -77,20 +121,33 @@ class Scope:
 
     def assignments(self) -> Iterator[tuple[Any, bool]]:
         """Everything that is assigned here, and whether on the clock."""
-        for statements, clocked in ((self.comb, False), (self.sync, True)):
-            yield from ((s.lhs, clocked) for s in flatten(statements) if isinstance(s, ast.Assign))
+        yield from ((lhs, False) for lhs in _targets(self.comb))
+        yield from ((lhs, True) for domain in self.clocks for lhs in _targets(domain.statements))
+        yield from ((gate.gated, False) for gate in self.gates)
         for port in self.fragment._read_ports if self.is_memory else ():
             yield port._data, port._domain != "comb"
 
     def operands(self) -> Iterator[Any]:
         """Every expression that is evaluated here."""
-        for statement in flatten(self.comb + self.sync):
-            yield statement.rhs if isinstance(statement, ast.Assign) else statement.test
+        yield from _operands(self.comb)
+        yield from self.clocked_operands()
+        if self.test_enable is not None:
+            yield self.test_enable
         if self.is_memory:
             for port in self.fragment._write_ports:
                 yield from (port._en, port._addr, port._data)
             for port in self.fragment._read_ports:
                 yield from (port._en, port._addr)
+
+    def clocked_operands(self) -> Iterator[Any]:
+        """Those that the registers and the clock gates take."""
+        for domain in self.clocks:
+            signals = [span[0] for lhs in _targets(domain.statements) for span in spans(lhs)]
+            yield from [domain.clock] * any(map(len, signals))
+            yield from [domain.reset] * any(len(s) and domain.resets(s) for s in signals)
+            yield from _operands(domain.statements)
+        for gate in self.gates:
+            yield from (gate.clock, gate.enable, gate.test_enable)
 
 
 class Design:
@@ -98,12 +155,12 @@ class Design:
 
     def __init__(
         self,
-        design: Elaboratable,
+        design: Elaboratable | Scope,
         name: str,
         inputs: Mapping[str, Value],
         outputs: Mapping[str, Value],
     ) -> None:
-        self.top = _scope(Fragment.get(design, None), name)
+        self.top = design if isinstance(design, Scope) else _scope(Fragment.get(design, None), name)
         self._wires = ast.SignalDict()
         self._cuts = ast.SignalDict()
         assigned = (lhs for scope in self.top.walk() for lhs, _ in scope.assignments())
@@ -135,6 +192,37 @@ class Design:
             if start <= wire.start < stop
         ]
 
+    def assigned(self, statements: Iterable[Any]) -> list[Wire]:
+        """The wires that these statements set, in order."""
+        return _distinct(wire for lhs in _targets(statements) for wire in self.wires(lhs))
+
+    def targets(self, assignment: Any) -> Iterator[tuple[Wire, Any]]:
+        """Each wire that an assignment sets, with a value whose low bits it gets."""
+        offset = 0
+        for wire in self.wires(assignment.lhs):
+            yield wire, assignment.rhs >> offset if offset else assignment.rhs
+            offset += wire.width
+
+    def fold(self, statements: Iterable[Any], wire: Wire, value: Any) -> Any:
+        """What these statements give a wire, as one expression.
+
+        That is `value` where they assign nothing. If `value` is None, those cases do not matter.
+        """
+        for statement in statements:
+            if isinstance(statement, ast.Assign):
+                value = dict(self.targets(statement)).get(wire, value)
+                continue
+            cases = [(p, self.fold(body, wire, value)) for p, body in live_cases(statement)]
+            while cases and cases[-1][1] is value:
+                cases.pop()
+            if value is None or _exclusive([patterns for patterns, _ in cases]):
+                cases = [case for case in cases if case[1] is not value]
+            if cases and (value is None or is_default(cases[-1][0])):
+                value = cases.pop()[1]
+            if cases:
+                value = ast.SwitchValue(statement.test, [*cases, (None, value)])
+        return value
+
     def is_constant(self, wire: Wire) -> bool:
         """Whether nothing drives this wire."""
         return wire.driver is None and wire not in self.top.inputs
@@ -148,6 +236,7 @@ class Design:
         return self.split(whole)[0]
 
     def _trace(self, scope: Scope) -> None:
+        scope.drives = []
         for lhs, clocked in scope.assignments():
             for wire in self.wires(lhs):
                 if wire.driver is None:
@@ -185,6 +274,20 @@ def flatten(statements: Iterable[Any]) -> Iterator[Any]:
         if isinstance(statement, ast.Switch):
             for _, body, _ in statement.cases:
                 yield from flatten(body)
+
+
+def _targets(statements: Iterable[Any]) -> Iterator[Any]:
+    return (s.lhs for s in flatten(statements) if isinstance(s, ast.Assign))
+
+
+def _operands(statements: Iterable[Any]) -> Iterator[Any]:
+    return (s.rhs if isinstance(s, ast.Assign) else s.test for s in flatten(statements))
+
+
+def _exclusive(cases: list[Any]) -> bool:
+    """Whether no two of these cases can match at once."""
+    patterns = [pattern for case in cases for pattern in case or ["-"]]
+    return "-" not in "".join(patterns) and len(set(patterns)) == len(patterns)
 
 
 def parts(value: Any) -> tuple[Any, ...]:
@@ -235,20 +338,31 @@ def spans(lhs: Any) -> list[Span]:
 
 
 def _scope(fragment: Any, name: str) -> Scope:
-    if type(fragment) not in (Fragment, MemoryInstance) or fragment.statements.keys() - {
-        "comb",
-        "sync",
-    }:
-        raise TypeError(f"cannot export {name}: only modules and memories on one clock")
+    if type(fragment) not in (Fragment, MemoryInstance):
+        raise TypeError(f"cannot export {name}: it is neither a module nor a memory")
+    ports = fragment._write_ports + fragment._read_ports if type(fragment) is not Fragment else []
+    used = {*fragment.statements, *(port._domain for port in ports)}
+    if "sync" in fragment.domains or used - {"comb", "sync", *fragment.domains}:
+        raise TypeError(f"cannot export {name}: a second clock must be the module's own")
     origin = fragment.origins[0] if fragment.origins else None
-    if isinstance(origin, Words):
+    # An inserted enable would show in the memory's ports, and must not be lost.
+    if isinstance(origin, Words) and isinstance(_write_enable(fragment), Signal):
         return Scope(name, origin, _clocked_ram(origin), [], [], [])
     children = [
         _scope(child, child_name or type(child.origins[0]).__name__.lower())
         for child, child_name, _ in fragment.subfragments
     ]
     comb, sync = (_lowered(fragment.statements.get(domain, ())) for domain in ("comb", "sync"))
-    return Scope(name, origin, fragment, children, comb, sync)
+    domains = [
+        Domain(d.clk, d.rst, _lowered(fragment.statements[d.name]), d.clk_edge, d.async_reset)
+        for d in fragment.domains.values()
+        if d.name in fragment.statements
+    ]
+    return Scope(name, origin, fragment, children, comb, sync, domains)
+
+
+def _write_enable(words: Any) -> Any:
+    return words.subfragments[0][0]._write_ports[0]._en
 
 
 def _clocked_ram(words: Words) -> MemoryInstance:

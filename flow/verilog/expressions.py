@@ -12,7 +12,7 @@ from enum import IntEnum
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from amaranth.hdl import Const, ResetSignal, Shape, Signal
+from amaranth.hdl import ClockSignal, Const, ResetSignal, Shape, Signal
 from amaranth.hdl import _ast as ast
 
 from .design import Design, Wire, parts
@@ -141,7 +141,9 @@ class Expressions:
                     for wire in self._design.split(value)
                     if wire.start < stop and start < wire.start + wire.width
                 ]
-            case ResetSignal():
+            case ClockSignal(domain="sync"):
+                return [Text("clk")]
+            case ResetSignal(domain="sync"):
                 return [self._reset]
             case ast.Slice():
                 return self._pieces(value.value, value.start + start, value.start + stop)

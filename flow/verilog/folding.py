@@ -4,7 +4,7 @@ import operator
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth.hdl import Const
+from amaranth.hdl import Const, unsigned
 from amaranth.hdl import _ast as ast
 
 COMPARISONS = {
@@ -18,9 +18,16 @@ COMPARISONS = {
 
 
 def folded(value: Any) -> Any:
-    """The constant that a condition always equals, or else the value itself."""
-    bit = _known(value)
-    return value if bit is None or isinstance(value, Const) else Const(bit, 1)
+    """A condition without the constants in it, which may leave only a constant."""
+    if not isinstance(value, ast.Operator) or value.shape() != unsigned(1):
+        return value
+    if (bit := _known(value)) is not None:
+        return Const(bit, 1)
+    if value.operator in ("&", "|"):
+        unknown = [operand for operand in value.operands if _known(operand) is None]
+        if len(unknown) == 1 and len(unknown[0]) == 1:
+            return folded(unknown[0])
+    return value
 
 
 def is_default(patterns: Sequence[str] | None) -> bool:

@@ -5,27 +5,47 @@ from collections.abc import Callable
 from typing import Any
 
 from .expressions import Binds, Expressions, literal, vector
+from .gating import gate_instance
 
-WORDS, INDEX = "stored_words", "word_index"  # identifiers that the body declares
+WORDS, INDEX = "stored_words", "word_index"
+IDENTIFIERS = (WORDS, INDEX, "each", "word", "word_clk", "word_gate", "write_clk", "write_gate")
 
 
 def memory_body(
-    memory: Any, expressions: Expressions, target: Callable[[Any], str], *, initial: bool
+    memory: Any,
+    expressions: Expressions,
+    target: Callable[[Any], str],
+    *,
+    initial: bool,
+    gated: tuple[str, Any] | None = None,
 ) -> list[str]:
-    """Declare the storage and its ports. `target` names the wires that a read port drives."""
-    contents = list(memory._data._init._raw)
-    width = len((memory._read_ports + memory._write_ports)[0]._data)
-    as_logic = not initial and not memory._write_ports
+    """Declare the storage and its ports. `target` names the wires that a read port drives.
+
+    With `gated`, which is the top module's name and the test enable, a RAM is made of registers
+    that have a clock gate each.
+    """
+    contents, writers = list(memory._data._init._raw), memory._write_ports
+    width = len((memory._read_ports + writers)[0]._data)
+    as_logic = not initial and not writers
+
+    def gate(stem: str, clock: str, enable: str) -> list[str]:
+        assert gated
+        pins = clock, enable, expressions.whole(gated[1]).code, f"{stem}_clk"
+        return [f"wire {stem}_clk;", *gate_instance(gated[0], f"{stem}_gate", *pins)]
+
     if as_logic:
         lines = _table(contents, width, max(len(memory._read_ports[0]._addr), 1))
+    elif gated and [len(port._en) for port in writers] == [1] and not any(contents):
+        lines = _gated_words(len(contents), writers[0], expressions, gate, initial=initial)
     else:
         lines = _array(contents, width, memory._attrs, initial=initial)
-    for port in memory._write_ports:
-        lines += ["", "always @(posedge clk) begin"]
-        for enable, lane, data in _lanes(port, expressions):
-            lines.append(f"  if ({enable}) {WORDS}[{_address(port, expressions)}]{lane} <= {data};")
-        lines.append("end")
-    for port in memory._read_ports:
+        for port in writers:
+            word = f"{WORDS}[{_address(port, expressions)}]"
+            writes = [
+                f"  if ({on}) {word}{at} <= {new};" for on, at, new in _lanes(port, expressions)
+            ]
+            lines += ["", "always @(posedge clk) begin", *writes, "end"]
+    for index, port in enumerate(memory._read_ports):
         address = _address(port, expressions)
         word = f"{WORDS}({address})" if as_logic else f"{WORDS}[{address}]"
         if port._domain == "comb":
@@ -37,9 +57,44 @@ def memory_body(
             ((enable, _, data),) = _lanes(writer, expressions)
             same = f"({_address(writer, expressions)}) == ({address})"
             word = f"({enable}) && {same} ? ({data}) : {word}"
-        enable = expressions.whole(port._en).code
-        lines += ["", "always @(posedge clk)", f"  if ({enable}) {target(port._data)} <= {word};"]
+        enable, load = expressions.whole(port._en).code, f"{target(port._data)} <= {word};"
+        if enable == literal(1, 1):
+            lines += ["", f"always @(posedge clk) {load}"]
+        elif gated:
+            stem = f"read{index or ''}"
+            lines += ["", *gate(stem, "clk", enable), f"always @(posedge {stem}_clk) {load}"]
+        else:
+            lines += ["", "always @(posedge clk)", f"  if ({enable}) {load}"]
     return lines
+
+
+def _gated_words(
+    depth: int,
+    port: Any,
+    expressions: Expressions,
+    gate: Callable[[str, str, str], list[str]],
+    *,
+    initial: bool,
+) -> list[str]:
+    ((enable, _, data),) = _lanes(port, expressions)
+    width, top = len(port._data), max(len(port._addr), 1) - 1
+    each = [
+        f"reg {vector(width)}word{f' = {literal(0, width)}' * initial};",
+        *gate("word", "write_clk", f"{_address(port, expressions)} == {INDEX}[{top}:0]"),
+        f"always @(posedge word_clk) word <= {data};",
+        f"assign {WORDS}[{INDEX}] = word;",
+    ]
+    return [
+        f"wire {vector(width)}{WORDS} [0:{depth - 1}];",
+        *gate("write", "clk", enable),
+        "",
+        f"genvar {INDEX};",
+        "generate",
+        f"  for ({INDEX} = 0; {INDEX} < {depth}; {INDEX} = {INDEX} + 1) begin : each",
+        *(f"    {line}" for line in each),
+        "  end",
+        "endgenerate",
+    ]
 
 
 def _address(port: Any, expressions: Expressions) -> str:

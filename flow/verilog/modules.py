@@ -3,47 +3,22 @@
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from amaranth.hdl import Const, Elaboratable, ResetSignal, Value
-from amaranth.hdl import _ast as ast
+from amaranth.hdl import ClockSignal, Const, Elaboratable, ResetSignal, Signal, Value
 
 from .comments import description
-from .design import Design, Scope, Wire, flatten, leaves
+from .design import Design, Scope, Wire, leaves
 from .expressions import Binds, Expressions, Text, literal, vector
-from .folding import is_default, live_cases
-from .memories import INDEX, WORDS, memory_body
+from .gating import GATE, TEST_ENABLE, gate_clocks, gate_instance
+from .memories import IDENTIFIERS, memory_body
 from .names import Names
+from .registers import Registers, block
+from .style import Style
 
-RESETS = ("sync-high", "sync-low", "async-high", "async-low")
 _COLUMNS = 100
 _END = "endmodule\n"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Style:
-    """How registers are reset (one of `RESETS`), and whether they have initial values."""
-
-    reset: str = RESETS[0]
-    initial: bool = True
-
-    def __post_init__(self) -> None:
-        if self.reset not in RESETS:
-            raise ValueError(f"unknown reset {self.reset!r}: choose {', '.join(RESETS)}")
-
-    @property
-    def active_low(self) -> bool:
-        return self.reset.endswith("-low")
-
-    @property
-    def asynchronous(self) -> bool:
-        return self.reset.startswith("async")
-
-    @property
-    def reset_port(self) -> str:
-        return "rst_n" if self.active_low else "rst"
 
 
 def convert(
@@ -58,11 +33,18 @@ def convert(
     """The modules of a design: first the top one, `name`, then those that `name` prefixes.
 
     The top module's ports are the clock, the reset, `inputs` and `outputs`, in `order` if given.
+    With clock gating, `test_enable` follows the reset.
     """
     netlist = Design(design, name, inputs, outputs)
+    if style.clock_gating:
+        test_enable = Signal(name=TEST_ENABLE)
+        gate_clocks(netlist, test_enable)
+        netlist = Design(netlist.top, name, {TEST_ENABLE: test_enable, **inputs}, outputs)
+        order = [TEST_ENABLE, *order] if order else ()
     by_name = {port: wire for wire, port in netlist.port_names.items()}
     ports = [by_name[port] for port in order] or netlist.top.ports
-    return "\n".join(_Module(netlist, netlist.top, name, style, ports).texts())
+    texts = list(_Module(netlist, netlist.top, name, style, ports).texts())
+    return "\n".join(texts + [GATE.format(name=name)] * style.clock_gating)
 
 
 class _Module:
@@ -74,7 +56,7 @@ class _Module:
         self.controls = _controls(scope, style)
         self._names = Names(
             *("clk", style.reset_port, "unused", scope.name),
-            *((WORDS, INDEX) if scope.is_memory else ()),
+            *(IDENTIFIERS if scope.is_memory else ()),
             *(design.port_names.values() if scope is design.top else ()),
         )
         self._children = {}
@@ -88,25 +70,27 @@ class _Module:
             *scope.reads,
             *(w for child in scope.children for w in child.inputs),
         }
+        clocks = [wire for gate in scope.gates for wire in design.wires(gate.gated)]
         self._values = {
-            wire: self._fold(scope.comb, wire, Const(wire.init, wire.width))
+            wire: design.fold(scope.comb, wire, Const(wire.init, wire.width))
             for wire in (*scope.drives, *filter(design.is_constant, scope.outputs))
-            if wire in needed and not wire.clocked and not scope.is_memory
+            if wire in needed and not wire.clocked and not scope.is_memory and wire not in clocks
         }
         self._copies = self._take_copies()
         self.wires = self._name_wires()
         reset = Text("!rst_n", Binds.UNARY) if style.active_low else Text("rst")
-        operands = [s.rhs if isinstance(s, ast.Assign) else s.test for s in flatten(scope.sync)]
-        roots = [*self._values.values(), *operands]
-        self._reset = reset.code
+        roots = [*self._values.values(), *scope.clocked_operands()]
         self._expressions = Expressions(design, self._names, self.wires, reset, roots)
 
     def texts(self) -> Iterator[str]:
         """This module, and those below it."""
-        logic = [self._assignments(), self._registers(), self._reset_less(), self._memory()]
+        registers = Registers(self._design, self.wires, self._expressions, self._style)
+        logic = [self._assignments(), *self._gates()]
+        logic += [lines for domain in self._scope.clocks for lines in registers.blocks(domain)]
+        logic += [self._memory()]
         logic += [self._instance(name, child) for name, child in self._children.items()]
         blocks = [self._declarations(), self._initial(), self._extra(), *logic, self._unused()]
-        body = "\n\n".join("\n".join(map(_indented, block)) for block in blocks if block)
+        body = "\n\n".join("\n".join(map(_indented, lines)) for lines in blocks if lines)
         about = [] if self._scope is self._design.top else description(self._scope.origin)
         yield "\n".join([*about, f"module {self.name} (", self._port_list(), ");", body, _END])
         for child in self._children.values():
@@ -130,7 +114,8 @@ class _Module:
         """A wire that serves one submodule, or comes out of one, is called after it."""
         scope, top = self._scope, self._design.top
         names = dict(self._design.port_names) if scope is top else {}
-        driven = [w for w in scope.drives if w.clocked or w in self._values or scope.is_memory]
+        driven = [w for w in scope.drives if w.clocked or w in scope.reads or w in self._values]
+        driven = scope.drives if scope.is_memory else driven
         for wire in (*scope.ports, *driven, *(w for c in scope.children for w in c.ports)):
             if wire in names or wire in self._copies:
                 continue
@@ -167,7 +152,7 @@ class _Module:
         if not self._style.initial or self._scope.is_memory:
             return []
         registers = filter(self._is_register, self.wires)
-        return _block(
+        return block(
             "initial", [f"{self.wires[w]} = {literal(w.init, w.width)};" for w in registers]
         )
 
@@ -177,84 +162,20 @@ class _Module:
             for name, width, text in self._expressions.extra
         ]
 
-    def _fold(self, statements: Iterable[Any], wire: Wire, value: Any) -> Any:
-        """A combinational wire's value after these statements, as one expression."""
-        for statement in statements:
-            if isinstance(statement, ast.Assign):
-                value = dict(self._targets(statement)).get(wire, value)
-                continue
-            cases = [(p, self._fold(body, wire, value)) for p, body in live_cases(statement)]
-            while cases and cases[-1][1] is value:
-                cases.pop()
-            if _exclusive([patterns for patterns, _ in cases]):
-                cases = [case for case in cases if case[1] is not value]
-            if cases:
-                rest = [] if is_default(cases[-1][0]) else [(None, value)]
-                value = ast.SwitchValue(statement.test, cases + rest)
-        return value
-
-    def _targets(self, assignment: Any) -> Iterator[tuple[Wire, Any]]:
-        offset = 0
-        for wire in self._design.wires(assignment.lhs):
-            yield wire, assignment.rhs >> offset if offset else assignment.rhs
-            offset += wire.width
-
     def _assignments(self) -> list[str]:
         return [
             f"assign {self.wires[wire]} = {self._expressions.bits(value, 0, wire.width).code};"
             for wire, value in self._values.items()
         ]
 
-    def _registers(self) -> list[str]:
-        registers = self._clocked(reset_less=False)
-        if not registers:
-            return []
-        edge = "negedge" if self._style.active_low else "posedge"
-        event = f" or {edge} {self._style.reset_port}" if self._style.asynchronous else ""
-        return [
-            f"always @(posedge clk{event})",
-            f"  if ({self._reset}) begin",
-            *(f"    {self.wires[w]} <= {literal(w.init, w.width)};" for w in registers),
-            "  end else begin",
-            *(f"    {line}" for line in self._statements(self._scope.sync, registers)),
-            "  end",
-        ]
-
-    def _reset_less(self) -> list[str]:
-        body = self._statements(self._scope.sync, self._clocked(reset_less=True))
-        return _block("always @(posedge clk)", body)
-
-    def _clocked(self, *, reset_less: bool) -> list[Wire]:
-        drives = [] if self._scope.is_memory else self._scope.drives
-        return [wire for wire in drives if wire.clocked and wire.signal.reset_less == reset_less]
-
-    def _statements(self, statements: Iterable[Any], registers: list[Wire]) -> list[str]:
-        lines: list[str] = []
-        for statement in statements:
-            if isinstance(statement, ast.Switch):
-                lines = _merged(lines, self._branches(statement, registers))
-                continue
-            for wire, value in self._targets(statement):
-                if wire in registers:
-                    text = self._expressions.bits(value, 0, wire.width)
-                    lines.append(f"{self.wires[wire]} <= {text.code};")
-        return lines
-
-    def _branches(self, switch: Any, registers: list[Wire]) -> list[str]:
-        cases = [(p, self._statements(body, registers)) for p, body in live_cases(switch)]
-        while cases and not cases[-1][1]:
-            cases.pop()
-        lines: list[str] = []
-        for patterns, body in cases:
-            if is_default(patterns) and not lines:
-                return body
-            opening = "end else " if lines else ""
-            if not is_default(patterns):
-                opening += f"if ({self._expressions.matches(switch.test, patterns).code}) "
-            lines += [f"{opening}begin", *(f"  {line}" for line in body)]
-            if is_default(patterns):
-                break
-        return [*lines, "end"] if lines else []
+    def _gates(self) -> list[list[str]]:
+        blocks = []
+        for gate in self._scope.gates:
+            pins = [self._expressions.whole(value).code for value in gate[:3]]
+            pins.append(self.wires[self._design.wires(gate.gated)[0]])
+            name = self._names.add(f"{pins[-1].removesuffix('_clk')}_gate")
+            blocks.append(gate_instance(self._design.top.name, name, *pins))
+        return blocks
 
     def _memory(self) -> list[str]:
         def target(data: Any) -> str:
@@ -263,8 +184,9 @@ class _Module:
 
         if not self._scope.is_memory:
             return []
-        fragment, initial = self._scope.fragment, self._style.initial
-        return memory_body(fragment, self._expressions, target, initial=initial)
+        scope, initial = self._scope, self._style.initial
+        gated = None if scope.test_enable is None else (self._design.top.name, scope.test_enable)
+        return memory_body(scope.fragment, self._expressions, target, initial=initial, gated=gated)
 
     def _instance(self, name: str, child: "_Module") -> list[str]:
         pairs = [(control, control) for control in child.controls]
@@ -296,33 +218,11 @@ def _comment(wire: Wire) -> str:
 
 def _controls(scope: Scope, style: Style) -> list[str]:
     """Which of the clock and the reset a module needs."""
-    clock = reset = False
-    for inner in scope.walk():
-        registers = [wire for wire in inner.drives if wire.clocked]
-        clock |= bool(registers or (inner.is_memory and inner.fragment._write_ports))
-        reset |= not inner.is_memory and any(not wire.signal.reset_less for wire in registers)
-        reset |= any(
-            isinstance(x, ResetSignal) for value in inner.operands() for x in leaves(value)
-        )
-    return ["clk"] * clock + [style.reset_port] * reset
-
-
-def _exclusive(cases: list[Any]) -> bool:
-    """Whether no two of these cases can match at once."""
-    patterns = [pattern for case in cases for pattern in case or ["-"]]
-    return "-" not in "".join(patterns) and len(set(patterns)) == len(patterns)
-
-
-def _merged(before: list[str], after: list[str]) -> list[str]:
-    """Join two runs of statements, as one `if` where they end and begin with the same one."""
-    ending, beginning = ([x for x in run if not x.startswith(" ")] for run in (before, after))
-    if len(beginning) == 2 and beginning[1] == "end" and ending[-2:] == beginning:
-        return before[:-1] + after[1:]
-    return before + after
-
-
-def _block(opening: str, body: list[str]) -> list[str]:
-    return [f"{opening} begin", *(f"  {line}" for line in body), "end"] if body else []
+    used = {type(x) for inner in scope.walk() for value in inner.operands() for x in leaves(value)}
+    memories = (inner.fragment for inner in scope.walk() if inner.is_memory)
+    ports = (port for memory in memories for port in memory._write_ports + memory._read_ports)
+    clock = ClockSignal in used or any(port._domain != "comb" for port in ports)
+    return ["clk"] * clock + [style.reset_port] * (ResetSignal in used)
 
 
 def _indented(line: str) -> str:

@@ -16,6 +16,7 @@ CORES = {
     "compact": {"arch": "compact"},
     "compact-3": {"arch": "compact", "channels": 3},
 }
+INTERFACES = ("stream", "axis")  # the bus peripherals have tests of their own
 # Few samples for each beat, for simulators that are slow.
 SLOW_ADC = {"fs": 100, "bits": 10, "gain": 128}
 OSU018 = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
@@ -27,7 +28,7 @@ def vectors(config, seconds, channels=1, *, rough=False):
     codes = real_codes(config, seconds)
     if rough:
         rails = [config.code_min, config.code_max]
-        noise = np.random.default_rng(0).integers(*rails, config.refractory)
+        noise = np.random.default_rng(0).integers(*rails, config.constants.refractory)
         codes = np.concatenate([codes, noise, np.repeat(rails * 2, 5)])
     rows = model_vectors(config, codes, channels=channels)
     assert rows[:, 1].sum() >= 2 * channels, "too few beats to test anything"

@@ -124,7 +124,7 @@ def test_the_ice40_netlist_equals_the_model(profile, arch, tmp_path):
         setundef -zero -params; splitnets; opt_clean -purge; write_verilog -noattr netlist.v
     """
     tools.yosys(script, cwd=tmp_path)
-    has_memory = arch == "compact" or export.config.beta
+    has_memory = arch == "compact" or "triangle" in export.config.stages
     assert ("SB_RAM40_4K" in (tmp_path / "netlist.v").read_text()) == bool(has_memory)
     cells, flags = tools.yosys_data() / "ice40/cells_sim.v", ["-DNO_ICE40_DEFAULT_ASSIGNMENTS"]
     assert "PASS" in run_bench(export, tmp_path, "netlist.v", cells, flags=flags)

@@ -8,11 +8,19 @@ import sys
 import pytest
 
 from mamemi.flow import export_verilog, tools
-from mamemi.flow.export import INTERFACES, Export
+from mamemi.flow.export import Export
 from mamemi.flow.verilog import RESETS
 from mamemi.golden import PROFILES, Config
 from mamemi.sim import verilog
-from tests.flow.exports import CORES, SLOW_ADC, hand_over, require_simulator, run_bench, vectors
+from tests.flow.exports import (
+    CORES,
+    INTERFACES,
+    SLOW_ADC,
+    hand_over,
+    require_simulator,
+    run_bench,
+    vectors,
+)
 from tests.support import require
 
 ADCS = {
@@ -223,7 +231,7 @@ def test_with_initial_values_no_reset_is_needed(core, tmp_path):
         ({"name": "logic"}, "reserved word"),
         ({"name": "clk"}, "name of a port"),
         ({"reset": "low"}, "choose sync-high, sync-low"),
-        ({"interface": "apb"}, "choose stream, axis"),
+        ({"interface": "usb"}, "choose stream, axis"),
         ({"arch": "serial"}, "choose parallel, compact"),
         ({"channels": 2}, "compact"),
         ({"arch": "compact", "channels": 13}, "1 to 12"),

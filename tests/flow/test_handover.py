@@ -5,10 +5,18 @@ import sys
 import pytest
 
 from mamemi.flow import tools
-from mamemi.flow.export import INTERFACES, Export
+from mamemi.flow.export import Export
 from mamemi.flow.handover import constraints
 from mamemi.golden import PROFILES, Config
-from tests.flow.exports import CORES, SLOW_ADC, any_simulator, hand_over, run_bench, vectors
+from tests.flow.exports import (
+    CORES,
+    INTERFACES,
+    SLOW_ADC,
+    any_simulator,
+    hand_over,
+    run_bench,
+    vectors,
+)
 from tests.support import require
 
 CONFIG = Config(**SLOW_ADC, signed=True)

@@ -1,0 +1,84 @@
+"""ADC codes to run through exported hardware: a recording, a resting ECG, or an ordeal."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mamemi.golden import Config, to_codes
+
+from .readers import Recording
+from .synthetic import synthetic_ecg
+
+Codes = NDArray[np.int32]
+_RESTING_SECONDS = 10
+
+
+def bench_codes(config: Config, source: Recording | None, seconds: float | None) -> Codes:
+    """For a test bench: the start of `source`, or else the `ordeal`, cut short or repeated."""
+    _check(seconds)
+    if source is not None:
+        return _start_of(source, config, seconds)
+    codes = ordeal(config)
+    return codes if seconds is None else np.resize(codes, round(seconds * config.fs))
+
+
+def resting_codes(config: Config, source: Recording | None, seconds: float | None) -> Codes:
+    """For a figure of power: the start of `source`, or else a synthetic heart at rest."""
+    seconds = _RESTING_SECONDS if seconds is None else seconds
+    _check(seconds)
+    if source is not None:
+        return _start_of(source, config, seconds)
+    return to_codes(synthetic_ecg(seconds, config.fs, wander=0.1, noise=0.01).signal, config)
+
+
+def ordeal(config: Config) -> Codes:
+    """About 45 s that take the core to every end of its range. It is the same on every call.
+
+    After ordinary beats come steps of gain, noise and a fast heart. Then an electrode is off until
+    `rr` saturates, and the signal swings from rail to rail before ordinary beats return.
+    """
+    rng = np.random.default_rng(0)
+    fs = config.fs / config.speed  # a detector for faster hearts gets a faster ordeal
+
+    def heart(seconds: float, **options: Any) -> NDArray[np.float64]:
+        millivolts = synthetic_ecg(seconds, fs, first_beat=0.4, **options).signal
+        return config.code_mid + config.gain * millivolts
+
+    def bumps(length: int, millivolts: float) -> NDArray[np.float64]:
+        """Noise in the band of a QRS complex, as from a moving electrode."""
+        knots = rng.laplace(0, millivolts * config.gain, math.ceil(length / fs * 30) + 1)
+        return np.interp(np.arange(length) / fs * 30, np.arange(len(knots)), knots)
+
+    def pulses(heights: list[float]) -> NDArray[np.float64]:
+        """Narrow beats from the lower rail, each a share of the converter's range."""
+        shape = np.zeros(round(0.45 * fs))
+        shape[: max(round(0.02 * fs), 2)] = config.code_max - config.code_min
+        return config.code_min + np.concatenate([height * shape for height in heights])
+
+    noisy = heart(8, rate=95, qrs_height=2, hum=0.3, ectopic=0.2, seed=3)
+    scenes = [
+        heart(4, rate=80, wander=0.3, noise=0.02),
+        heart(3, rate=90, qrs_height=0.3, seed=1),
+        heart(3, rate=70, qrs_height=-3, ectopic=0.5, seed=2),
+        noisy + bumps(len(noisy), 0.5) * np.linspace(0.2, 1.5, len(noisy)),
+        heart(3, rate=200, qrs_height=6, variability=0.1, seed=4),
+        np.full((1 << config.rr_bits) + config.latency, config.code_min),
+        pulses([1, 0.3, 0.9, 0.55, 1, 0.7]),
+        config.code_mid + bumps(round(3 * fs), 3),
+        rng.choice([config.code_min, config.code_max], 12).repeat(round(0.08 * fs)),
+        heart(5, rate=50, t_height=0.6, seed=5),
+    ]
+    codes = np.rint(np.concatenate(scenes)).clip(config.code_min, config.code_max)
+    return codes.astype(np.int32)
+
+
+def _start_of(source: Recording, config: Config, seconds: float | None) -> Codes:
+    length = None if seconds is None else round(seconds * source.fs)
+    return to_codes(source.signal[:length], config, fs=source.fs)
+
+
+def _check(seconds: float | None) -> None:
+    if seconds is not None and not (math.isfinite(seconds) and 1 <= seconds <= 86_400):
+        raise ValueError(f"--seconds must be from 1 to 86400, not {seconds:g}")
