@@ -3,23 +3,37 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 SOURCES := baselines boards cli ecg evaluation flow golden hdl sim training
 
-.PHONY: demo test lint types
+.PHONY: demo test quick lint types links docs lowest
 
-demo: $(VENV)/.base
+demo: $(VENV)/.base links
 	$(BIN)/mamemi demo
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto $(PYTEST_ARGS)
 
+# For use while editing.
+quick: $(VENV)/.dev
+	$(BIN)/pytest -n auto @tests/quick.txt $(PYTEST_ARGS)
+
 lint: $(VENV)/.dev types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 
-# mypy cannot follow setuptools' package-dir, so it reads the folders through links.
-types: $(VENV)/.dev
-	mkdir -p build/types/mamemi
-	for folder in $(SOURCES); do ln -sfn ../../../$$folder build/types/mamemi/$$folder; done
+types: $(VENV)/.dev links
 	cd build/types && $(BIN)/mypy --config-file ../../pyproject.toml -p mamemi
+
+# Editors, mypy and the API reference cannot follow setuptools' package-dir, so they read the
+# folders through these links.
+links:
+	@mkdir -p build/types/mamemi
+	@for folder in $(SOURCES); do ln -sfn ../../../$$folder build/types/mamemi/$$folder; done
+
+docs: $(VENV)/.dev links
+	$(BIN)/mkdocs build --strict --quiet
+
+lowest: $(VENV)/.dev
+	$(BIN)/python .ci/lowest.py
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)

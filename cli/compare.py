@@ -13,10 +13,10 @@ from .recording import printable, tell
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from mamemi.evaluation.comparison import Attempt, Standing
+    from mamemi.evaluation.outcomes import Outcome, Standing
 
 Standings = Mapping[str, "Standing"]
-Sweep = Mapping[str, Mapping[int, "Attempt"]]
+Sweep = Mapping[str, Mapping[int, "Outcome"]]
 
 _FORMAT_VERSION = 1
 _OUTPUTS = (".png", ".svg", ".pdf", ".json")
@@ -54,10 +54,14 @@ Output = Annotated[
 def compare(
     database: scores.Database,
     detectors: Detectors = None,
+    max_rate: options.MaxRate = None,
+    weights: options.Weights = None,
     protocol: scores.Protocol = "whole",
     channel: scores.Lead = "0",
     records: scores.Records = None,
+    listed: scores.Listed = False,
     annotator: scores.Annotator = "atr",
+    unlabelled_ends: scores.UnlabelledEnds = False,
     noise: Noise = False,
     noise_kind: NoiseKind = None,
     noise_from: scores.NoiseFrom = None,
@@ -67,27 +71,33 @@ def compare(
 ) -> None:
     """Score our profiles and other detectors on the same records, with the same scorer."""
     from mamemi.ecg.files import write_atomic
-    from mamemi.evaluation import detectors as entrants
-    from mamemi.evaluation.comparison import Comparison
+    from mamemi.evaluation.detectors import pick
+    from mamemi.evaluation.harness import Harness
+    from mamemi.evaluation.locate import find_noise
 
     picture = _check_outputs(output, noise)
     if not noise and (noise_kind or noise_from):
         raise ValueError("--noise-kind and --noise-from are for the noise test: add --noise")
-    comparison = Comparison(
-        entrants=entrants.pick(detectors),
+    harness = Harness(
+        entrants=pick(detectors, max_rate=max_rate, weights=weights, tell=tell),
         protocol=protocol,
         channel=channel,
         annotator=annotator,
+        unlabelled_ends=unlabelled_ends,
+        contest=True,
         jobs=jobs,
     )
-    folder, names = scores.open_database(database, records, annotator)
-    noise_path = _find_noise(noise_kind or "em", noise_from, folder) if noise else None
+    folder, names = scores.open_database(database, records, listed, annotator)
+    kind = noise_kind or "em"
+    noise_path = find_noise(kind, noise_from, folder, scores.watcher()) if noise else None
     with scores.progress_bar("Comparing") as progress:
-        standings, notes = comparison.run(folder, names, progress=progress)
-    _warn(standings, notes)
+        standings = harness.run(folder, names, progress=progress)
+    _warn(standings)
     document: dict[str, Any] = {
         "format_version": _FORMAT_VERSION,
         "database": database,
+        "max_rate": max_rate,
+        "weights": weights and str(weights),
         "channel": channel,
     }
     document |= {"protocol": protocol} | _standings_json(standings)
@@ -98,7 +108,7 @@ def compare(
     sweep: Sweep = {}
     if noise_path:
         with scores.progress_bar("Adding noise") as progress:
-            sweep = comparison.sweep(folder / names[0], noise_path, progress=progress)
+            sweep = harness.sweep(folder / names[0], [noise_path], progress=progress)[kind]
         _warn_of_sweep(sweep)
         document["noise"] = {"record": names[0], "kind": noise_path.name} | _sweep_json(sweep)
         title = printable(f"Record {names[0]}, channel {channel}, with noise {noise_path.name}")
@@ -127,23 +137,8 @@ def _check_outputs(output: Path | None, noise: bool) -> Path | None:
     return _NOISE_PICTURE if noise and not output else None
 
 
-def _find_noise(kind: str, source: str | None, beside: Path) -> Path:
-    from mamemi.evaluation.disturbances import NOISES
-
-    if kind not in NOISES:
-        raise ValueError(f"unknown noise {kind!r}: choose {', '.join(NOISES)}")
-    try:
-        return next(path for path in scores.find_noises(source, beside) if path.name == kind)
-    except (StopIteration, FileNotFoundError):
-        raise FileNotFoundError(
-            f"no noise record {kind} in {source or 'nstdb'}: give --noise-from with the folder of "
-            "the MIT-BIH Noise Stress Test Database"
-        ) from None
-
-
-def _warn(standings: Standings, notes: list[str]) -> None:
-    for note in notes:
-        tell(f"warning: {note}")
+def _warn(standings: Standings) -> None:
+    scores.tell_notes(standings.values())
     for name, standing in standings.items():
         _warn_of_failures(f"{name} failed on record", standing.failures)
     if not any(standing.score.beats for standing in standings.values()):
@@ -169,22 +164,26 @@ def _print_standings(standings: Standings, heading: str) -> None:
         [
             name,
             *scores.score_cells(standing.score)[2:],
-            scores.figure(standing.timing_ms(0.5), 1),
-            scores.figure(standing.timing_ms(0.95), 1),
+            *scores.hidden_cells(standing),
+            scores.figure(standing.score.timing_error(0.5), 1),
+            scores.figure(standing.score.timing_error(0.95), 1),
             scores.figure(standing.time_ratio(yardstick), 1),
             *[str(len(standing.failures) or "")] * failed,
         ]
         for name, standing in standings.items()
     ]
-    columns = ("detector", *scores.SCORE_COLUMNS[2:], "timing ms", "95 % ms", "run time")
+    columns = ["detector", *scores.SCORE_COLUMNS[2:], *scores.HIDDEN_COLUMNS]
+    columns += ["timing\nms", "95 %\nms", "run\ntime"]
     print(f"{heading}; {yardstick.score.beats:,} beats\n")
-    scores.print_table((*columns, *["failed records"] * failed), rows)
-    print("\nTiming: the median and 95th percentile of the distance to the annotation.")
+    scores.print_table((*columns, *["failed\nrecords"] * failed), rows)
+    print("\nRecords over 5 %: how many have a DER over 5 %.")
+    print("Intervals off: the share between normal beats that is over 20 ms off.")
+    print("Timing: the median and 95th percentile of the distance to the annotation.")
     print(f"Run time: CPU time, as a multiple of {first}'s.")
 
 
 def _print_sweep(sweep: Sweep, title: str) -> None:
-    def cell(attempt: "Attempt") -> str:
+    def cell(attempt: "Outcome") -> str:
         return f"{scores.figure(attempt.score.se, 1)}/{scores.figure(attempt.score.ppv, 1)}"
 
     print(f"\n{title}: Se/+P in %\n")
@@ -198,9 +197,10 @@ def _standings_json(standings: Standings) -> dict[str, Any]:
     first, yardstick = next(iter(standings.items()))
     detectors = {
         name: {
-            "total": scores.score_json(standing.score),
-            "timing_median_ms": scores.json_figure(standing.timing_ms(0.5)),
-            "timing_p95_ms": scores.json_figure(standing.timing_ms(0.95)),
+            "total": scores.score_json(standing.score)
+            | {"records_over_5_percent": len(standing.bad_records)},
+            "timing_median_ms": scores.json_figure(standing.score.timing_error(0.5)),
+            "timing_p95_ms": scores.json_figure(standing.score.timing_error(0.95)),
             "run_time": scores.json_figure(standing.time_ratio(yardstick)),
             "failures": standing.failures,
             "records": {key: _attempt_json(each) for key, each in standing.records.items()},
@@ -218,7 +218,7 @@ def _sweep_json(sweep: Sweep) -> dict[str, Any]:
     return {"detectors": detectors}
 
 
-def _attempt_json(attempt: "Attempt") -> dict[str, Any]:
+def _attempt_json(attempt: "Outcome") -> dict[str, Any]:
     return {**scores.score_json(attempt.score), "failure": attempt.failure or None}
 
 

@@ -25,8 +25,10 @@ _SECONDS, _PLOTTED_SECONDS = 10, 7
 
 def demo(
     profile: options.Profile = options.DEFAULT.profile,
+    max_rate: options.MaxRate = None,
+    weights: options.Weights = None,
     engine: options.Engine = "amaranth",
-    arch: options.Arch = "parallel",
+    arch: options.Arch = None,
     output: Annotated[
         Path, typer.Option("-o", "--output", metavar="FILE", help="The plot: .png, .svg or .pdf.")
     ] = Path("mamemi-demo.png"),
@@ -41,16 +43,19 @@ def demo(
     from mamemi.ecg.files import atomic_path
     from mamemi.ecg.plot import plot_stages
     from mamemi.ecg.synthetic import synthetic_ecg
-    from mamemi.golden import Model
-    from mamemi.golden.millivolts import to_codes
+    from mamemi.golden import Model, to_codes
+    from mamemi.golden.results import flush_codes
+    from mamemi.hdl.detector import choose_arch
 
-    config = Config(profile=profile)
+    config = Config(profile=profile, max_rate=max_rate, weights=weights)
+    arch = choose_arch(config, arch)
     if output.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise ValueError(f"cannot draw {output}: end its name in .png, .svg or .pdf")
     if vcd and (engine == "golden" or vcd.resolve() == output.resolve()):
         raise ValueError("--vcd needs a file of its own, and --engine amaranth or cxxrtl")
     ecg = synthetic_ecg(_SECONDS, config.fs, ectopic=0.2, wander=0.4, noise=0.015, seed=1)
-    codes = np.pad(to_codes(ecg.signal, config), (0, config.latency), "edge")
+    codes = to_codes(ecg.signal, config)
+    codes = np.concatenate((codes, flush_codes(codes, config)))
 
     with ExitStack() as files:
         plot = files.enter_context(atomic_path(output))
@@ -80,7 +85,7 @@ def _run(
         return make_engine(engine, config, arch).process(codes, signals=True)
     with simulator(config, engine=engine, arch=arch, check=True, vcd=vcd) as rtl:
         slow = engine == "amaranth" and arch == "compact"
-        tell("Simulating the RTL" + (", for a minute or two (--engine cxxrtl is faster)" * slow))
+        tell("Simulating the RTL" + (", which takes minutes (--engine cxxrtl is faster)" * slow))
         try:
             return rtl.process(codes, signals=True)
         except Mismatch as mismatch:
@@ -89,12 +94,14 @@ def _run(
 
 def _summary(ecg: "SyntheticECG", beats: "NDArray[np.int64]") -> dict[str, Any]:
     from mamemi.evaluation.scoring import score
+    from mamemi.golden.rate import mean_rate
 
     found = score(ecg.beats, beats, ecg.fs)
+    rate = mean_rate(beats[1:] - beats[:-1], ecg.fs)
     return {
         "fs": ecg.fs,
         "beats": beats.tolist(),
-        "heart_rate": round(60 * ecg.fs * (len(beats) - 1) / int(beats[-1] - beats[0]), 1),
+        "heart_rate": rate and round(rate, 1),
         "protocol": "whole",
         **{name: getattr(found, name) for name in ("tp", "fp", "fn")},
     }
@@ -109,7 +116,7 @@ def _text(report: dict[str, Any]) -> str:
         "Detector": f"{report['profile']} profile, {core}",
         "Beats": f"{len(report['beats'])} ({report['fn']} missed, {report['fp']} false)",
         "Times, s": times,
-        "Heart rate": f"{report['heart_rate']:.0f} bpm",
+        "Heart rate": report["heart_rate"] and f"{report['heart_rate']:.0f} bpm",
         "Agreement": matching
         and f"the RTL matches the model bit for bit on all {matching} samples",
         "Plot": report["plot"],

@@ -1,26 +1,17 @@
 """`mamemi evaluate`: the detector against a database's annotations."""
 
-import functools
 import json
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mamemi.evaluation.engines import make_engine
-from mamemi.golden import Config
-from mamemi.golden.millivolts import find_beats
-
 from . import options, scores
-from .outcomes import outcome_json, print_outputs, quantile
+from .outcomes import outcome_json, print_outputs, standing_json
 from .recording import printable, tell
-from .stress import run_stress
+from .stress import print_stress, stress_json
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
-    from mamemi.evaluation.harness import Detection, Outcome
+    from mamemi.evaluation.outcomes import Outcome, Standing
 
 _FORMAT_VERSION = 1
 
@@ -33,42 +24,58 @@ Stress = Annotated[
 def evaluate(
     database: scores.Database,
     profile: options.Profile = options.DEFAULT.profile,
+    max_rate: options.MaxRate = None,
+    weights: options.Weights = None,
     engine: options.Engine = "golden",
-    arch: options.Arch = "parallel",
+    arch: options.Arch = None,
     protocol: scores.Protocol = "whole",
     channel: scores.Lead = "0",
     records: scores.Records = None,
+    listed: scores.Listed = False,
     annotator: scores.Annotator = "atr",
+    unlabelled_ends: scores.UnlabelledEnds = False,
     stress: Stress = False,
     noise: scores.NoiseFrom = None,
     jobs: scores.Jobs = None,
     as_json: options.Json = False,
 ) -> None:
     """Score the detector against the annotated beats of a database."""
-    from mamemi.evaluation.harness import Evaluation, pooled
+    from mamemi.evaluation.detectors import our_detector
+    from mamemi.evaluation.harness import Harness
+    from mamemi.evaluation.stress import run_stress
+    from mamemi.golden import Config
+    from mamemi.hdl.detector import choose_arch
 
-    _check_choices(profile, engine, arch)
+    arch = None if engine == "golden" else choose_arch(Config(profile=profile), arch)
     if noise and not stress:
         raise ValueError("--noise-from is for the noise sweep: add --stress")
-    detector = functools.partial(_detect, profile, engine, arch)
-    evaluation = Evaluation(
-        detector=detector, protocol=protocol, channel=channel, annotator=annotator, jobs=jobs
+    detector = our_detector(profile, max_rate=max_rate, weights=weights, engine=engine, arch=arch)
+    harness = Harness(
+        entrants=[detector],
+        protocol=protocol,
+        channel=channel,
+        annotator=annotator,
+        unlabelled_ends=unlabelled_ends,
+        jobs=jobs,
     )
-    folder, names = scores.open_database(database, records, annotator)
+    folder, names = scores.open_database(database, records, listed, annotator)
     if engine == "amaranth":
         tell(
             "Amaranth's simulator takes minutes for half an hour of ECG: --engine cxxrtl is faster"
         )
     if stress:
-        report = run_stress(evaluation, folder, names, noise, whole_database=not records)
-        outcomes = report.clean
+        watcher = scores.watcher()
+        report = run_stress(
+            harness, folder, names, noise_from=noise, whole_database=not records, watcher=watcher
+        )
+        standing = report.clean
+        scores.tell_notes(each for _, each in report.inputs.values())
     else:
         report = None
         with scores.progress_bar("Scoring") as progress:
-            outcomes = evaluation.run(folder, names, progress=progress)
-        scores.tell_notes(outcomes.values())
-    total = pooled(outcomes.values())
-    if not total.score.beats:
+            standing = harness.run(folder, names, progress=progress)[profile]
+        scores.tell_notes([standing])
+    if not standing.score.beats:
         tell(f"warning: no annotated beat is left to score. {scores.describe_protocol(protocol)}")
 
     if as_json:
@@ -76,52 +83,38 @@ def evaluate(
             "format_version": _FORMAT_VERSION,
             "database": database,
             "profile": profile,
+            "max_rate": max_rate,
+            "weights": weights and str(weights),
             "engine": engine,
-            "arch": None if engine == "golden" else arch,
+            "arch": arch,
             "channel": channel,
             "protocol": protocol,
-            "total": outcome_json(total),
-            "records": {name: outcome_json(outcome) for name, outcome in outcomes.items()},
+            "total": standing_json(standing),
+            "records": {name: _record_json(each) for name, each in standing.records.items()},
         }
-        print(json.dumps(document | (report.json() if report else {}), indent=2))
+        print(json.dumps(document | (stress_json(report) if report else {}), indent=2))
         return
-    source = "golden model" if engine == "golden" else f"{arch} RTL on {engine}"
+    source = f"{arch} RTL on {engine}" if arch else "golden model"
     print(printable(f"{database}, channel {channel}: profile {profile}, {source}"))
     print(scores.describe_protocol(protocol), end="\n\n")
     if report:
-        report.print()
-        print_outputs(total, heading="As recorded:\n")
+        print_stress(report)
+        print_outputs(standing, heading="As recorded:\n")
     else:
-        _print_records(outcomes, total)
-        print_outputs(total)
+        _print_records(standing)
+        print_outputs(standing)
 
 
-def _check_choices(profile: str, engine: str, arch: str) -> None:
-    """Refuse a typo before anything is downloaded or compiled."""
-    make_engine(
-        "golden" if engine in ("amaranth", "cxxrtl") else engine, Config(profile=profile), arch
-    )
+def _record_json(outcome: "Outcome") -> dict[str, Any]:
+    return outcome_json(outcome) | {"calibrated": outcome.calibrated, "warnings": outcome.notes}
 
 
-# A simulator is slow to build, and `find_beats` resets it before each record.
-_engine = functools.cache(make_engine)
-
-
-def _detect(
-    profile: str, engine: str, arch: str, signal: "NDArray[np.float64]", fs: float
-) -> "Detection":
-    from mamemi.evaluation.harness import Detection
-
-    beats = find_beats(
-        signal, fs, profile=profile, engine=lambda config: _engine(engine, config, arch)
-    )
-    return Detection(beats.index, beats.index[beats.noisy], beats.trigger)
-
-
-def _print_records(outcomes: Mapping[str, "Outcome"], total: "Outcome") -> None:
+def _print_records(standing: "Standing") -> None:
     def row(name: str, outcome: "Outcome") -> list[str]:
-        timing = quantile(abs(outcome.score.timing_ms), 0.5)
-        return [name, *scores.score_cells(outcome.score), scores.figure(timing, 1)]
+        score = outcome.score
+        timing = scores.figure(score.timing_error(), 1)
+        return [name, *scores.score_cells(score), timing, scores.figure(score.intervals_off)]
 
-    columns = ("record", *scores.SCORE_COLUMNS, "timing ms")
-    scores.print_table(columns, [row(*item) for item in outcomes.items()], row("total", total))
+    columns = ("record", *scores.SCORE_COLUMNS, "timing\nms", "intervals\noff %")
+    rows = [row(*item) for item in standing.records.items()]
+    scores.print_table(columns, rows, row("total", standing.total))

@@ -1,6 +1,10 @@
 """The `mamemi` command. Each subcommand lives in its own module and imports what it needs late."""
 
+import io
+import os
 import sys
+from dataclasses import dataclass
+from typing import Annotated
 
 import typer
 
@@ -23,9 +27,39 @@ app = typer.Typer(
 )
 
 
+@dataclass
+class _Switches:
+    """What the flags before the command's name ask of `main`."""
+
+    traceback: bool
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib import metadata
+
+        print(f"mamemi {metadata.version('mamemi')}")
+        raise typer.Exit
+
+
 @app.callback()
-def _root() -> None:
-    pass
+def _root(
+    context: typer.Context,
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version and exit."
+        ),
+    ] = False,
+    traceback: Annotated[
+        bool,
+        typer.Option(
+            "--traceback", help="Show where an error came from. So does MAMEMI_TRACEBACK=1."
+        ),
+    ] = False,
+) -> None:
+    if traceback and context.obj:
+        context.obj.traceback = True
 
 
 app.command()(demo)
@@ -42,7 +76,14 @@ app.command("sim-board")(sim_board)
 
 def main() -> None:
     """Run a command. Bad input and missing tools end in one message, not a traceback."""
+    for output in (sys.stdout, sys.stderr):
+        # Output that is redirected may be in a code page that lacks the letters of a file's name.
+        if isinstance(output, io.TextIOWrapper):
+            output.reconfigure(errors="backslashreplace")
+    switches = _Switches(traceback=os.environ.get("MAMEMI_TRACEBACK", "") not in ("", "0"))
     try:
-        app()
+        app(obj=switches)
     except (ValueError, OSError) as error:
+        if switches.traceback:
+            raise
         sys.exit(f"error: {error}")

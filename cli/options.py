@@ -9,6 +9,16 @@ from mamemi.golden.config import PROFILES, Config
 
 DEFAULT = Config()
 
+
+def _known_arch(arch: str | None) -> str | None:
+    """Refuse a typo even where the model runs, which has no architecture."""
+    if arch is not None:
+        from mamemi.hdl.detector import check_arch
+
+        check_arch(arch)
+    return arch
+
+
 Profile = Annotated[str, typer.Option("--profile", help=f"One of: {', '.join(PROFILES)}.")]
 MaxRate = Annotated[
     float | None,
@@ -25,7 +35,11 @@ Weights = Annotated[
 Engine = Annotated[str, typer.Option("--engine", help="One of: golden, amaranth, cxxrtl.")]
 Arch = Annotated[
     str | None,
-    typer.Option("--arch", help="parallel (the default, where the profile has it) or compact."),
+    typer.Option(
+        "--arch",
+        callback=_known_arch,
+        help="parallel (the default, where the profile has it) or compact.",
+    ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 

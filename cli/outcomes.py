@@ -3,27 +3,22 @@
 import math
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import NDArray
-
+from .recording import printable
 from .scores import figure, json_figure, score_json
 
 if TYPE_CHECKING:
-    from mamemi.evaluation.harness import Outcome
-
-
-def quantile(values: NDArray[Any], share: float) -> float:
-    """The least of the values that `share` of them do not exceed; NaN of none."""
-    return float(np.quantile(values, share, method="inverted_cdf")) if len(values) else math.nan
+    from mamemi.evaluation.outcomes import Outcome, Standing
 
 
 def _outputs(outcome: "Outcome") -> dict[str, dict[str, float]]:
+    from mamemi.evaluation.scoring import quantile
+
     score = outcome.score
     return {
         "timing": {
             "median_samples": quantile(abs(score.timing_samples), 0.5),
-            "median_ms": quantile(abs(score.timing_ms), 0.5),
-            "p95_ms": quantile(abs(score.timing_ms), 0.95),
+            "median_ms": score.timing_error(0.5),
+            "p95_ms": score.timing_error(0.95),
             "bias_ms": float(score.timing_ms.mean()) if score.tp else math.nan,
         },
         "trigger": {
@@ -43,14 +38,26 @@ def outcome_json(outcome: "Outcome") -> dict[str, Any]:
     return {**score_json(outcome.score), **groups}
 
 
-def print_outputs(outcome: "Outcome", heading: str = "") -> None:
-    """Print a line each for timing, trigger and noise marks, if any beat was found."""
+def standing_json(standing: "Standing") -> dict[str, Any]:
+    """The outcome of all records pooled, and how many of them are bad."""
+    return outcome_json(standing.total) | {"records_over_5_percent": len(standing.bad_records)}
+
+
+def print_outputs(standing: "Standing", heading: str = "") -> None:
+    """Print what a total hides, then timing, trigger and noise marks, if any beat was found."""
+    from mamemi.evaluation.locate import some_names
+
+    outcome, bad = standing.total, standing.bad_records
     if not outcome.score.tp:
         return
     timing, trigger, noisy = _outputs(outcome).values()
     samples = timing["median_samples"]
     print(
-        f"\n{heading}R-peak timing error: median {figure(timing['median_ms'], 1)} ms "
+        f"\n{heading}Records with DER over 5 %: {len(bad)} of {len(standing.records)}"
+        f"{printable(f' ({some_names(bad)})') if bad else ''}\n"
+        "Intervals between normal beats that are over 20 ms off: "
+        f"{figure(outcome.score.intervals_off)} %\n"
+        f"R-peak timing error: median {figure(timing['median_ms'], 1)} ms "
         f"({samples:g} sample{'' if samples == 1 else 's'}), "
         f"95 % within {figure(timing['p95_ms'], 1)} ms\n"
         f"Trigger: median delay {figure(trigger['median_ms'], 1)} ms, "

@@ -11,7 +11,8 @@ import typer
 from .recording import printable, tell
 
 if TYPE_CHECKING:
-    from mamemi.evaluation.harness import Outcome
+    from mamemi.evaluation.locate import Watcher
+    from mamemi.evaluation.outcomes import Standing
     from mamemi.evaluation.scoring import Score
 
 Database = Annotated[
@@ -28,6 +29,16 @@ Records = Annotated[
     list[str] | None,
     typer.Option("--records", help="Only these: names or patterns, as in 100,101 or '2*'."),
 ]
+Listed = Annotated[
+    bool, typer.Option("--listed", help="Only the records behind this project's published figures.")
+]
+UnlabelledEnds = Annotated[
+    bool,
+    typer.Option(
+        "--unlabelled-ends",
+        help="Score each record only from its first label to its last.",
+    ),
+]
 Annotator = Annotated[str, typer.Option("--annotator", help="Suffix of the reference files.")]
 Jobs = Annotated[
     int | None, typer.Option("--jobs", "-j", min=1, help="Processes. By default one per core.")
@@ -38,7 +49,8 @@ NoiseFrom = Annotated[
 ]
 
 SCORE_COLUMNS = ("beats", "TP", "FP", "FN", "Se %", "+P %", "DER %")
-_MOST_NOTES = 5
+HIDDEN_COLUMNS = ("records\nover 5 %", "intervals\noff %")  # the faults that a total hides
+_UNCALIBRATED = "uncalibrated, so the size in millivolts is an assumption"
 
 
 @contextmanager
@@ -61,62 +73,40 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
         yield lambda done, count: bar.update(task, completed=done, total=count)
 
 
+def watcher() -> "Watcher":
+    """Shows a run's progress and remarks on stderr."""
+    from mamemi.evaluation.locate import Watcher
+
+    return Watcher(progress_bar, tell)
+
+
 def open_database(
-    database: str, records: Sequence[str] | None = None, annotator: str = "atr"
+    database: str, records: Sequence[str] | None, listed: bool, annotator: str
 ) -> tuple[Path, list[str]]:
-    """Find or download a database, and list the records that `--records` picks."""
-    from mamemi.evaluation.databases import list_records, passed_over
+    """Find or download a database, and list the records that `--records` or `--listed` picks."""
+    from mamemi.evaluation import locate
 
     only = [name.strip() for text in records or () for name in text.split(",") if name.strip()]
     if records and not only:
         raise ValueError("--records names no record: give names or patterns, as in 100,101")
-    folder = _find(database, annotator)
-    names = list_records(folder, only, annotator=annotator)
-    if not only and (others := list(passed_over(folder, annotator=annotator))):
-        more = f" and {len(others) - _MOST_NOTES} more" if others[_MOST_NOTES:] else ""
-        tell(f"passed over, having no .{annotator} file: {', '.join(others[:_MOST_NOTES])}{more}")
-    return folder, names
+    if records and listed:
+        raise ValueError("--records and --listed both pick records: give one of them")
+    return locate.open_database(
+        database, only, listed=listed, annotator=annotator, watcher=watcher()
+    )
 
 
-def find_noises(noise: str | None, beside: Path) -> list[Path]:
-    """The noise records: in `noise`, else in an nstdb next to `beside` or anywhere."""
-    from mamemi.evaluation.disturbances import NOISES
+def tell_notes(standings: Iterable["Standing"]) -> None:
+    """Warn of what was doubtful in the records: each thing once, with the records that it is in."""
+    from mamemi.evaluation.locate import some_names
 
-    folder = _find(noise) if noise else nearby_database("nstdb", beside) or _find("nstdb")
-    paths = [folder / name for name in NOISES if (folder / f"{name}.hea").is_file()]
-    if not paths:
-        raise FileNotFoundError(
-            f"none of the noise records {', '.join(NOISES)} is in {folder}: give --noise-from with "
-            "the folder of the MIT-BIH Noise Stress Test Database"
-        )
-    return paths
-
-
-def nearby_database(name: str, beside: Path) -> Path | None:
-    """A database next to the folder `beside`, or elsewhere on this machine."""
-    from mamemi.evaluation.databases import local_database
-
-    return local_database(beside.resolve().parent / name) or local_database(name)
-
-
-def _find(database: str, annotator: str = "atr") -> Path:
-    from mamemi.evaluation.databases import find_database, local_database
-
-    if folder := local_database(database):
-        return folder
-    with progress_bar(f"Downloading {database}") as progress:
-        folder = find_database(database, annotator=annotator, progress=progress)
-    tell(f"downloaded {database} to {folder}")
-    return folder
-
-
-def tell_notes(outcomes: Iterable["Outcome"]) -> None:
-    """Warn of what was doubtful in the records, each thing once."""
-    notes = list(dict.fromkeys(note for outcome in outcomes for note in outcome.notes))
-    for note in notes[:_MOST_NOTES]:
-        tell(f"warning: {note}")
-    if notes[_MOST_NOTES:]:
-        tell(f"warning: and {len(notes) - _MOST_NOTES} more")
+    places: dict[str, dict[str, None]] = {}
+    for standing in standings:
+        for name, outcome in standing.records.items():
+            for note in (*outcome.notes, *[_UNCALIBRATED] * (not outcome.calibrated)):
+                places.setdefault(note, {})[name] = None
+    for note, names in places.items():
+        tell(f"warning: record{'s' * (len(names) > 1)} {some_names(list(names))}: {note}")
 
 
 def describe_protocol(name: str) -> str:
@@ -142,10 +132,16 @@ def score_cells(score: "Score") -> list[str]:
     return [*(f"{n:,}" for n in counts), figure(score.se), figure(score.ppv), figure(score.der, 3)]
 
 
+def hidden_cells(standing: "Standing") -> list[str]:
+    """A table's cells under `HIDDEN_COLUMNS`."""
+    return [str(len(standing.bad_records)), figure(standing.score.intervals_off)]
+
+
 def score_json(score: "Score") -> dict[str, float | None]:
     """The counts, and the rates in percent."""
     counts = {name: getattr(score, name) for name in ("beats", "tp", "fp", "fn")}
-    return counts | {name: json_figure(getattr(score, name)) for name in ("se", "ppv", "der")}
+    rates = ("se", "ppv", "der", "intervals_off")
+    return counts | {name: json_figure(getattr(score, name)) for name in rates}
 
 
 def print_table(

@@ -154,9 +154,10 @@ def listed_records(folder: Path, *, annotator: str = DEFAULT_ANNOTATOR) -> list[
     lists = {database: [_stem(name) for name in names] for database, names in RECORDS.items()}
     database = max(lists, key=lambda key: sum(n in here for n in lists[key]) / len(lists[key]))
     missing = [name for name in lists[database] if name not in here]
-    if missing == lists[database]:
+    if 2 * len(missing) > len(lists[database]):
         raise FileNotFoundError(
-            f"{folder} is none of the databases with listed records: {', '.join(RECORDS)}"
+            f"{folder} is none of the databases with listed records, or only a small part of "
+            f"one: {', '.join(RECORDS)}"
         )
     if missing:
         raise FileNotFoundError(

@@ -1,55 +1,126 @@
-"""The detectors that `mamemi compare` knows: our profiles, the baselines and other packages'."""
+"""The detectors that the harness knows by name: our profiles, the baselines and other packages'."""
 
 import inspect
-import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fnmatch import fnmatchcase
-from functools import partial
+from functools import cache, partial
 from hashlib import sha256
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mamemi import golden
-from mamemi.baselines import DETECTORS
+from mamemi import baselines
 from mamemi.baselines.libraries import LIBRARIES, installed_version
-from mamemi.golden.millivolts import find_beats
+from mamemi.golden import PROFILES, Config, find_beats
+from mamemi.golden.config import MAX_FS
 
-from .comparison import Entrant
+from .engines import check_engine, make_engine
+from .entrant import Entrant
+from .outcomes import Detection
 
 # The default profile comes first, and is the yardstick for run time.
-OURS = tuple(sorted(golden.PROFILES, key=lambda name: name != golden.Config().profile))
-NAMES = (*OURS, *DETECTORS, *LIBRARIES)
+OURS = tuple(sorted(PROFILES, key=lambda name: name != Config().profile))
+NAMES = (*OURS, *baselines.DETECTORS, *LIBRARIES)
 HEADLINE = tuple(name for name in NAMES if name in OURS or "-" not in name)
+
 _INSTALL = "pip install 'mamemi[rivals]'"
+_TAKE_MAX_RATE, _TAKE_WEIGHTS = ("robust", "neural"), ("neural",)
 
 
-def pick(choices: Sequence[str] | None = None) -> list[Entrant]:
-    """The detectors that match comma-separated names or patterns; by default all installed."""
+def our_detector(
+    profile: str,
+    *,
+    max_rate: float | None = None,
+    weights: Path | None = None,
+    engine: str = "golden",
+    arch: str | None = None,
+) -> Entrant:
+    """One of our profiles, as the model or as RTL. A bad choice is refused before any work."""
+    # Each record brings its own sample rate. The highest allows every max_rate.
+    Config(profile=profile, fs=MAX_FS, max_rate=max_rate, weights=weights)
+    check_engine(engine)
+    detect = partial(_detect, profile, max_rate, weights, engine, arch)
+    return Entrant(profile, detect, takes_gaps=True)
+
+
+def pick(
+    choices: Sequence[str] | None = None,
+    *,
+    max_rate: float | None = None,
+    weights: Path | None = None,
+    tell: Callable[[str], None] = lambda message: None,
+) -> list[Entrant]:
+    """The detectors that match comma-separated names or patterns; by default all installed.
+
+    `max_rate` and `weights` go to those of our profiles that take them. `tell` is told which
+    packages are left out.
+    """
     patterns = [each.strip().lower() for text in choices or ["*"] for each in text.split(",")]
     for pattern in patterns:
         if not any(fnmatchcase(name, pattern) for name in NAMES):
             raise ValueError(f"unknown detector {pattern!r}: choose from {', '.join(NAMES)}")
     names = [name for name in NAMES if any(fnmatchcase(name, each) for each in patterns)]
-    entrants = {name: _entrant(name) for name in names}
+    for flag, value, takers in (
+        ("--max-rate", max_rate, _TAKE_MAX_RATE),
+        ("--weights", weights, _TAKE_WEIGHTS),
+    ):
+        if value is not None and not set(takers) & set(names):
+            raise ValueError(f"{flag} is for {' or '.join(takers)}: add that to --detectors")
+    entrants = {name: _entrant(name, max_rate, weights) for name in names}
     absent = [name for name, entrant in entrants.items() if entrant is None]
     if absent and (absent == names or set(absent) & set(patterns)):
         raise ValueError(f"not installed: {', '.join(absent)}. Run {_INSTALL}")
     if absent:
-        print(f"left out, not installed: {', '.join(absent)} ({_INSTALL})", file=sys.stderr)
+        tell(f"left out, not installed: {', '.join(absent)} ({_INSTALL})")
     return [entrant for entrant in entrants.values() if entrant]
 
 
-def _entrant(name: str) -> Entrant | None:
+def _entrant(name: str, max_rate: float | None, weights: Path | None) -> Entrant | None:
     if name in OURS:
-        return Entrant(name, partial(_ours, name))
-    if name in DETECTORS:
-        return Entrant(name, DETECTORS[name])
+        return our_detector(
+            name,
+            max_rate=max_rate if name in _TAKE_MAX_RATE else None,
+            weights=weights if name in _TAKE_WEIGHTS else None,
+        )
+    if name in baselines.DETECTORS:
+        # The integer baseline shares code with the golden model, so it is never cached.
+        version = "" if name == "skrlic-integer" else _baselines_version()
+        return Entrant(name, baselines.DETECTORS[name], version)
     package, detect = LIBRARIES[name]
-    version = installed_version(package)
+    if not (release := installed_version(package)):
+        return None
     call = sha256(inspect.getsource(detect).encode()).hexdigest()[:8]
-    return Entrant(name, detect, f"{package} {version}, call {call}") if version else None
+    return Entrant(name, detect, f"{package} {release}, call {call}", foreign=True)
 
 
-def _ours(profile: str, signal: NDArray[np.float64], fs: float) -> NDArray[np.int64]:
-    return find_beats(signal, fs, profile=profile).index
+@cache
+def _baselines_version() -> str:
+    """Changes with any baseline's source, and with the libraries that they compute with."""
+    files = sorted(Path(baselines.__file__).parent.glob("*.py"))
+    source = sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+    return repr((source, *map(installed_version, ("numpy", "scipy", "PyWavelets"))))
+
+
+# A simulator is slow to build, and `find_beats` resets it before each record.
+_engine = cache(make_engine)
+
+
+def _detect(
+    profile: str,
+    max_rate: float | None,
+    weights: Path | None,
+    engine: str,
+    arch: str | None,
+    signal: NDArray[np.float64],
+    fs: float,
+) -> Detection:
+    beats = find_beats(
+        signal,
+        fs,
+        profile=profile,
+        max_rate=max_rate,
+        weights=weights,
+        engine=lambda config: _engine(engine, config, arch),
+    )
+    return Detection(beats.index, beats.index[beats.noisy], beats.trigger)

@@ -6,16 +6,17 @@ from mamemi.golden.results import Engine
 ENGINES = ("golden", "amaranth", "cxxrtl")
 
 
-def make_engine(name: str, config: Config, arch: str = "parallel") -> Engine:
-    """The model, or the RTL on one of the simulators, fresh from reset."""
+def check_engine(name: str) -> None:
+    """Raise `ValueError` unless `name` is one of `ENGINES`."""
     if name not in ENGINES:
         raise ValueError(f"unknown engine {name!r}: choose {', '.join(ENGINES)}")
-    if name != "golden":
-        from mamemi.sim import simulator
 
-        return simulator(config, engine=name, arch=arch)
-    if arch != "parallel":
-        from mamemi.hdl.detector import check_arch
 
-        check_arch(arch)  # every architecture gives the model's results, but a typo is refused
-    return Model(config)
+def make_engine(name: str, config: Config, arch: str | None = None) -> Engine:
+    """The model, or the RTL on one of the simulators, fresh from reset."""
+    check_engine(name)
+    if name == "golden":
+        return Model(config)
+    from mamemi.sim import simulator  # Amaranth is slow to import
+
+    return simulator(config, engine=name, arch=arch)

@@ -1,128 +1,53 @@
-"""Any detector over the records of a database, as recorded or disturbed."""
+"""Any detectors over the records of a database, as recorded or disturbed."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from . import disturbances as stress
-from .databases import Record, load_record
+from .conventions import DEFAULT_ANNOTATOR
+from .disturbances import SNRS, Disturbance, add_noise, unchanged
+from .entrant import Entrant
+from .isolation import describe
+from .outcomes import Outcome, Standing, judge
 from .physionet import Progress
 from .pool import run_all
-from .scoring import DEFAULT_PROTOCOL, Samples, Score, find_protocol, nearest, percent, score, total
+from .record import Record, load_record
+from .scoring import DEFAULT_PROTOCOL, find_protocol
 
-TRIGGER_LIMIT_MS = 80
-
-
-@dataclass(frozen=True, eq=False)
-class Detection:
-    """The output of a detector that gives more than beats. All are sample indices."""
-
-    beats: Samples
-    noisy: Samples  # those of the beats that were marked as found in noise
-    triggers: Samples  # each beat's early mark
-
-
-# Millivolts and fs in; R-peak indices or a `Detection` out. For several jobs it must pickle.
-Detector = Callable[[NDArray[np.float64], float], ArrayLike | Detection]
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """A score, and how good the detector's other outputs were.
-
-    Attributes
-    ----------
-    score
-        Of the beats.
-    noisy_tp, noisy_fp
-        How many true and false detections were marked noisy.
-    trigger_ms
-        For each reference beat, found or not, how much later the nearest trigger is. Infinite if
-        the record has no trigger at all.
-    notes
-        What a user should know about how the records were read.
-    """
-
-    score: Score
-    noisy_tp: int
-    noisy_fp: int
-    trigger_ms: NDArray[np.float64]
-    notes: tuple[str, ...]
-
-    @property
-    def noisy_share(self) -> float:
-        """Percent of the detections that were marked noisy."""
-        return percent(self.noisy_tp + self.noisy_fp, self.score.tp + self.score.fp)
-
-    @property
-    def unmarked_ppv(self) -> float:
-        """+P, in percent, of the detections that were not marked noisy."""
-        tp, fp = self.score.tp - self.noisy_tp, self.score.fp - self.noisy_fp
-        return percent(tp, tp + fp)
-
-    @property
-    def trigger_share(self) -> float:
-        """Percent of the reference beats with a trigger within `TRIGGER_LIMIT_MS` of the R peak."""
-        return percent(int(np.sum(np.abs(self.trigger_ms) <= TRIGGER_LIMIT_MS)), self.score.beats)
-
-
-def pooled(outcomes: Iterable[Outcome]) -> Outcome:
-    """One outcome for several records."""
-    outcomes = list(outcomes)
-    return Outcome(
-        total(each.score for each in outcomes),
-        sum(each.noisy_tp for each in outcomes),
-        sum(each.noisy_fp for each in outcomes),
-        np.concatenate([each.trigger_ms for each in outcomes]),
-        tuple(note for each in outcomes for note in each.notes),
-    )
-
-
-def evaluate_record(
-    record: Record, detector: Detector, *, protocol: str = DEFAULT_PROTOCOL
-) -> Outcome:
-    """Run a detector on one record, and score it."""
-    try:
-        found = detector(record.signal, record.fs)
-    except ValueError as error:
-        raise ValueError(f"record {record.name}: {error}") from error
-    if not isinstance(found, Detection):
-        found = Detection(np.asarray(found), np.empty(0, np.int64), np.empty(0, np.int64))
-    result = score(record.beats, found.beats, record.fs, protocol=protocol, flutter=record.flutter)
-    counted = np.concatenate((result.pairs[:, 0], result.missed))
-    trigger_ms = np.full(len(counted), np.inf)
-    if len(triggers := np.sort(found.triggers)):
-        trigger_ms = (triggers[nearest(triggers, counted)] - counted) * 1000 / record.fs
-    noisy_tp = int(np.isin(result.pairs[:, 1], found.noisy).sum())
-    noisy_fp = int(np.isin(result.false, found.noisy).sum())
-    notes = tuple(f"record {record.name}: {note}" for note in record.notes)
-    return Outcome(result, noisy_tp, noisy_fp, trigger_ms, notes)
+Standings = dict[str, Standing]  # by detector
+Curves = dict[str, dict[int, Outcome]]  # by detector, then by SNR in dB
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evaluation:
-    """A detector, and how to read and score records for it.
+class Harness:
+    """Detectors, and how to read and score records for them.
 
     Parameters
     ----------
-    detector : callable
-        ``detector(millivolts, fs)`` gives R-peak indices or a `Detection`.
+    entrants : sequence of Entrant
+        The detectors.
     protocol : str
         A key of `scoring.PROTOCOLS`.
     channel, annotator
         As for `load_record`.
+    unlabelled_ends : bool
+        Leave out the ends of every record, and not only in the databases that are known to need it.
+    contest : bool
+        Time the detectors, and count a detector's failure on a record as missed beats. Otherwise
+        a failure ends the run.
     jobs : int, optional
         As for `run_all`.
     """
 
-    detector: Detector
+    entrants: Sequence[Entrant]
     protocol: str = DEFAULT_PROTOCOL
     channel: int | str = 0
-    annotator: str = "atr"
+    annotator: str = DEFAULT_ANNOTATOR
+    unlabelled_ends: bool = False
+    contest: bool = False
     jobs: int | None = None
 
     def __post_init__(self) -> None:
@@ -130,49 +55,87 @@ class Evaluation:
 
     def run(
         self, folder: Path, names: Sequence[str], *, progress: Progress | None = None
-    ) -> dict[str, Outcome]:
-        """The outcome for each record, by name."""
-        return self.run_disturbed(folder, names, {"": stress.unchanged}, progress=progress)[""]
+    ) -> Standings:
+        """Each entrant's standing on the records as they are."""
+        return self.run_disturbed(folder, names, {"": unchanged}, progress=progress)[""]
 
     def run_disturbed(
         self,
         folder: Path,
         names: Sequence[str],
-        disturbances: Mapping[str, stress.Disturbance],
+        disturbances: Mapping[str, Disturbance],
         *,
         progress: Progress | None = None,
-    ) -> dict[str, dict[str, Outcome]]:
-        """The outcome for each disturbance, then for each record."""
-        task = partial(self._disturb, list(disturbances.values()))
-        rows = run_all(task, [folder / name for name in names], jobs=self.jobs, progress=progress)
+    ) -> dict[str, Standings]:
+        """The standings under each disturbance.
+
+        In a contest the first record never comes from the cache, so every entrant is timed.
+        """
+        task = partial(self._disturb, folder, names[0], disturbances)
+        rows = run_all(task, names, jobs=self.jobs, progress=progress)
         return {
-            key: {name: row[column] for name, row in zip(names, rows, strict=True)}
-            for column, key in enumerate(disturbances)
+            key: {
+                entrant.name: Standing(
+                    {name: row[key][entrant.name] for name, row in zip(names, rows, strict=True)}
+                )
+                for entrant in self.entrants
+            }
+            for key in disturbances
         }
 
     def sweep(
         self,
         record: Path,
         noises: Sequence[Path],
-        snrs: Sequence[int] = stress.SNRS,
+        snrs: Sequence[int] = SNRS,
         *,
         progress: Progress | None = None,
-    ) -> dict[str, dict[int, Outcome]]:
-        """The outcome for one record with each noise record added, then for each SNR in dB."""
-        rows = run_all(partial(self._mix, record, snrs), noises, jobs=self.jobs, progress=progress)
+    ) -> dict[str, Curves]:
+        """The outcomes on one record with each noise record added, by the noise's name."""
+        mixes = [(noise, snr) for noise in noises for snr in snrs]
+        rows = run_all(partial(self._mix, record), mixes, jobs=self.jobs, progress=progress)
+        found = dict(zip(mixes, rows, strict=True))
         return {
-            noise.name: dict(zip(snrs, row, strict=True))
-            for noise, row in zip(noises, rows, strict=True)
+            noise.name: {
+                entrant.name: {snr: found[noise, snr][entrant.name] for snr in snrs}
+                for entrant in self.entrants
+            }
+            for noise in noises
         }
 
-    def _disturb(self, disturbances: Sequence[stress.Disturbance], path: Path) -> list[Outcome]:
-        record = load_record(path, channel=self.channel, annotator=self.annotator)
-        return [
-            evaluate_record(disturb(record), self.detector, protocol=self.protocol)
-            for disturb in disturbances
-        ]
+    def _disturb(
+        self, folder: Path, first: str, disturbances: Mapping[str, Disturbance], name: str
+    ) -> dict[str, dict[str, Outcome]]:
+        record = self._load(folder / name)
+        afresh = self.contest and name == first
+        return {key: self._attempts(each(record), afresh) for key, each in disturbances.items()}
 
-    def _mix(self, record: Path, snrs: Sequence[int], noise_path: Path) -> list[Outcome]:
-        noise = load_record(noise_path, annotator=None)
-        mixes = [partial(stress.add_noise, noise=noise, snr=snr) for snr in snrs]
-        return self._disturb(mixes, record)
+    def _mix(self, path: Path, mix: tuple[Path, int]) -> dict[str, Outcome]:
+        noise, snr = mix
+        return self._attempts(add_noise(self._load(path), load_record(noise, annotator=None), snr))
+
+    def _load(self, path: Path) -> Record:
+        record = load_record(path, channel=self.channel, annotator=self.annotator)
+        missing = np.sum(~np.isfinite(record.signal))
+        if missing and not all(entrant.takes_gaps for entrant in self.entrants):
+            note = f"{missing} missing samples were bridged for the detectors that cannot take gaps"
+            record = replace(record, notes=(*record.notes, note))
+        return replace(record, unlabelled_ends=record.unlabelled_ends or self.unlabelled_ends)
+
+    def _attempts(self, record: Record, afresh: bool = False) -> dict[str, Outcome]:
+        return {entrant.name: self._attempt(entrant, record, afresh) for entrant in self.entrants}
+
+    def _attempt(self, entrant: Entrant, record: Record, afresh: bool) -> Outcome:
+        if not afresh and (kept := entrant.recall(record)) is not None:
+            return judge(record, kept, protocol=self.protocol)
+        try:
+            found, seconds = entrant.run(record, timed=self.contest)
+            outcome = judge(record, found, protocol=self.protocol)
+        except Exception as error:
+            if self.contest:
+                return replace(judge(record, [], protocol=self.protocol), failure=describe(error))
+            if isinstance(error, ValueError):
+                raise ValueError(f"record {record.name}: {error}") from error
+            raise
+        entrant.remember(record, found)
+        return replace(outcome, cpu_seconds=seconds, samples=len(record.signal) * self.contest)

@@ -101,7 +101,7 @@ def load_record(
     is_beat = np.isin(symbols, BEAT_SYMBOLS)
     keep = is_beat & (samples >= 0) & (samples < len(signal))
     if outside := is_beat.sum() - keep.sum():
-        notes += (f"{outside} annotated beats lie outside the signal: not scored",)
+        notes += (f"annotated beats outside the signal are not scored: {outside}",)
     if not is_beat.any():
         notes += (f"the .{annotator} file marks no beats: --annotator names another",)
     return Record(

@@ -2,10 +2,15 @@
 
 import functools
 import os
+import tomllib
 from pathlib import Path
 
 import numpy as np
 import pytest
+
+ROOT = Path(__file__).parent.parent
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+FOLDERS = tuple(PROJECT["tool"]["setuptools"]["package-dir"].values())
 
 
 def require(present, what):
@@ -34,6 +39,5 @@ def real_codes(config, seconds=300):
     ecg = real_ecg()
     times = np.arange(round(seconds * config.fs)) / config.fs
     millivolts = np.interp(times, np.arange(len(ecg)) / 360, ecg)
-    middle = (config.code_min + config.code_max + 1) // 2
-    codes = np.rint(millivolts * config.gain) + middle
+    codes = np.rint(millivolts * config.gain) + config.code_mid
     return codes.clip(config.code_min, config.code_max).astype(np.int32)

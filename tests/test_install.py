@@ -7,7 +7,6 @@ import site
 import subprocess
 import sys
 import sysconfig
-import tomllib
 import venv
 from pathlib import Path
 
@@ -15,11 +14,8 @@ import numpy as np
 import pytest
 
 from mamemi.golden import detect
-from tests.support import real_ecg, require
+from tests.support import FOLDERS, ROOT, real_ecg, require
 
-ROOT = Path(__file__).parent.parent
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
-FOLDERS = {name.split(".")[1] for name in PROJECT["tool"]["setuptools"]["package-dir"]}
 PIP = ["-m", "pip", "--disable-pip-version-check"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir"]
 

@@ -7,7 +7,7 @@ import pytest
 
 from mamemi.baselines import DETECTORS
 from mamemi.ecg.synthetic import synthetic_ecg
-from mamemi.evaluation.databases import list_records, load_record
+from mamemi.evaluation import list_records, load_record
 from mamemi.evaluation.scoring import score, total
 from tests.support import database
 

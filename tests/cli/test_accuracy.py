@@ -9,8 +9,9 @@ from typer.testing import CliRunner
 
 from mamemi.cli.main import app
 from mamemi.cli.scores import score_cells
-from mamemi.evaluation.databases import list_records, load_record
-from mamemi.evaluation.scoring import PROTOCOLS, score, total
+from mamemi.evaluation import load_record
+from mamemi.evaluation.records import RECORDS
+from mamemi.evaluation.scoring import PROTOCOLS, total
 from mamemi.flow import tools
 from mamemi.golden import detect
 from tests.support import database, require
@@ -28,7 +29,7 @@ def documented_rows():
 def test_the_rtl_meets_the_published_der_with_the_documented_errors(profile, column):
     folder = database("mitdb")
     require(tools.available("yosys", tools.CXX), "Yosys and a C++ compiler")
-    options = f"--engine cxxrtl --protocol paper --profile {profile} --jobs 1 --json".split()
+    options = f"--engine cxxrtl --protocol paper --profile {profile} --listed -j1 --json".split()
     run = CliRunner().invoke(app, ["evaluate", str(folder), *options], catch_exceptions=False)
     result = json.loads(run.stdout)
     tp, fp, fn = (result["total"][key] for key in ("tp", "fp", "fn"))
@@ -42,12 +43,11 @@ def test_the_rtl_meets_the_published_der_with_the_documented_errors(profile, col
 def test_the_documented_totals_are_the_model_s():
     folder = database("mitdb")
     scores = {(profile, protocol): [] for profile in PUBLISHED_DER for protocol in PROTOCOLS}
-    for name in list_records(folder):
+    for name in RECORDS["mitdb"]:
         record = load_record(folder / name)
         found = {profile: detect(record.signal, 360, profile=profile) for profile in PUBLISHED_DER}
         for (profile, protocol), each in scores.items():
-            options = {"protocol": protocol, "flutter": record.flutter}
-            each.append(score(record.beats, found[profile], 360, **options))
+            each.append(record.score(found[profile], protocol=protocol))
     documented = {tuple(row[:2]): row[2:8] for row in documented_rows()}
     for key, each in scores.items():
         beats, _, *rest = score_cells(total(each))

@@ -60,8 +60,18 @@ def test_table_and_picture(compare, folder):
     assert [row[:6] for row in rows] == [
         [name, "2", "0", "100.00", "95.83", "4.348"] for name in ("paper", "cwt")
     ]
+    assert [row[6:8] for row in rows] == [["1", "0.00"]] * 2
     assert err == "wrote der.svg\n"
     assert "DER %" in (folder.parent / "der.svg").read_text()
+
+
+def test_evaluate_gives_the_same_figures(compare, mamemi, folder):
+    ours = compare("--detectors", "robust,paper", "--max-rate", 300, "--json")[0]["detectors"]
+    for profile, flags in (("robust", ["--max-rate=300"]), ("paper", [])):
+        out, _ = mamemi("evaluate", folder, "-j1", "--profile", profile, *flags, "--json")
+        alone, entry = json.loads(out)["total"], ours[profile]
+        assert entry["total"].items() <= alone.items()
+        assert entry["timing_p95_ms"] == alone["timing"]["p95_ms"]
 
 
 def test_json_file(compare, folder):
@@ -101,6 +111,9 @@ def test_a_package_that_is_not_installed(compare, monkeypatch):
     [
         ("--detectors nope", "unknown detector 'nope': choose from"),
         ("--protocol nope", "unknown protocol"),
+        ("--records 1 --listed", "give one of them"),
+        ("--detectors paper --max-rate 300", "--max-rate is for robust"),
+        ("--detectors paper --weights mine.json", "--weights is for neural"),
         ("--records 9", "no record 9"),
         ("--channel 7", "7"),
         ("-o out.txt", "end its name in .png"),

@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 import mamemi.sim
-from mamemi.cli import evaluate as command
 from mamemi.cli.main import main
+from mamemi.evaluation import detectors
 from mamemi.evaluation.disturbances import DISTURBANCES
+from mamemi.evaluation.records import RECORDS
 from mamemi.golden import PROFILES, Model
 from tests.ecg.records import annotate, go_offline, write_record
+from tests.support import database
 
 
 @pytest.fixture
@@ -43,7 +45,7 @@ def evaluate(monkeypatch, capsys):
         return (json.loads(out, parse_constant=pytest.fail) if "--json" in arguments else out), err
 
     yield run
-    command._engine.cache_clear()
+    detectors._engine.cache_clear()
 
 
 def counts(entry):
@@ -60,6 +62,8 @@ def test_json(evaluate, folder, profile):
     }
     assert counts(result["total"]) == (46, 2, 1)
     assert result["total"]["der"] == pytest.approx(300 / 47)
+    assert result["total"]["records_over_5_percent"] == 1
+    assert result["total"]["intervals_off"] == 0
     assert result["total"]["timing"]["median_samples"] <= 1
     assert 0 <= result["total"]["trigger"]["median_ms"] <= 80
 
@@ -71,6 +75,7 @@ def test_table_names_its_protocol_and_is_whole_in_a_narrow_terminal(evaluate, fo
     assert "[bold]x" in out
     assert "Protocol paper: 222 ms" in out
     assert "total 47 46 2 1 97.87 95.83 6.383" in " ".join(out.split())
+    assert "Records with DER over 5 %: 1 of 2 (2)" in out
     assert err == "passed over, having no .atr file: em\n"
 
 
@@ -86,10 +91,55 @@ def test_records_channel_and_annotator_are_picked(evaluate, folder):
     assert result["total"]["ppv"] is None
 
 
+def test_unlabelled_ends_can_be_left_out(evaluate, folder):
+    assert counts(evaluate(folder, "--unlabelled-ends", "--json")[0]["total"]) == (46, 0, 1)
+
+
+def test_a_wrong_checksum_and_gain_0_are_shown(evaluate, folder):
+    (folder / "1.hea").write_text("1 2 360 7200\n1.dat 16 0\n1.dat 16 0\n")
+    data = (folder / "2.dat").read_bytes()
+    (folder / "2.dat").write_bytes(data[:8000] + bytes(2000) + data[10_000:])
+    result, err = evaluate(folder, "--json")
+    first, second = result["records"].values()
+    assert (first["calibrated"], second["calibrated"]) == (False, True)
+    assert "checksum" in second["warnings"][0]
+    assert "warning: record 1: uncalibrated" in err
+    assert f"warning: record 2: {second['warnings'][0]}" in err
+
+
+def test_max_rate_reaches_the_detector(evaluate, tmp_path):
+    beats = write_record(tmp_path, "baby", fs=250).beats
+    header = (tmp_path / "baby.hea").read_text()
+    (tmp_path / "baby.hea").write_text(header.replace(" 250 ", " 1000 ", 1))  # 288 a minute
+    assert evaluate(tmp_path, "--json")[0]["total"]["fn"] > 5
+    result, _ = evaluate(tmp_path, "--max-rate", 400, "--json")
+    assert (result["max_rate"], counts(result["total"])) == (400, (len(beats), 0, 0))
+
+
+@pytest.mark.parametrize(
+    ("name", "beats", "der"),
+    [
+        ("nstdb", 25_590, 23.2),
+        ("svdb", 68_321, 1.1),
+        ("qtdb", 27_478, 1.2),
+        ("ludb", 906, 5.4),
+        ("challenge-2014", 34_994, None),
+        ("wrist", 4_960, None),
+    ],
+)
+def test_the_listed_databases_need_no_flag_to_be_read_rightly(mamemi, name, beats, der):
+    out, _ = mamemi("evaluate", database(name), "--profile=paper", "--listed", "-j1", "--json")
+    result = json.loads(out)
+    assert list(result["records"]) == list(RECORDS[name])
+    assert result["total"]["beats"] == beats
+    # The last two were measured on converted copies, whose signals may differ from PhysioNet's.
+    assert der is None or result["total"]["der"] == pytest.approx(der, abs=0.05)
+
+
 def test_a_protocol_that_leaves_nothing_warns(evaluate, folder):
     out, err = evaluate(folder, "--protocol", "ec57")
     assert "no annotated beat is left" in err
-    assert out.split()[-9:] == ["total", "0", "0", "0", "0", "-", "-", "-", "-"]
+    assert out.split()[-10:] == ["total", "0", "0", "0", "0", "-", "-", "-", "-", "-"]
 
 
 def test_the_rtl_scores_as_the_model(evaluate, tmp_path):
@@ -125,7 +175,7 @@ def test_stress_with_the_databases_beside_mitdb(evaluate, folder):
     assert counts(result["total"]) == counts(result["stress"]["fs1000"]) == (46, 2, 1)
     assert counts(result["stress"]["nstdb"]) == (24, 0, 0)
     assert "svdb is left out" in err
-    assert "record 1: ends before the disturbance at 300 s" in err
+    assert "records 1, 2: ends before the disturbance at 300 s" in err
     sweep = result["noise_sweep"]["noises"]["em"]
     assert [point["snr_db"] for point in sweep] == list(range(-10, 11))
     assert sweep[0]["der"] > sweep[-1]["der"]
@@ -154,6 +204,9 @@ def test_stress_without_noise_records_says_what_it_left_out(evaluate, folder):
         ("--profile=best", "unknown profile"),
         ("--engine=icarus", "unknown engine"),
         ("--arch=serial", "parallel"),
+        ("--listed", "none of the databases"),
+        ("--max-rate=5000", "800"),
+        ("--weights=mine.json", "takes no weights"),
         ("--noise-from=x", "add --stress"),
     ],
 )

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from mamemi.ecg.synthetic import synthetic_ecg
-from mamemi.evaluation.databases import Record, load_record
-from mamemi.evaluation.disturbances import DISTURBANCES, add_noise, resample
+from mamemi.evaluation import Record, load_record
+from mamemi.evaluation.disturbances import DISTURBANCES, add_noise, qrs_power, resample
 from tests.support import database
 
 ECG = synthetic_ecg(310, wander=0.2)
@@ -67,6 +67,16 @@ def test_at_0_db_a_sine_wave_is_as_tall_as_the_qrs(snr, amplitude):
     noise = Record("n", 7 + 3 * np.sin(2 * np.pi * 10 / 360 * np.arange(720)), 360)
     added = add_noise(record, noise, snr).signal - record.signal
     assert (added[-360:].min(), added[-360:].max()) == pytest.approx((-amplitude, amplitude))
+
+
+def test_the_signal_is_measured_on_the_first_300_normal_beats():
+    beats = np.arange(1, 901) * 100
+    symbols = np.array(["V", "N"] * 450)
+    signal = np.zeros(91_000)
+    signal[beats] = np.where(symbols == "V", 4, np.where(beats <= 60_000, 2, 3))
+    assert qrs_power(Record("a", signal, 360, beats, symbols=symbols)) == 2**2 / 8
+    paced = Record("a", signal, 360, beats[::2], symbols=np.array(["/"] * 450))
+    assert qrs_power(paced) == 4**2 / 8
 
 
 def test_no_ratio_without_beats_or_noise():

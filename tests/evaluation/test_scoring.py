@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from wfdb.processing import compare_annotations
 
-from mamemi.evaluation.databases import load_record
+from mamemi.evaluation import load_record
 from mamemi.evaluation.scoring import PROTOCOLS, score, total
 from mamemi.golden import detect
 from tests.support import database
@@ -32,7 +32,8 @@ def test_pairs_errors_and_rates():
         ("whole", 360, 54),
         ("whole", 128, 19),
         ("whole", 1000, 150),
-        ("ec57", 250, 37),
+        ("ec57", 250, 38),  # bxb rounds 37.5 up
+        ("whole", 125, 19),
     ],
 )
 @pytest.mark.parametrize("side", [-1, 1])
@@ -94,6 +95,29 @@ def test_agrees_with_wfdb_on_jittered_missed_and_extra_beats(protocol):
 def test_agrees_with_wfdb_on_the_hardest_records(name):
     record = load_record(database("mitdb") / name)
     assert_agrees_with_wfdb(record.beats, detect(record.signal, 360, profile="paper"), "paper")
+
+
+def test_intervals_count_between_consecutive_normal_beats_that_were_found():
+    reference = np.arange(1, 10) * 1000
+    late = np.array([0, 20, 41, 41, 100, 0, 0, 90, 90])
+    detected = np.delete(reference + late, 6)  # so 6000 and 8000 are not consecutive
+    result = score(reference, detected, 1000, normal=np.delete(reference, 4))
+    assert result.interval_ms.tolist() == [20, 21, 0, 0]
+    assert result.intervals_off == 25
+    assert total([result, score([1, 900], [1, 950], 1000)]).intervals_off == 40
+    assert math.isnan(score([5], [5], 360).intervals_off)
+
+
+def test_unlabelled_ends_hold_no_false_beats():
+    detected = [100, 990, 1500, 2010, 2900]
+    assert counts(score([1000, 2000], detected, 1000)) == (2, 3, 0)
+    assert counts(score([1000, 2000], detected, 1000, unlabelled_ends=True)) == (2, 1, 0)
+    assert counts(score([], detected, 1000, unlabelled_ends=True)) == (0, 0, 0)
+
+
+def test_a_timing_quantile_is_a_distance_that_occurred():
+    result = score([1000, 2000, 3000, 4000], [1000, 1998, 3010, 4050], 1000)
+    assert (result.timing_error(), result.timing_error(0.95)) == (2, 50)
 
 
 def test_rates_of_nothing_are_undefined():

@@ -1,0 +1,38 @@
+"""What every command shares: the version, errors, and the encoding of its output."""
+
+import os
+import subprocess
+import sys
+from importlib import metadata
+
+import numpy as np
+import pytest
+
+from mamemi.ecg.synthetic import synthetic_ecg
+from tests.ecg.records import write_record
+
+
+def test_version(mamemi):
+    assert mamemi("--version")[0] == f"mamemi {metadata.version('mamemi')}\n"
+
+
+def test_an_error_is_one_message_unless_the_traceback_is_asked_for(mamemi, monkeypatch):
+    bad = ("demo", "--profile", "best")
+    monkeypatch.setenv("MAMEMI_TRACEBACK", "0")
+    with pytest.raises(ValueError, match="unknown profile"):
+        mamemi("--traceback", *bad)
+    assert mamemi(*bad, fails=True).startswith("error: unknown profile")
+    monkeypatch.setenv("MAMEMI_TRACEBACK", "1")
+    with pytest.raises(ValueError, match="unknown profile"):
+        mamemi(*bad)
+
+
+@pytest.mark.parametrize("arguments", ["detect ЭКГ.csv --fs 360", "evaluate ЭКГ -j1", "--help"])
+def test_output_in_a_legacy_code_page(arguments, tmp_path):
+    np.savetxt(tmp_path / "ЭКГ.csv", synthetic_ecg(10).signal)
+    write_record(tmp_path / "ЭКГ", "1")
+    command = [sys.executable, "-c", "from mamemi.cli.main import main; main()", *arguments.split()]
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True)
+    assert done.returncode == 0, done.stderr
+    assert (rb"\u042d\u041a\u0413" if "ЭКГ" in arguments else b"--traceback") in done.stdout
