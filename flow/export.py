@@ -18,6 +18,7 @@ from mamemi.hdl import QRSDetector
 from mamemi.hdl.bus import BUSES
 from mamemi.hdl.bus.axis import FORMAT_VERSION, AxisDetector
 from mamemi.hdl.bus.peripheral import FIFO_DEPTH
+from mamemi.hdl.bus.port import CROSSING_CLOCKS
 from mamemi.hdl.detector import choose_arch
 
 from .verilog import Style, check_identifier, convert
@@ -83,7 +84,8 @@ class Export:
     @property
     def lowest_clock_hz(self) -> float:
         """The slowest clock that keeps up with the samples, if nothing stalls."""
-        return self.config.fs * self.channels * max(self.clocks_per_sample, self.decimate)
+        port_clocks = self.decimate * (CROSSING_CLOCKS if self.sample_clock else 1)
+        return self.config.fs * self.channels * max(self.clocks_per_sample, port_clocks)
 
     def check_clock(self, clock_mhz: float) -> None:
         """Raise `ValueError` unless the design can work from this clock."""

@@ -1,7 +1,6 @@
 """The cocotb bench for AXI4-Stream, on cocotbext-axi's source and sink."""
 
 import logging
-import random
 import struct
 from collections.abc import Iterator
 from typing import Any
@@ -16,6 +15,7 @@ from .bench_common import (
     LATENCY,
     PERIOD_NS,
     VECTORS,
+    pauses,
     power_up,
     reset,
     reset_pin,
@@ -28,7 +28,7 @@ BEATS = [
     for index, (_, beat, rr, amplitude, _, noisy, _) in enumerate(VECTORS)
     if beat
 ]
-TIMEOUT_NS = (10_000 + 300 * len(VECTORS)) * PERIOD_NS
+TIMEOUT_NS = (10_000 + 1000 * len(VECTORS)) * PERIOD_NS
 
 
 async def connect(dut: Any) -> tuple[Any, Any]:
@@ -54,7 +54,7 @@ async def check(dut: Any, source: Any, sink: Any) -> None:
     watchers.append(cocotb.start_soon(watch(dut.lost, losses)))
     send(dut, source)
     await with_timeout(source.wait(), TIMEOUT_NS, "ns")
-    await ClockCycles(dut.clk, 300)
+    await ClockCycles(dut.clk, 2000)
     for watcher in watchers:
         watcher.cancel()
 
@@ -78,11 +78,6 @@ def levels_of_lost() -> Iterator[int]:
         if row[6] != level >> index % CHANNELS & 1:
             level ^= 1 << index % CHANNELS
             yield level
-
-
-def pauses(chance: float) -> Iterator[bool]:
-    while True:
-        yield random.random() < chance
 
 
 @cocotb.test()

@@ -37,9 +37,12 @@ class AxiLitePeripheral(Peripheral):
     }
 
     def adapt(self, m: Module, bus: Any) -> None:
-        writing, reading = Signal(), Signal()  # the access takes place in this clock
-        b_waits, r_waits = Signal(), Signal()  # its response has not been taken
-        b_error, r_error = Signal(reset_less=True), Signal(reset_less=True)
+        writing = Signal()  # a write takes place in this clock
+        reading = Signal()
+        b_waits = Signal()  # a write's response has not been taken
+        r_waits = Signal()
+        b_error = Signal(reset_less=True)
+        r_error = Signal(reset_less=True)
         r_data = Signal(32, reset_less=True)
 
         # In the clock after a write its response still waits, so a read cannot be starved.

@@ -104,7 +104,8 @@ class AxisDetector(wiring.Component):  # type: ignore[misc]
         """A sample goes straight to the core, or waits in `spare` if the core is not ready."""
         sample = self._core.sample
         code = self.s_axis_tdata[: len(sample.payload)]
-        spare, waiting = Signal(len(code), reset_less=True), Signal()
+        spare = Signal(len(code), reset_less=True)
+        waiting = Signal()
         with m.If(~waiting & self.s_axis_tvalid):
             m.d.sync += spare.eq(code)
         m.d.sync += waiting.eq(sample.valid & ~sample.ready)

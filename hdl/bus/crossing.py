@@ -1,12 +1,19 @@
 """Signals and transfers that pass between clock domains."""
 
-from amaranth import ClockDomain, Module, Signal, Value
+from amaranth import ClockDomain, Module, ResetSignal, Signal, Value
+
+from ..stage import wire
 
 
 def synchronised(m: Module, value: Value, *, name: str, domain: str = "sync") -> Signal:
-    """One bit from any clock, two flip-flops later."""
-    unsettled, settled = Signal(name=f"{name}_unsettled"), Signal(name=f"{name}_settled")
-    m.d[domain] += [unsettled.eq(value), settled.eq(unsettled)]
+    """One bit from any clock, two flip-flops later. It is 0 after a reset."""
+    # In `sync` the reset is spelt as logic. Clock gating leaves such registers on the free clock,
+    # and so never computes a gate's enable from a signal that may not have settled.
+    as_logic = domain == "sync"
+    unsettled = Signal(name=f"{name}_unsettled", reset_less=as_logic)
+    settled = Signal(name=f"{name}_settled", reset_less=as_logic)
+    running = wire(m, ~ResetSignal(allow_reset_less=True), name="running") if as_logic else 1
+    m.d[domain] += [unsettled.eq(value & running), settled.eq(unsettled & running)]
     return settled
 
 
@@ -32,8 +39,10 @@ def handshake(
     Returns `free` in `domain`, and `waiting` in `sync`. `send` acts while `free` is set, and `take`
     while `waiting` is set. A register that is loaded by that `send` is stable throughout `waiting`.
     """
-    sent, taken = Signal(name=f"{name}_sent"), Signal(name=f"{name}_taken")
-    free, waiting = Signal(name=f"{name}_free"), Signal(name=f"{name}_waiting")
+    sent = Signal(name=f"{name}_sent")
+    taken = Signal(name=f"{name}_taken")
+    free = Signal(name=f"{name}_free")
+    waiting = Signal(name=f"{name}_waiting")
     m.d.comb += [
         free.eq(sent == synchronised(m, taken, name=taken.name, domain=domain)),
         waiting.eq(taken != synchronised(m, sent, name=sent.name)),

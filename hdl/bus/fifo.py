@@ -28,7 +28,8 @@ class Fifo(wiring.Component):  # type: ignore[misc]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        push, pop = Signal(), Signal()
+        push = Signal()
+        pop = Signal()
         m.d.comb += [
             self.i.ready.eq(self.level != self._depth),
             push.eq(self.i.valid & self.i.ready),

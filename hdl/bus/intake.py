@@ -28,7 +28,8 @@ class Intake(wiring.Component):  # type: ignore[misc]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        step, completes = Signal(), Signal()
+        step = Signal()
+        completes = Signal()
         turn = cycle(m, self._channels, step, name="turn")
         phase = cycle(m, self._decimate, step & (turn == self._channels - 1), name="phase")
         taken = self.i.valid & self.i.ready

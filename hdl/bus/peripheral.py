@@ -164,7 +164,8 @@ class Peripheral(wiring.Component):  # type: ignore[misc]
         m.d.sync += [self.beat.eq(supervisor.found), self.trigger.eq(supervisor.trigger)]
 
     def _events(self, m: Module, supervisor: Supervisor, bank: Bank, soft_reset: Value) -> None:
-        is_off, was_off = Signal(), Signal()
+        is_off = Signal()
+        was_off = Signal()
         m.d.sync += was_off.eq(is_off & ~soft_reset)
         m.d.comb += [
             is_off.eq(synchronised(m, self.lead_off, name="lead_off") | bank.control_lead_off),

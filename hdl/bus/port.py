@@ -7,6 +7,8 @@ from amaranth.lib.wiring import In, Out
 from .counting import cycle
 from .crossing import add_domain, clean_reset, handshake, synchronised
 
+CROSSING_CLOCKS = 4  # of `sync` for each sample, if the ADC's clock is at least 3 times as fast
+
 
 class SamplePort(wiring.Component):  # type: ignore[misc]
     """Gives each sample the number of its lead, and notices one that was offered and withdrawn.
@@ -44,7 +46,8 @@ class SamplePort(wiring.Component):  # type: ignore[misc]
 
     def _watch(self, m: Module, domain: str) -> tuple[Value, Value]:
         """The lead whose turn it is, and whether its sample has just been withdrawn."""
-        refused, withdrawn = Signal(), Signal()
+        refused = Signal()
+        withdrawn = Signal()
         m.d[domain] += refused.eq(self.i.valid & ~self.i.ready)
         m.d.comb += withdrawn.eq(refused & ~self.i.valid)
         turn_over = self.i.valid & self.i.ready | withdrawn

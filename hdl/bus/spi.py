@@ -12,8 +12,8 @@ from .crossing import add_domain, clean_reset, synchronised
 from .peripheral import Peripheral
 
 FRAME_BITS = 40
-WRITE, READ = 0x80, 0x40  # in the command byte, beside a register's offset
-SIGNATURE, ERROR, ACCEPTED = 0x50, 0x02, 0x01  # in the status byte
+# The first two are in the command byte, beside a register's offset, and the rest in the status.
+CODES = {"write": 0x80, "read": 0x40, "signature": 0x50, "error": 0x02, "accepted": 0x01}
 
 _PINS = {"cs_n": In(1, init=1), "sck": In(1), "mosi": In(1), "miso": Out(1), "miso_oe": Out(1)}
 
@@ -41,21 +41,24 @@ class SpiTarget(wiring.Component):  # type: ignore[misc]
             m.d.frame += count.eq((count + 1)[: len(count)])
 
         # `accepted` is the second flip-flop of a synchroniser, and holds for the whole frame.
-        sent, done = Signal(), Signal()
-        idle_unsettled, accepted = Signal(), Signal()
+        sent = Signal()
+        done = Signal()
+        idle_unsettled = Signal()
+        accepted = Signal()
         m.d.frame += idle_unsettled.eq(sent == done)
         with m.If(count == 1):
             m.d.frame += accepted.eq(idle_unsettled)
 
         is_write = self._receive(m, count, accepted, sent)
         error, was_read, reply = self._access(m, is_write, sent, done)
-        status = Cat(accepted, error & accepted, Const(SIGNATURE >> 2, 6))
+        status = Cat(accepted, error & accepted, Const(CODES["signature"] >> 2, 6))
         self._send(m, count, status, reply, with_reply=accepted & was_read)
         return m
 
     def _receive(self, m: Module, count: Value, accepted: Value, sent: Signal) -> Value:
         """Only an accepted frame changes what `sync` reads, so that is stable during an access."""
-        wants_write, wants_read = Signal(), Signal()
+        wants_write = Signal()
+        wants_read = Signal()
         index = Signal(len(self.bus.index), reset_less=True)
         word = Signal(32, reset_less=True)
         with m.If(count < 2):
@@ -73,7 +76,8 @@ class SpiTarget(wiring.Component):  # type: ignore[misc]
 
     def _access(self, m: Module, is_write: Value, sent: Value, done: Signal) -> tuple[Value, ...]:
         """Make the access that was handed over. Returns what is kept of it for the next frame."""
-        error, was_read = Signal(), Signal()
+        error = Signal()
+        was_read = Signal()
         reply = Signal(32, reset_less=True)
         due = Signal()
         m.d.comb += [

@@ -68,7 +68,9 @@ class Supervisor(wiring.Component):  # type: ignore[misc]
 
         paused = Signal()
         fresh = Signal()  # in this pause, the core has had its reset
-        hold, feeding, skipping = Signal(), Signal(), Signal()
+        hold = Signal()
+        feeding = Signal()
+        skipping = Signal()
         drained = paused & (owed == 0)
         m.d.sync += [
             paused.eq(self.lead_off | paused & (hold | ~fresh)),

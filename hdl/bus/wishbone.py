@@ -28,7 +28,8 @@ class WishbonePeripheral(Peripheral):
     }
 
     def adapt(self, m: Module, bus: Any) -> None:
-        waited, answer = Signal(), Signal()
+        waited = Signal()
+        answer = Signal()
         request = self.wb_cyc & self.wb_stb
         m.d.sync += waited.eq(request & ~waited)
         m.d.comb += [

@@ -1,0 +1,55 @@
+"""What a peripheral adds to a hand-over folder."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from mamemi.hdl.bus.registers import built_registers
+
+from .bench import bench
+from .constraints import constraints
+from .maps import driver_files, system_rdl
+
+if TYPE_CHECKING:
+    from ..export import Export
+
+
+def amend_handover(export: "Export", texts: Mapping[str, str], clock_mhz: float) -> dict[str, str]:
+    """The core's folder, with the peripheral's bench, constraints, map and driver."""
+    from ..handover import VECTORS_VERSION
+
+    name = export.name
+    registers = built_registers(
+        export.config,
+        channels=export.channels,
+        fifo_depth=export.fifo_depth,
+        decimate=export.decimate,
+    )
+    return {
+        **texts,
+        f"{name}.sdc": constraints(export, clock_mhz),
+        f"{name}.core": texts[f"{name}.core"].replace("\ntargets:", _FILESET.format(name=name), 1),
+        f"{name}_tb.v": bench(export, registers, VECTORS_VERSION),
+        f"{name}_readme.txt": texts[f"{name}_readme.txt"] + _README.format(name=name),
+        f"{name}.rdl": system_rdl(registers, name),
+        **driver_files(),
+    }
+
+
+_FILESET = """\
+  software:
+    files:
+      - "{name}.rdl": {{file_type: systemRDL}}
+      - mamemi_regs.h: {{file_type: cSource, is_include_file: true}}
+      - mamemi_driver.h: {{file_type: cSource, is_include_file: true}}
+      - mamemi_driver.c: {{file_type: cSource}}
+
+targets:"""
+
+_README = """
+For software:
+
+{name}.rdl: the register map in SystemRDL, with this design's constants.
+mamemi_regs.h: the register map for C.
+mamemi_driver.h, mamemi_driver.c: a C99 driver. Give mamemi_init a function that reads a register
+  and one that writes it. For SPI the driver has both.
+"""
