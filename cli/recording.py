@@ -8,7 +8,9 @@ import typer
 if TYPE_CHECKING:
     from mamemi.ecg.readers import Recording
 
-INPUT_HELP = "A WFDB record, an EDF, BDF, .npy or text file, or - for standard input."
+INPUT_HELP = (
+    "A WFDB record; a text, EDF, BDF, .npy, .mat or .xlsx file, packed or not; or - for stdin."
+)
 
 Input = Annotated[str, typer.Argument(metavar="INPUT", help=INPUT_HELP, show_default=False)]
 Fs = Annotated[

@@ -3,21 +3,14 @@
 import math
 import os
 import sys
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 
-from .edf import is_edf, read_edf
-from .npy import is_npy, read_npy
+from .formats import read_path, read_pipe
 from .source import Adc, Request, Samples, Source
-from .text import HEAD_BYTES, read_text
-from .text.decode import check_size
 from .units import find_scale, parse_unit
-from .wfdb_header import header_of
-from .wfdb_record import read_wfdb
 
 __all__ = ["Recording", "read_recording"]
 
@@ -66,7 +59,9 @@ def read_recording(
     channel: str | int | None = None,
     unit: str | None = None,
 ) -> Recording:
-    """Read the ECG in a WFDB record, an EDF, BDF or .npy file, or a text table.
+    """Read the ECG in a WFDB record, a text table, or an EDF, BDF, NumPy, MATLAB or Excel file.
+
+    The file may be compressed, or be the one recording in a zip archive.
 
     Parameters
     ----------
@@ -91,7 +86,7 @@ def read_recording(
     request, piped = Request(fs, channel), os.fspath(path) == "-"
     name = "standard input" if piped else Path(path).name
     try:
-        source, record = (_read_stdin(request), None) if piped else _read_path(Path(path), request)
+        source = _read_stdin(request) if piped else read_path(Path(path), request)
         if not len(source.values):
             raise ValueError("it is empty: it holds no samples")
         rate = _rate(source, request)
@@ -112,66 +107,14 @@ def read_recording(
         notes=tuple(request.notes),
         warnings=tuple(request.warnings),
         files=tuple(dict.fromkeys(source.files)),
-        record=record,
+        record=source.record,
     )
-
-
-def _read_path(path: Path, request: Request) -> tuple[Source, Path | None]:
-    if path.exists() and not (path.is_file() or path.is_dir()):
-        with path.open("rb") as pipe:
-            return _read_pipe(pipe, request), None
-    if record := _wfdb_record(path):
-        return read_wfdb(record, request), record
-    if path.is_dir():
-        raise IsADirectoryError(f"{path} is a folder: name one recording in it")
-    if not path.exists():
-        raise FileNotFoundError(f"there is no file {path}, and no WFDB header {path.name}.hea")
-    source = _read_file(path, request)
-    source.files = (path,)
-    return source, path.with_suffix("")
-
-
-def _wfdb_record(path: Path) -> Path | None:
-    """The record that `path` names, by no extension or by that of any of its files."""
-    if not path.name:
-        return None
-    if not path.is_file() and header_of(path).is_file():
-        return path
-    # A table or an EDF file that shares a record's name is a recording of its own.
-    own = path.suffix.lower() in (".csv", ".tsv", ".txt", ".npy", ".edf", ".bdf")
-    stem = path.with_suffix("")
-    if path.suffix == ".hea" or (path.is_file() and not own and header_of(stem).is_file()):
-        return stem
-    return None
-
-
-def _read_file(path: Path, request: Request) -> Source:
-    with path.open("rb") as file:
-        head = file.read(HEAD_BYTES)
-        if is_edf(head) or (head.startswith(b"0  ") and path.suffix.lower() == ".edf"):
-            return read_edf(path, request)
-        if is_npy(head):
-            return read_npy(path, request)
-        return read_text(head, file, path.stat().st_size, request)
-
-
-def _read_pipe(pipe: BinaryIO, request: Request) -> Source:
-    head = pipe.read(HEAD_BYTES)
-    if not (is_edf(head) or is_npy(head)):
-        return read_text(head, pipe, 0, request)
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, "piped")
-        with copy.open("wb") as file:
-            while head:
-                check_size(file.tell() + file.write(head))
-                head = pipe.read(HEAD_BYTES)
-        return _read_file(copy, request)
 
 
 def _read_stdin(request: Request) -> Source:
     if sys.stdin is None or sys.stdin.isatty():
         raise ValueError("nothing is piped in: pipe a recording in, or name a file")
-    return _read_pipe(sys.stdin.buffer, request)
+    return read_pipe(sys.stdin.buffer, request)
 
 
 def _rate(source: Source, request: Request) -> float:

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from .source import Request
+from .units import is_other_unit
 
 _ECG = re.compile(r"(?<![a-z])(ecg|ekg|экг|electrocardio|elektrokardio)|心电|心電|심전도")
 _LEAD = re.compile(
@@ -12,6 +13,7 @@ _LEAD = re.compile(
     r"(i{1,3}|av[rlf]|v( ?[1-9]r?)?|m[lv] ?(i{1,3}|\d)|mcl ?\d?|c[cms] ?\d|d ?i{1,3}|v[xyz])"
     r"|lead ?\d+"
 )
+_DOUBTFUL = re.compile(r"[vi]|d ?i")
 _LEAD_II = re.compile(r"\bii\b")
 # What is worked out from an ECG or describes one, and other signals of the body.
 _DERIVED = re.compile(
@@ -20,7 +22,7 @@ _DERIVED = re.compile(
 )
 _OTHER = re.compile(
     r"\b(eeg|eog|emg|eda|gsr|resp\w*|ppg|pleth|abp|art|bp|pap|cvp|spo|sao|temp\w*|acc|accel\w*|"
-    r"gyro\w*|mag|airflow|flow|snore|thor\w*|abdo\w*)\b"
+    r"gyro\w*|mag|gps|imu|airflow|flow|snore|thor\w*|abdo\w*)\b"
 )
 
 
@@ -40,12 +42,36 @@ def is_ecg(name: str) -> bool:
     return bool(lead or named) and not _DERIVED.search(text)
 
 
+def is_other(name: str) -> bool:
+    """Whether a channel's name says that it is something else, such as a heart rate or an EEG."""
+    text = words(name)
+    return not is_ecg(name) and bool(_DERIVED.search(text) or _OTHER.search(text))
+
+
+def is_doubtful(name: str) -> bool:
+    """Whether a lead's name is as likely a voltage's, a current's or a digital input's."""
+    return bool(_DOUBTFUL.fullmatch(words(name)))
+
+
+def find_named(names: Sequence[str], wanted: str) -> list[int]:
+    """The channels of this name: as written, or else apart from case, spaces and a unit."""
+    bare = [re.sub(r"\s*[(\[].*", "", name) for name in names]
+    for spellings in (names, bare):
+        for spell in (str.strip, lambda name: words(name).replace(" ", "")):
+            if found := [
+                i for i, n in enumerate(spellings) if spell(n) and spell(n) == spell(wanted)
+            ]:
+                return found
+    return []
+
+
 def choose(
     names: Sequence[str],
     request: Request,
     likely: Sequence[int] | None = None,
     *,
     ecg_first: bool = False,
+    what: str = "channel",
 ) -> int:
     """The index of the channel asked for, or else of the ECG among the `likely` ones.
 
@@ -55,53 +81,56 @@ def choose(
         raise ValueError("it holds no signals")
     if request.channel is not None:
         index = _asked(names, request.channel)
-        request.notes.append(f"channel {_listed(names, [index])}, as asked")
+        request.notes.append(f"{what} {_listed(names, [index])}, as asked")
         return index
-    pool = range(len(names)) if likely is None else likely
-    if leads := [i for i in pool if is_ecg(names[i])]:
-        # A bare "V" or "I" may as well be a voltage or a current.
-        leads.sort(key=lambda i: (not _LEAD_II.search(words(names[i])), len(names[i]) == 1))
+    pool = [i for i in likely or range(len(names)) if i not in request.choice.flat]
+    leads = [i for i in pool if is_ecg(names[i])]
+    leads.sort(key=lambda i: (not _LEAD_II.search(words(names[i])), is_doubtful(names[i])))
+    unknown = [i for i in pool if i not in leads and not is_other(names[i])]
+    index = (leads or unknown or [0])[0]
+    request.choice.index, request.choice.spare = index, len(leads + unknown) > 1
+    if leads:
         others = f" (--channel picks another: {_listed(names, leads[1:])})" if leads[1:] else ""
-        request.notes.append(f"channel {_listed(names, leads[:1])}, by its name{others}")
-        return leads[0]
-    unknown = [i for i in pool if not any(p.search(words(names[i])) for p in (_DERIVED, _OTHER))]
-    if len(names) == 1 and not unknown:
-        request.warnings.append(f"its only channel, {names[0][:60]!r}, is not named like an ECG")
-        return 0
-    if ecg_first and len(unknown) > 1:
+        request.notes.append(f"{what} {_listed(names, [index])}, by its name{others}")
+    elif len(unknown) == 1:
+        request.notes.append(f"{what} {_listed(names, [index])}, the only one that can be an ECG")
+    elif len(names) == 1:
+        request.warnings.append(f"its only {what}, {names[0][:60]!r}, is not named like an ECG")
+    elif ecg_first and unknown:
         request.warnings.append(
-            f"no channel is named like an ECG, so {_listed(names, unknown[:1])} is used; "
+            f"no {what} is named like an ECG, so {_listed(names, [index])} is used; "
             f"--channel picks another: {_listed(names, unknown[1:])}"
         )
-        return unknown[0]
-    if len(unknown) != 1:
-        cause = "several channels could be the ECG" if unknown else "no channel looks like an ECG"
+    else:
+        cause = f"several {what}s could be the ECG" if unknown else f"no {what} looks like an ECG"
         choices = _listed(names, unknown or range(len(names)))
         raise ValueError(f"{cause}: give --channel with a number or name from {choices}")
-    request.notes.append(f"channel {_listed(names, unknown)}, the only one that can be an ECG")
-    return unknown[0]
+    return index
 
 
 def _asked(names: Sequence[str], channel: str | int) -> int:
-    if isinstance(channel, str):
-        bare = [re.sub(r"\s*[(\[].*", "", name) for name in names]
-        for spellings in (names, bare):
-            for spell in (str.strip, lambda name: words(name).replace(" ", "")):
-                wanted = spell(channel)
-                found = [i for i, name in enumerate(spellings) if wanted and spell(name) == wanted]
-                if len(found) > 1:
-                    raise ValueError(
-                        f"several channels are called {channel!r}: give --channel with a number "
-                        f"from {_listed(names, found)}"
-                    )
-                if found:
-                    return found[0]
+    found = find_named(names, channel) if isinstance(channel, str) else []
+    if len(found) > 1:
+        raise ValueError(
+            f"several channels are called {channel!r}: give --channel with a number "
+            f"from {_listed(names, found)}"
+        )
+    if found:
+        return found[0]
     if str(channel).isdecimal() and int(channel) < len(names):
         return int(channel)
     raise ValueError(
         f"there is no channel {channel!r}: give --channel with a number or name from "
         f"{_listed(names, range(len(names)))}"
     )
+
+
+def by_sensor(sensors: Sequence[str], units: Sequence[str]) -> list[int]:
+    """The channels that may be the ECG by what a header says of them, which beats their names."""
+    if found := [i for i, kind in enumerate(sensors) if is_ecg(kind) and not is_doubtful(kind)]:
+        return found
+    pairs = enumerate(zip(sensors, units, strict=True))
+    return [i for i, (kind, unit) in pairs if not (is_other(kind) or is_other_unit(unit))]
 
 
 def _listed(names: Sequence[str], indices: Sequence[int]) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .channels import choose
+from .channels import by_sensor, choose, is_doubtful, is_ecg
 from .source import BLOCK, Adc, Collector, Request, Source, check_length
 
 _DAMAGED = "its EDF header is damaged or truncated: export the recording again"
@@ -46,7 +46,7 @@ def read_edf(path: Path, request: Request) -> Source:
             data = file.read(count * layout.record_bytes)
             signals = _parse(layout, data, count)
             if index is None:
-                index = choose([signal.label.strip() for signal in signals], request)
+                index = _choose(signals, request)
                 check_length(layout.records * signals[index].samples_per_data_record)
             signal = signals[index]
             values, adc = _physical(signal)
@@ -67,6 +67,15 @@ def read_edf(path: Path, request: Request) -> Source:
     unit = signal.physical_dimension if adc else "counts"
     label, fs = signal.label.strip(), signal.sampling_frequency
     return Source(samples.values(), samples.offset, label, unit, fs, adc=adc)
+
+
+def _choose(signals: Any, request: Request) -> int:
+    sensors = [signal.transducer_type for signal in signals]
+    names, units = [s.label.strip() for s in signals], [s.physical_dimension for s in signals]
+    # Some recorders give every channel one transducer, such as "EEG electrode".
+    own = sensors if len(set(sensors)) > 1 else [""] * len(sensors)
+    named = [i for i, name in enumerate(names) if is_ecg(name) and not is_doubtful(name)]
+    return choose(names, request, sorted({*by_sensor(own, units), *named}))
 
 
 def _layout(path: Path) -> _Layout:

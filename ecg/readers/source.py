@@ -1,6 +1,6 @@
 """What every format's reader is asked and gives back, and the limits on size."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ Samples = NDArray[np.float32]
 
 MAX_SAMPLES = 700_000_000  # 8 days at 1000 Hz
 MAX_TEXT_BYTES = 16 << 30
+MAX_WHOLE_BYTES = 2 << 30  # of a file that is held in memory whole
 BLOCK = 1 << 20  # values read or worked on together
 
 _OVERFLOW = 1e30  # instruments mark a reading out of range with a number such as 9.9e37
@@ -27,6 +28,15 @@ class Adc:
 
 
 @dataclass
+class Choice:
+    """The channel that was chosen, whether another could have been, and those that proved flat."""
+
+    flat: set[int] = field(default_factory=set)
+    index: int = 0
+    spare: bool = False
+
+
+@dataclass
 class Request:
     """The user's choices, and what the reader has to tell them."""
 
@@ -34,6 +44,15 @@ class Request:
     channel: str | int | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    choice: Choice = field(default_factory=Choice)
+
+    def asking(self, channel: str | int | None) -> "Request":
+        """The same request, for a channel within the part of the file that has been chosen."""
+        return replace(self, channel=channel)
+
+    def again(self) -> "Request":
+        """The same request, with nothing said yet."""
+        return Request(self.fs, self.channel, choice=Choice(self.choice.flat))
 
 
 @dataclass
@@ -51,6 +70,7 @@ class Source:
     fs_from: str = "the header"
     adc: Adc | None = None
     files: tuple[Path, ...] = ()
+    record: Path | None = None
     nominal: bool = False
 
 
@@ -61,6 +81,25 @@ def check_length(samples: float) -> None:
             f"too large: the limit is {MAX_SAMPLES:,} samples a channel, gaps included "
             "(8 days at 1000 Hz); split the recording"
         )
+
+
+def check_whole(size: int) -> None:
+    """Refuse a file that would take too many bytes once it is loaded."""
+    if size > MAX_WHOLE_BYTES:
+        raise ValueError(
+            f"too large: the limit for this format is {MAX_WHOLE_BYTES >> 30} GiB once unpacked; "
+            "save the ECG alone, or as WFDB, EDF or .npy"
+        )
+
+
+def is_flat(values: NDArray[Any]) -> bool:
+    """Whether a channel takes at most two values, as a digital input does and no ECG."""
+    seen = np.zeros(0, values.dtype)
+    for start in range(0, len(values), 4096):
+        block = values[start : start + 4096]
+        if len(seen := np.union1d(seen, block[np.isfinite(block)])) > 2:
+            return False
+    return len(values) > 100
 
 
 class Collector:

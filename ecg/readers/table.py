@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .channels import choose, is_ecg, words
+from .channels import by_sensor, choose, is_doubtful, is_ecg, words
 from .source import BLOCK, Collector, Floats, Request, Source
 from .timeline import Timeline
 from .units import parse_unit
@@ -33,12 +33,16 @@ _LIKELY_FS = 50, 5000  # so narrow that at most one of s, ms, µs and ns gives a
 
 @dataclass(frozen=True)
 class Column:
-    """A column's heading, and its first values. Clock times come as seconds."""
+    """A column's heading, and its first values. Clock times come as seconds.
+
+    `sensor` is the kind of signal, if a header says it.
+    """
 
     name: str
     head: Floats
     unit: str = ""
     clock: bool = False
+    sensor: str = ""
 
 
 @dataclass(frozen=True)
@@ -91,12 +95,14 @@ def read_table(table: Table, request: Request) -> Source:
     flags = [i for i, column in enumerate(columns) if i != index and _marks_leads_off(column)]
     request.notes += [f"leads are off where {columns[i].name!r} is 1" for i in flags]
 
-    samples = Collector()
+    samples, unread = Collector(), 0
     for values, *others in table.blocks([index, *timing, *flags]):
         for flag in others[len(timing) :]:
             values[flag > 0] = np.nan
         if timeline:  # a row with neither time nor value is no sample
             kept = np.isfinite(values) | np.isfinite(others[0])
+            if not len(samples):  # but above the first time, nothing else would keep its place
+                unread += int(kept.argmax()) if kept.any() else len(kept)
             values = values[kept]
             timeline.add(others[0][kept])
         samples.add(values)
@@ -108,6 +114,8 @@ def read_table(table: Table, request: Request) -> Source:
     source = Source(samples.values(), samples.offset, column.name, unit, table.fs)
     if timeline:
         timeline.apply(source, request)
+    if unread:
+        source.values = np.pad(source.values, (unread, 0), constant_values=np.nan)
     return source
 
 
@@ -117,11 +125,11 @@ def _ecg_column(columns: Sequence[Column], timing: set[int], request: Request) -
         raise ValueError("it holds times or row numbers, but no signal")
     # A few distinct values are a flag or a digital input, unless nothing else is there.
     varied = [i for i in numeric if len(np.unique(columns[i].head)) > 8]
-    likely = [
-        i
-        for i, column in enumerate(columns)
-        if i in (varied or numeric) or (is_ecg(column.name) and i not in timing)
-    ]
+    # A lead may be off at first. If it stays flat, the file is read again without it.
+    named = [i for i, c in enumerate(columns) if is_ecg(c.name) and not is_doubtful(c.name)]
+    likely = sorted({*(varied or numeric), *named} - timing)
+    sensed = by_sensor([c.sensor for c in columns], [c.unit for c in columns])
+    likely = [i for i in likely if i in sensed] or likely
     index = choose([column.name for column in columns], request, likely or None)
     if index in timing or columns[index].clock:
         raise ValueError(

@@ -1,17 +1,21 @@
 """Text files, as devices, apps, serial monitors and spreadsheets write them."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
 
+from ..channels import is_ecg
 from ..source import MAX_SAMPLES, Floats, Request, Source, check_length
 from ..table import Column, Table, read_table
 from .decode import check_size, read_chunks
-from .dialect import Layout, find_layout, is_value
+from .dialect import Layout, find_dialect, find_layout, is_value
+from .opening import first_row
 from .preamble import read_preamble
 from .rows import Rows, whole_lines
+from .streams import LEFT_OUT, Streams, find_streams
 from .wide import is_wide, read_wide
 
 HEAD_BYTES = 1 << 20  # the form of a file is judged by this much of it
@@ -33,19 +37,57 @@ def read_text(head: bytes, file: BinaryIO, size: int, request: Request) -> Sourc
         check_length(len(lines) * size / len(head))
 
     whole = lines if len(head) < HEAD_BYTES else lines[:-1]
+    if streams := find_streams(whole, find_dialect(whole)):
+        return _read_stream(lines, chunks, streams, request)
     layout = find_layout(whole)
-    preamble = read_preamble(whole, layout)
+    layout = replace(layout, start=first_row(whole, layout))
     _warn_of_numbers_in_titles(whole, layout, request)
-    layout = Layout(layout.dialect, layout.width, layout.start + preamble.skip)
+    return _read_rows(whole, lines[len(whole) :], chunks, layout, request)
+
+
+def _read_stream(
+    lines: list[str], chunks: Iterator[str], streams: Streams, request: Request
+) -> Source:
+    """Read the rows of one stream as if they were alone. Its own first rows show their form."""
+    request = request.asking(streams.choose(request))
+    titles, rows = lines[: streams.first], "\n".join(lines[streams.first :])
+    texts = streams.select(whole_lines(itertools.chain([rows], chunks)), request)
+    opening, size = [], 0
+    while size < HEAD_BYTES / 2 and (text := next(texts, None)) is not None:
+        opening.append(text)
+        size += len(text) - 2 * text.count(LEFT_OUT)
+    *whole, last = "".join(opening).split("\n")
+    layout = find_layout([*[""] * len(titles), *whole])
+    source = _read_rows([*titles, *whole], [last], texts, layout, request, streams.counters)
+    if streams.chosen and streams.columns and not is_ecg(source.channel):
+        source.channel = streams.chosen
+    return source
+
+
+def _read_rows(
+    whole: list[str],
+    rest: list[str],
+    chunks: Iterator[str],
+    layout: Layout,
+    request: Request,
+    ignored: Sequence[int] = (),
+) -> Source:
+    """Read the table that begins in the `whole` lines, and goes on in `rest` and `chunks`."""
+    preamble = read_preamble(whole, layout)
+    layout = replace(layout, start=layout.start + preamble.skip)
     widest = max(layout.width, len(preamble.names))
     rows = Rows(whole, layout, widest)
 
     def blocks(indices: list[int]) -> Iterator[list[Floats]]:
-        data = itertools.chain(["\n".join(lines[layout.start :])], chunks)
+        data = itertools.chain(["\n".join([*whole[layout.start :], *rest])], chunks)
         return rows.read(whole_lines(data), indices, request)
 
-    names, units = ([*cells, *[""] * widest] for cells in (preamble.names, preamble.units))
-    columns = [Column(names[i], rows.heads[i], units[i], rows.clocks[i]) for i in range(widest)]
+    facts = preamble.names, preamble.units, preamble.sensors
+    names, units, sensors = ([*cells, *[""] * widest] for cells in facts)
+    heads = [np.full_like(h, np.nan) if i in ignored else h for i, h in enumerate(rows.heads)]
+    columns = [
+        Column(names[i], heads[i], units[i], rows.clocks[i], sensors[i]) for i in range(widest)
+    ]
     source = read_table(Table(columns, blocks, preamble.fs, preamble.unit), request)
     if layout.width == 1:
         _mend_first_value(source, request)
@@ -53,7 +95,7 @@ def read_text(head: bytes, file: BinaryIO, size: int, request: Request) -> Sourc
 
 
 def _warn_of_numbers_in_titles(lines: list[str], layout: Layout, request: Request) -> None:
-    """A bad cell in the first few rows makes those above it look like titles."""
+    """Numbers above the table that fit none of its columns are not counted as samples."""
     if layout.start < 2:
         return
     cells = layout.dialect.cells(layout.dialect.clean(lines[layout.start - 2]))

@@ -67,6 +67,12 @@ class Clock:
         return total
 
 
+def parse_times(cells: list[str], clock: Clock) -> Floats:
+    """`Clock.parse` for cells of text."""
+    encoded = [cell.strip().encode("ascii", "replace") for cell in cells]
+    return clock.parse(np.array(encoded, f"S{WIDTH}"))
+
+
 def _fields(match: re.Match[str], digits: NDArray[np.uint8]) -> tuple[Floats, Floats]:
     """The time of day, and a number that changes with the date."""
 

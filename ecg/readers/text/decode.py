@@ -18,22 +18,26 @@ _BOMS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _OTHER_FILES = {
-    b"PK\x03\x04": "a spreadsheet or a zip archive: save the sheet as CSV, or unpack it",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet: save the sheet as CSV",
-    b"\x1f\x8b": "compressed: unpack it, or pipe it in with `gunzip -c FILE | mamemi detect -`",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook: save it as .xlsx or CSV",
     b"%PDF": "a PDF, which holds a picture of the ECG: export the samples as CSV or EDF",
-    b"MATLAB": "a MATLAB file: put its WFDB header beside it, or save it as CSV",
+    b"\x89HDF": "an HDF5 file: export the samples as CSV, EDF or .npy",
+    b"7z\xbc\xaf": "a 7z archive: unpack it",
+    b"Rar!\x1a": "a RAR archive: unpack it",
 }
-_BINARY = "it is binary data in no known format: give WFDB (with its .hea), EDF, BDF, .npy or text"
+_BINARY = (
+    "it is binary data in no known format: give WFDB (with its .hea), EDF, BDF, .npy, .mat, .xlsx "
+    "or text"
+)
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x1f]")
 _PLAIN = {"\ufeff": "", "\x1a": "", "\u2212": "-", "\xa0": " ", "\u202f": " "}
 
 
 def check_size(size: int) -> None:
-    """Refuse more bytes than a table or a pipe may have."""
+    """Refuse more bytes than a table, a pipe or an unpacked file may have."""
     if size > MAX_TEXT_BYTES:
         raise ValueError(
-            f"too large: the limit for text and for pipes is {MAX_TEXT_BYTES >> 30} GiB; "
+            "too large: the limit for text, pipes and unpacked files is "
+            f"{MAX_TEXT_BYTES >> 30} GiB; "
             "split the recording, or save it as WFDB or EDF"
         )
 
@@ -43,6 +47,8 @@ def read_chunks(head: bytes, file: BinaryIO) -> Iterator[str]:
     for magic, what in _OTHER_FILES.items():
         if head.startswith(magic):
             raise ValueError(f"it is {what}")
+    if head[257:262] == b"ustar":
+        raise ValueError("it is a tar archive: unpack it")
     encoding = _encoding(head)
     characters = codecs.getincrementaldecoder(encoding)(errors="replace")
     decoder = io.IncrementalNewlineDecoder(characters, translate=True)

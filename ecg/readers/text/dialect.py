@@ -3,8 +3,9 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from .clock import is_clock
 from .numbers import is_missing, is_number
@@ -61,6 +62,10 @@ class Dialect:
         cells = self.cells(marked.replace(" -> ", self.separator))
         return [cell.partition("\0")[0] if "\0" in cell else "" for cell in cells]
 
+    def main_label(self, line: str, rank: Callable[[str], Any]) -> str:
+        """The label in a line of data that ranks first, or ""."""
+        return min(_LABEL.findall(_SUFFIX.sub("", line)), key=rank, default="")
+
     def suffix_units(self, line: str) -> list[str]:
         """The unit after each cell in a line of data."""
         cells = self.cells(self.clean(_SUFFIX.sub("\0\\1", line)))
@@ -85,13 +90,14 @@ class Layout:
     start: int
 
 
+def find_dialect(lines: Sequence[str]) -> Dialect:
+    """Work the dialect out from the first lines of a file."""
+    return _dialect(_sample(lines))
+
+
 def find_layout(lines: Sequence[str]) -> Layout:
     """Work the layout out from the first lines of a file."""
-    with_digits = [line for line in lines if re.search(r"\d", line)]
-    later = with_digits[len(with_digits) // 2 :]
-    if not later:
-        raise ValueError(NO_NUMBERS)
-    sample = later[:: len(later) // 300 + 1]
+    sample = _sample(lines)
     dialect = _dialect(sample)
     rows = [dialect.cells(dialect.clean(line)) for line in sample]
     width = Counter(map(len, rows)).most_common(1)[0][0]
@@ -105,6 +111,21 @@ def find_layout(lines: Sequence[str]) -> Layout:
 def is_value(cell: str) -> bool:
     """Whether a cell is a number or a time."""
     return is_number(cell) or is_clock(cell)
+
+
+def are_column_numbers(cells: list[str]) -> bool:
+    """Whether a row is 0, 1, 2 and so on: the headings that pandas gives to unnamed columns."""
+    numbered = cells[1:] if cells[:1] == [""] else cells
+    return len(cells) > 1 and numbered == [str(i) for i in range(len(numbered))]
+
+
+def _sample(lines: Sequence[str]) -> list[str]:
+    """Some lines from well below any titles."""
+    with_digits = [line for line in lines if re.search(r"\d", line)]
+    later = with_digits[len(with_digits) // 2 :]
+    if not later:
+        raise ValueError(NO_NUMBERS)
+    return later[:: len(later) // 300 + 1]
 
 
 def _dialect(sample: list[str]) -> Dialect:
@@ -169,8 +190,4 @@ def _first_row(lines: Sequence[str], dialect: Dialect, numeric: list[int]) -> in
     if start >= _REPEATS and len(marks := set(lines[start - _REPEATS : start])) == 1:
         while start and lines[start - 1] in marks and lines[start - 1].strip(" \t,;|"):
             start -= 1
-    cells = dialect.cells(lines[start])
-    numbered = cells[1:] if cells[:1] == [""] else cells
-    if len(cells) > 1 and numbered == [str(i) for i in range(len(numbered))]:
-        return start + 1  # the headings that pandas gives to unnamed columns
-    return start
+    return start + are_column_numbers(dialect.cells(lines[start]))

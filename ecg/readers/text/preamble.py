@@ -1,5 +1,6 @@
 """What the lines above a table say: names, units and the sample rate."""
 
+import itertools
 import json
 import re
 from collections.abc import Sequence
@@ -7,7 +8,7 @@ from dataclasses import dataclass, field
 
 from ..channels import is_ecg, words
 from ..table import names_time, seconds_in
-from ..units import MILLIVOLTS, parse_unit
+from ..units import MILLIVOLTS, is_other_unit, parse_unit
 from .dialect import SPACES, Layout
 from .numbers import Style, is_number
 
@@ -26,8 +27,12 @@ _RATES = [
     rf"^[^\d,;]+[,;\t]\"?{_VALUE} ?(?:hert?[zs]|hercios|herc|герц|ヘルツ|赫兹|赫茲|헤르츠)",
     rf"(?<![\w.,]){_VALUE} ?(?:samples ?(?:/|per) ?s|sps\b|hz sampl)",
 ]
+_PERIOD_KEYS = (
+    r"(?:^\W*|(?:sampl\w+|time)[ _]?)(?:interval|period|increment)|"
+    r"^\W*(?:(?:x|wf)[ _]?incr(?:ement)?|delta[ _]?[xt]|dt|time[ _]?step)"
+)
 _PERIODS = [
-    rf"(?:^\W*|sampl\w+[ _]?)(?:interval|period){_BETWEEN}{_VALUE}\s*(?P<after>[a-zµμ]*)",
+    rf"(?:{_PERIOD_KEYS}){_BETWEEN}(?:ch\d: ?)?{_VALUE}\s*(?P<after>[a-zµμ]*)",
     rf"{_VALUE}\s*(?P<after>[a-zµμ]+) ?/ ?sample",
 ]
 _UNIT = re.compile(
@@ -38,10 +43,11 @@ _OTHER_SENSOR = re.compile(r"\b(acc\w*|gyro\w*|ppg|heart|pulse|resp\w*|filter|ma
 
 @dataclass
 class Preamble:
-    """`names` and `units` go with the columns, and may be shorter. `skip` rows are not data."""
+    """The lists go with the columns, and may be shorter. `skip` rows are not data."""
 
     names: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
+    sensors: list[str] = field(default_factory=list)
     fs: float | None = None
     unit: str = ""
     skip: int = 0
@@ -67,6 +73,9 @@ def read_preamble(lines: Sequence[str], layout: Layout) -> Preamble:
     above = [line for line in lines[: layout.start] if layout.dialect.cells(line)][-500:]
     rows = [_heading_cells(line, layout) for line in above]
     preamble = read_facts(above)
+    preamble.fs = preamble.fs or read_facts(_facts_in_columns(above)).fs
+    # An oscilloscope's settings may stand beside the headings, above no column.
+    rows = [row[: layout.width] if _ends_in_settings(row, rows, layout) else row for row in rows]
     if layout.dialect.labels:
         labelled = (layout.dialect.label_names(line) for line in lines[layout.start :][:5000])
         preamble.names = next((names for names in labelled if any(names)), [])
@@ -78,6 +87,9 @@ def read_preamble(lines: Sequence[str], layout: Layout) -> Preamble:
         if preamble.units and re.match(r"\(?[\d.]+ ", preamble.units[0]):
             preamble.fs = _rate("interval " + preamble.units[0].strip("()"))
             preamble.units[0] = ""
+    for name, cell in zip(preamble.names, layout.dialect.cells(lines[layout.start]), strict=False):
+        if words(name) in ("unit", "units") and parse_unit(cell):  # stated in every row
+            preamble.unit = cell
     if layout.dialect.suffixes:
         preamble.units = layout.dialect.suffix_units(lines[layout.start])
     return preamble
@@ -90,7 +102,8 @@ def _rate(line: str) -> float | None:
         value = Style().parse(match["value"])
         unit = match.groupdict().get("after") or match.groupdict().get("before") or ""
         if pattern in _PERIODS:
-            period = value * (seconds_in(unit) or 0)
+            # With no unit it is in seconds, if no other unit could give an ECG's rate.
+            period = value * (seconds_in(unit) or (not unit and value <= 0.04))
             return _rounded_rate(period, match["value"]) if 1e-9 < period < 1e9 else None
         thousands = value < 25 and re.fullmatch(r"\d+[.,]\d{3}", match["value"])
         fs = value * (1000 if unit.lower() == "khz" or thousands else 1)
@@ -103,6 +116,12 @@ def _rounded_rate(period: float, written: str) -> float:
     digits = len(re.sub(r"\D|[eE].*", "", written).lstrip("0"))
     fs = 1 / period
     return round(fs) if digits > 2 and abs(round(fs) - fs) < fs * 10 ** (1 - digits) / 2 else fs
+
+
+def _ends_in_settings(row: list[str], rows: list[list[str]], layout: Layout) -> bool:
+    beyond = rows[-1][layout.width :]
+    settings = bool(beyond) and all(map(is_number, beyond)) and len(rows) > 1
+    return settings and len(rows[-2]) == len(rows[-1]) and any(row is last for last in rows[-2:])
 
 
 def _heading_cells(line: str, layout: Layout) -> list[str]:
@@ -125,6 +144,8 @@ def _headings(rows: list[list[str]], layout: Layout, preamble: Preamble) -> None
     """Find the row of names and the row of units among the last that fit the table."""
     width, names = layout.width, []
     for row in reversed(rows[-8:]):
+        if any(map(is_number, row)) and _rate(",".join(row)):
+            continue
         if len(row) == width - 1 > 1 and row is rows[-1] and any(map(is_ecg, row)):
             if layout.dialect.separator == ",":
                 raise ValueError(
@@ -142,9 +163,8 @@ def _headings(rows: list[list[str]], layout: Layout, preamble: Preamble) -> None
             continue
         if len(row) < width or not re.search(r"\w", "".join(row)):
             continue
-        units = sum(bool(parse_unit(cell) or _is_time_unit(cell)) for cell in row)
-        leads = any(is_ecg(cell) and not parse_unit(cell) for cell in row)
-        if units >= len(row) / 2 and not (preamble.units or leads):
+        below_names = row is rows[-1] and len(rows) > 1 and len(rows[-2]) >= len(row)
+        if not preamble.units and _are_units(row, below_names):
             preamble.units = row
         elif not any(is_number(cell) for cell in row[1:]) or row is rows[-1]:
             names.append(row)
@@ -153,6 +173,28 @@ def _headings(rows: list[list[str]], layout: Layout, preamble: Preamble) -> None
     preamble.names = preamble.names or next(iter(unit_row), [])
     if preamble.names and preamble.names[0].endswith("="):  # LabChart's key, above its times
         preamble.names = ["time", *preamble.names[1:]]
+
+
+def _are_units(row: list[str], below_names: bool) -> bool:
+    """Half of the cells are known units; or one is, where a row of units would stand."""
+    if any(is_ecg(cell) and not parse_unit(cell) for cell in row):
+        return False
+    known = [bool(parse_unit(cell) or _is_time_unit(cell) or is_other_unit(cell)) for cell in row]
+    if 2 * sum(known) >= len(row):
+        return True
+    volts = any(parse_unit(cell) in MILLIVOLTS for cell in row)
+    return below_names and volts and not any(map(names_time, row))
+
+
+def _facts_in_columns(lines: list[str]) -> list[str]:
+    """Settings written across, with a row of keys above a row of values, as ``key: value``."""
+    rows = [[cell.strip(" \"'") for cell in re.split("[,;\t]", line)] for line in lines]
+    return [
+        f"{key}: {value}"
+        for keys, values in itertools.pairwise(rows)
+        for key, value in zip(keys, values, strict=False)
+        if value[:1].isdigit() and not key[:1].isdigit()
+    ]
 
 
 def _merit(headings: list[str]) -> tuple[bool, int]:
@@ -172,16 +214,17 @@ def _opensignals(lines: Sequence[str], preamble: Preamble) -> bool:
     for line in lines:
         try:
             devices = json.loads(line.strip('#"\t,; ')).values()
-            names = []
+            names, sensors = [], []
             for device in devices:
-                sensors = dict(zip(device["label"], device["sensor"], strict=False))
-                names += [
-                    f"{name} ({sensors[name]})" if name in sensors else str(name)
-                    for name in device["column"]
-                ]
+                # The sensors' columns come last, after a counter and the digital pins.
+                columns, kinds = list(map(str, device["column"])), list(map(str, device["sensor"]))
+                pins = len(columns) - len(kinds)
+                names += columns[:pins]
+                names += [f"{a} ({b})" for a, b in zip(columns[pins:], kinds, strict=True)]
+                sensors += ["trigger"] * pins + kinds
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             continue
-        preamble.names = names
+        preamble.names, preamble.sensors = names, sensors
         return True
     return False
 

@@ -7,9 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from ..source import Floats, Request
-from .clock import WIDTH, Clock, is_clock
+from .clock import WIDTH, Clock, is_clock, parse_times
 from .dialect import NONE, SPACES, Layout
 from .numbers import Style, is_missing
+from .streams import LEFT_OUT
 
 _LONGEST_LINE = 1 << 22
 
@@ -34,7 +35,8 @@ class Rows:
         """`lines` are the file's first, which show how each column is written."""
         self._dialect, self._width, self._widest = layout.dialect, layout.width, widest
         self._headings = {line.strip() for line in lines[: layout.start]} - {""}
-        data = self._dialect.clean("\n".join(lines[layout.start :][:20_000])).split("\n")
+        own = (line for line in lines[layout.start :] if line != LEFT_OUT)
+        data = self._dialect.clean("\n".join(itertools.islice(own, 20_000))).split("\n")
         filled = [line for line in data if line.strip()]
         # In a single column an empty line is a missing sample, unless every row has one after it.
         spaced = sum(bool(a.strip() and b.strip()) for a, b in itertools.pairwise(data))
@@ -50,7 +52,9 @@ class Rows:
 
     def _parse_head(self, columns: list[list[str]]) -> list[Floats]:
         return [
-            _times(cells, Clock()) if clock else np.array([style.parse(c) for c in cells], float)
+            parse_times(cells, Clock())
+            if clock
+            else np.array([style.parse(c) for c in cells], float)
             for cells, clock, style in zip(columns, self.clocks, self._styles, strict=True)
         ]
 
@@ -69,10 +73,11 @@ class Rows:
                 raise ValueError("it runs into millions of empty rows: cut them off")
             if lines and not complete and self._is_cut(lines[-1]):
                 request.warnings.append(f"the last line, {lines.pop()[:40]!r}, is cut short")
-            if lines:
-                yield self._fast(lines, indices, clocks) or self._slow(lines, indices, clocks)
+            own = [line for line in lines if line != LEFT_OUT] if LEFT_OUT in text else lines
+            if own:
+                yield self._fast(own, indices, clocks) or self._slow(lines, indices, clocks)
             self._line += len(lines)
-            total += len(lines)
+            total += len(own)
         self._report_odd(total, request)
 
     def _is_cut(self, line: str) -> bool:
@@ -117,7 +122,8 @@ class Rows:
             value = parse(row[signal]) if fits else math.nan
             if value != value:
                 line = lines[number].strip()
-                if line in self._headings or not (line or self._blanks_count):
+                empty = not line and (lines[number] == LEFT_OUT or not self._blanks_count)
+                if empty or line in self._headings:
                     continue
                 if line.startswith(("#", "%", "//", "```")) and not is_missing(line):
                     continue
@@ -130,7 +136,7 @@ class Rows:
         for i in indices[1:]:
             cells = [row[i] if row else "" for row in rows]
             if i in clocks:
-                columns.append(_times(cells, clocks[i]))
+                columns.append(parse_times(cells, clocks[i]))
             else:
                 columns.append(np.array(list(map(self._styles[i].parse, cells)), float))
             for at in np.flatnonzero(np.isnan(columns[-1]) & ~np.isnan(columns[0])):
@@ -172,8 +178,3 @@ def _plain(text: str, separator: str) -> str:
 def _mostly_clocks(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell][:50]
     return sum(map(is_clock, filled)) > len(filled) / 2
-
-
-def _times(cells: list[str], clock: Clock) -> Floats:
-    encoded = [cell.strip().encode("ascii", "replace") for cell in cells]
-    return clock.parse(np.array(encoded, f"S{WIDTH}"))

@@ -14,6 +14,12 @@ SIGNALS = {
     "column": ["nSeq", "I1", "A1", "A2"],
     "sampling rate": 100,
 }
+PLUX = {
+    "sensor": ["EMG", "ECG"],
+    "label": ["left", "right"],
+    "column": ["nSeq", "DI", "II", "CH2"],
+    "sampling rate": 200,
+}
 
 
 def stamp(seconds, start="2024-03-01 23:59:55"):
@@ -129,6 +135,57 @@ FORMS = {
         f"# OpenSignals Text File Format\n# {json.dumps({'20:16': SIGNALS})}\n# EndOfHeader\n",
         lambda i, t, x: f"{i % 16}\t0\t{other(i)}\t{counts(x)}\t",
         100,
+        False,
+    ),
+    "biosignalsplux": (
+        f"# OpenSignals Text File Format\n# {json.dumps({'00:07': PLUX})}\n# EndOfHeader\n",
+        lambda i, t, x: f"{i}\t{other(i)}\t{other(i)}\t{counts(x)}\t",
+        200,
+        False,
+    ),
+    "a digital input": ("t,DI,CH1\n", lambda i, t, x: f"{t},{i // 99 % 4},{x}", 250, False),
+    "shimmer with motion": (
+        '"sep=;"\nS_Timestamp_CAL;S_A_X;S_A_Y;S_Battery;S_Ext_A15;S_G_X;\n'
+        "ms;m/(s^2);m/(s^2);mV;mV;deg/s;\n",
+        lambda i, t, x: f"{1.6e12 + 1000 * t:.2f};{other(i)};{other(i)};{other(i)};{x};{other(i)};",
+        256,
+        True,
+    ),
+    "unknown units": (
+        "t,ecg,light,sound,tilt\nticks,mV,cd,dB,grad\n",
+        lambda i, t, x: f"{t},{x},{other(i)},{other(i)},{other(i)}",
+        250,
+        True,
+    ),
+    "rigol": (
+        "X,CH1,Start,Increment,\nSequence,Volt,-5.000000e+00,4.000000e-03\n",
+        lambda i, t, x: f"{i},{x / 1000:.4e},",
+        250,
+        True,
+    ),
+    "rigol with two channels": (
+        "X,CH1,CH2,Start,Increment,\nSequence,Volt,Volt,-5.0e+00,2.0e-03,\n",
+        lambda i, t, x: f"{i},{other(i)},{x / 1000:.4e},",
+        500,
+        True,
+        {"channel": "CH2"},
+    ),
+    "tektronix": (
+        "Model,DPO2024\nSample Interval,0.002\nVertical Units,V\n",
+        lambda i, t, x: f"{x / 1000:.4e}",
+        500,
+        True,
+    ),
+    "labview": (
+        "Channels\t1\nDelta_X\t0.004000\n***End_of_Header***\nX_Value\tVoltage\n",
+        lambda i, t, x: f"\t{x}",
+        250,
+        False,
+    ),
+    "settings across": (
+        "device,sample rate,gain\nA,250,6\n\necg\n",
+        lambda i, t, x: f"{x}",
+        250,
         False,
     ),
     "serial monitor": ("", lambda i, t, x: f"{counts(x)}", 200, False, {"fs": 200}),

@@ -1,13 +1,12 @@
 """One table saved in many ways, marks for missing samples, and what is refused."""
 
-import gzip
 import re
 
 import numpy as np
 import pytest
 
-from mamemi.ecg import read_recording, readers
-from mamemi.ecg.readers import source, text
+from mamemi.ecg import read_recording
+from mamemi.ecg.readers import formats, source, text
 from mamemi.ecg.readers.text import decode
 from tests.ecg.readers.samples import assert_same, lines, millivolts, read
 
@@ -29,7 +28,7 @@ def with_rows(content, change):
 @pytest.fixture(params=["one block", "many blocks"])
 def blocks(request, monkeypatch):
     if request.param == "many blocks":
-        monkeypatch.setattr(readers, "HEAD_BYTES", 5001)
+        monkeypatch.setattr(formats, "HEAD_BYTES", 5001)
         monkeypatch.setattr(text, "HEAD_BYTES", 5001)
         monkeypatch.setattr(decode, "CHUNK", 1001)
 
@@ -153,8 +152,7 @@ REFUSED = {
     "random bytes": (lambda: np.random.default_rng(0).bytes(9999), "binary"),
     "raw samples": (lambda: (200 * millivolts()).astype("<i2").tobytes(), "binary"),
     "zeros": (lambda: bytes(9999), "binary"),
-    "gzip": (lambda: gzip.compress(table().encode()), "unpack"),
-    "xlsx": (lambda: b"PK\x03\x04", "save the sheet as CSV"),
+    "xls": (lambda: b"\xd0\xcf\x11\xe0", "save it as .xlsx or CSV"),
     "json": (lambda: '{\n"a": [\n' + "1,\n" * 99, "JSON"),
     "no rate": (column, "give --fs"),
     "a filter is no rate": (lambda: "Bandwidth,150 Hz\nHeart rate,120\n" + column(), "give --fs"),
@@ -199,8 +197,46 @@ def test_size_limits(tmp_path, monkeypatch):
         read(tmp_path, table())
 
 
-def test_samples_that_are_taken_for_titles_get_a_warning(tmp_path):
-    path = tmp_path / "ecg.txt"
-    path.write_text(with_rows(column(), lambda rows: rows.__setitem__(2, "0.1x?")))
-    (warning,) = read_recording(path, fs=250).warnings
-    assert "line 3 is no row of numbers" in warning and "samples count from line 4" in warning
+@pytest.mark.parametrize("at", [0, 1, 3])
+@pytest.mark.parametrize(
+    ("heading", "timed", "spoil"),
+    [
+        ("time_s,ecg_mV\n", True, lambda row: "start " + row),
+        ("time_s,ecg_mV\n", True, lambda row: "start," + row.split(",")[1]),
+        ("time_s,ecg_mV\n", True, lambda row: row.split(",")[0] + ",oops"),
+        ("time_s,ecg_mV\n", True, lambda row: row.split(",")[0]),
+        ("time_s,ecg_mV\n", True, lambda row: "no signal yet"),
+        ("time,ecg\ns,mV\n", True, lambda row: "ERR,ERR"),
+        ("", True, lambda row: "start " + row),
+        ("", True, lambda row: row + "x?"),
+        ("ecg\n", False, lambda row: "ERR"),
+        ("ecg\n", False, lambda row: "start " + row),
+        ("", False, lambda row: "start " + row),
+        ("", False, lambda row: "\x02@" + row),
+        ("fs=250\n", False, lambda row: row + "x?"),
+    ],
+)
+def test_an_unreadable_row_at_the_top_keeps_its_place(heading, timed, spoil, at, tmp_path):
+    content = lines("", lambda i, t, x: f"{t:.4f}," * timed + f"{x:.3f}")
+    content = with_rows(content, lambda rows: rows.__setitem__(at, spoil(rows[at])))
+    recording = read(tmp_path, heading + content, fs=250)
+    expected = millivolts()
+    expected[at] = np.nan
+    assert_same(recording, expected, 250)
+    (warning,) = recording.warnings
+    assert f"line {heading.count(chr(10)) + at + 1}," in warning
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["Record 1", "12-lead", "ch1", "2024-03-01", "250 Hz", "Version 0.1", "Gain,1", "ecg\n-----"],
+)
+@pytest.mark.parametrize("timed", [False, True])
+def test_a_title_is_no_damaged_row(title, timed, tmp_path):
+    content = lines(title + "\n", lambda i, t, x: f"{t + 0.004:.3f}," * timed + f"{x:.3f}")
+    assert_same(read(tmp_path, content, fs=250), millivolts(), 250)
+
+
+def test_numbers_that_are_taken_for_titles_get_a_warning(tmp_path):
+    (warning,) = read(tmp_path, "2024\nvisit two\n" + column(), fs=250).warnings
+    assert "line 2 is no row of numbers" in warning and "samples count from line 3" in warning

@@ -1,0 +1,192 @@
+"""Rows of several streams in one table, columns of text that are no streams, and flat channels."""
+
+import io
+import sys
+
+import edfio
+import numpy as np
+import pytest
+
+from mamemi.ecg import read_recording
+from tests.ecg.readers.samples import assert_same, lines, millivolts, read
+from tests.ecg.readers.test_devices import clock, counts, other
+from tests.ecg.readers.test_formats import write_record
+from tests.ecg.readers.test_text import blocks  # noqa: F401
+
+
+def each_second(i, text):
+    return f"\n{text}" * (i % 250 == 3)
+
+
+def block(row, count=3000):
+    return "".join(row(i, i / 250) + "\n" for i in range(count))
+
+
+# Name: the text, and the flags that it needs.
+MIXED = {
+    "a pulse each second": lambda: (
+        lines(
+            "time,source,value\n", lambda i, t, x: f"{t},ECG,{x}" + each_second(i, f"{t},Pulse,1")
+        ),
+        {},
+    ),
+    "a pulse at the end": lambda: (
+        lines("time,source,value\n", lambda i, t, x: f"{clock(t)},ECG,{x}")
+        + block(lambda i, t: f"{clock(i)},Pulse,51", 12),
+        {},
+    ),
+    "motion first": lambda: (
+        "time,sensor,value\n"
+        + block(lambda i, t: f"{t},ACC,{other(i)}")
+        + lines("", lambda i, t, x: f"{t},ECG,{x}"),
+        {},
+    ),
+    "wider and more rows of motion": lambda: (
+        lines("", lambda i, t, x: f"ACC;{t};1;{other(i)};3\n" * 2 + f"ecg;{t};{x}"),
+        {},
+    ),
+    "leads in turn": lambda: (
+        lines("t,lead,mV\n", lambda i, t, x: f"{t},I,{-x}\n{t},II,{x}\n{t},III,{x / 2}"),
+        {},
+    ),
+    "a lead by name": lambda: (
+        lines("t,lead,mV\n", lambda i, t, x: f"{t},V5,{x}\n{t},II,{-x}"),
+        {"channel": "v5"},
+    ),
+    "unknown names in turn": lambda: (
+        lines("", lambda i, t, x: f"a {other(i)}\nb {x}"),
+        {"fs": 250, "channel": 1},
+    ),
+    "numbers in turn": lambda: (
+        lines("t,channel,value\n", lambda i, t, x: f"{t},1,{x}\n{t},2,{other(i)}"),
+        {"channel": "1"},
+    ),
+    "unknown names, far apart": lambda: (
+        lines("", lambda i, t, x: f"S,{x}" + each_second(i, "B,72")),
+        {"fs": 250, "channel": "S"},
+    ),
+    "two people": lambda: (
+        lines("t,who,ecg\n", lambda i, t, x: f"{t},ann,{-x}")
+        + lines("", lambda i, t, x: f"{t},bo,{x}"),
+        {"channel": "bo"},
+    ),
+    "two devices": lambda: (
+        lines("", lambda i, t, x: f"{t},a,ECG,{-x}\n{t},b,ECG,{x}" + each_second(i, f"{t},a,HR,9")),
+        {"channel": "ECG b"},
+    ),
+    "a stream and a column": lambda: (
+        lines("t,kind,x,y\n", lambda i, t, x: f"{t},exg,{-x},{x}\n{t},imu,{other(i)},1"),
+        {"channel": "exg/y"},
+    ),
+    "numbered throughout": lambda: (
+        lines(
+            "n,source,value\n",
+            lambda i, t, x: (
+                f"{(n := i + (i + 246) // 250)},ECG,{x}" + each_second(i, f"{n + 1},HR,72")
+            ),
+        ),
+        {"fs": 250},
+    ),
+    "labels": lambda: (
+        lines("Ready\n", lambda i, t, x: f">ecg:{counts(x)}" + each_second(i, ">bpm:72")),
+        {"fs": 250},
+    ),
+    "labels with times": lambda: (
+        lines("", lambda i, t, x: f"t={4 * i},resp={other(i)}\nt={4 * i},ecg={x}"),
+        {},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", MIXED)
+def test_one_stream_is_read(name, tmp_path, request):
+    content, options = MIXED[name]()
+    recording = read(tmp_path, content, **options)
+    assert_same(recording, millivolts(), 250)
+    assert not recording.warnings
+    assert any("rows of other streams are left out" in note for note in recording.notes)
+
+
+@pytest.mark.parametrize("name", ["a pulse at the end", "motion first", "leads in turn", "labels"])
+def test_streams_beyond_the_first_block(name, tmp_path, blocks):  # noqa: F811
+    content, options = MIXED[name]()
+    assert_same(read(tmp_path, content, **options), millivolts(), 250)
+
+
+def test_a_stream_has_its_name_its_unit_and_its_line_numbers(tmp_path):
+    def row(i, t, x):
+        return f"{t},HR,72,bpm\n{t},ECG,{'oops' if i == 9 else 1000 * x},uV"
+
+    recording = read(tmp_path, lines("t,source,value,unit\n", row))
+    assert (recording.channel, recording.calibrated) == ("ECG", True)
+    assert "line 21," in recording.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "channel", "message"),
+    [
+        ("two people", None, "several streams could be the ECG: .* 0 'ann', 1 'bo'"),
+        ("leads in turn", "V1", "no stream is called 'V1': .* 'I', 'II', 'III'"),
+    ],
+)
+def test_refusals(name, channel, message, tmp_path):
+    with pytest.raises(ValueError, match=message):
+        read(tmp_path, MIXED[name]()[0], channel=channel)
+
+
+DESCRIPTIONS = {
+    "activity": lambda i, x: ("rest", "walk", "run")[i // 1000],
+    "stage": lambda i, x: ("I", "II", "III")[i // 1000],
+    "beats": lambda i, x: "-" if i % 200 else "NV"[i % 400 // 200],
+    "peaks": lambda i, x: str(x > 0.5),
+    "sign": lambda i, x: "up" if x * 1000 % 2 else "down",
+    "date": lambda i, x: f"0{1 + i // 2000}-Mar-2024",
+    "status": lambda i, x: "ok",
+}
+
+
+@pytest.mark.parametrize("timed", [False, True])
+@pytest.mark.parametrize("name", DESCRIPTIONS)
+def test_text_that_describes_one_signal(name, timed, tmp_path):
+    timed = timed or name == "stage"  # without times, these would be leads
+    content = lines(
+        "t," * timed + f"{name},value\n",
+        lambda i, t, x: f"{t}," * timed + f"{DESCRIPTIONS[name](i, x)},{x}",
+    )
+    assert_same(read(tmp_path, content, fs=250), millivolts(), 250)
+
+
+def with_flat_lead():
+    return lines("t,II,V5\n", lambda i, t, x: f"{t},{i // 700 % 2},{x}")
+
+
+def test_a_flat_channel_is_passed_over_in_every_format(tmp_path, monkeypatch):
+    signals = {"ECG II": np.zeros(3000), "chest": millivolts()}
+    edf = edfio.Edf([edfio.EdfSignal(x, 250, label=name) for name, x in signals.items()])
+    edf.write(tmp_path / "a.edf")
+    write_record(tmp_path, names=("II", "V5"))
+    frames = np.fromfile(tmp_path / "rec.dat", "<i2")
+    frames[::2] = 7
+    frames.tofile(tmp_path / "rec.dat")
+    (tmp_path / "a.csv").write_text(with_flat_lead())
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(with_flat_lead().encode())))
+    for path in (tmp_path / "a.edf", tmp_path / "rec", tmp_path / "a.csv", "-"):
+        recording = read_recording(path)
+        assert_same(recording, millivolts(), 250)
+        (warning,) = recording.warnings
+        assert "II' takes at most two values" in warning
+    assert np.ptp(read_recording(tmp_path / "rec", channel="II").signal) == 0
+
+
+def test_a_lead_that_is_off_only_at_first_is_kept(tmp_path, blocks):  # noqa: F811
+    content = lines("t,ecg,aux\n", lambda i, t, x: f"{t},{x * (i > 999)},{other(i)}")
+    assert_same(read(tmp_path, content), millivolts() * (np.arange(3000) > 999), 250)
+
+
+def test_an_edf_transducer_beats_a_name(tmp_path):
+    signals = [
+        edfio.EdfSignal(-millivolts(), 250, label="DI", transducer_type="event button"),
+        edfio.EdfSignal(millivolts(), 250, label="A1", transducer_type="ECG electrode"),
+    ]
+    edfio.Edf(signals).write(tmp_path / "a.edf")
+    assert read_recording(tmp_path / "a.edf").channel == "A1"
