@@ -1,0 +1,52 @@
+"""Static timing of a mapped core, with OpenSTA."""
+
+import re
+import shutil
+import tempfile
+from pathlib import Path
+
+from .. import tools
+from ..export import Export
+from ..handover import CLOCK_MHZ, constraints
+from .library import read_library
+from .mapping import synthesise, tool_library
+
+_SETUP = """
+read_liberty cells.lib
+set_cmd_units -time ns
+read_verilog netlist.v
+link_design {name}
+read_sdc core.sdc
+"""
+_PATHS = """
+set_false_path -to [all_outputs]
+report_checks -from [all_registers -clock_pins] -digits 3
+"""
+
+
+def opensta(export: Export, liberty: Path, commands: str) -> str:
+    """Run Tcl commands on the flat netlist, under its constraints, and return what they print."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        shutil.copyfile(synthesise(export, liberty) / "netlist.v", folder / "netlist.v")
+        texts = {
+            "cells.lib": tool_library(read_library(liberty)),
+            "core.sdc": constraints(export, CLOCK_MHZ),
+            "script.tcl": _SETUP.format(name=export.name) + commands,
+        }
+        for name, text in texts.items():
+            (folder / name).write_text(text, encoding="utf-8")
+        output = tools.capture(
+            ["sta", "-no_init", "-no_splash", "-exit", "script.tcl"], cwd=folder
+        ).stdout
+    if complaint := re.search(r"^(?:Error|Warning: core\.sdc).*", output, re.MULTILINE):
+        raise tools.ToolError(f"OpenSTA failed: {complaint[0]}", output)
+    return output
+
+
+def fmax_mhz(export: Export, liberty: Path) -> float:
+    """The limit from a register to another or to a clock gate, with an ideal clock and no wires."""
+    output = opensta(export, liberty, _PATHS)
+    if not (slacks := re.findall(r"(-?[\d.]+)\s+slack", output)):
+        raise tools.ToolError("OpenSTA failed: it found no path", output)
+    return round(1000 / (1000 / CLOCK_MHZ - min(map(float, slacks))), 1)
