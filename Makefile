@@ -30,7 +30,7 @@ links:
 	@for folder in $(SOURCES); do ln -sfn ../../../$$folder build/types/mamemi/$$folder; done
 
 docs: $(VENV)/.dev links
-	$(BIN)/mkdocs build --strict --quiet
+	$(BIN)/mkdocs build --strict
 
 lowest: $(VENV)/.dev
 	$(BIN)/python .ci/lowest.py

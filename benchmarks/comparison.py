@@ -1,13 +1,16 @@
-"""Regenerate the tables and plots of docs/comparison.md: python benchmarks/comparison.py
+"""Regenerate the tables and plots of docs/comparison.md, and the README's table.
 
-The databases are found as `mamemi evaluate` finds them. The page's text is left as it is: only
+python benchmarks/comparison.py
+
+The databases are found as `mamemi evaluate` finds them. The pages' text is left as it is: only
 what stands between a ``<!-- name -->`` and the next ``<!-- end -->`` is replaced.
 """
 
 import argparse
 import re
+import statistics
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import metadata
 from pathlib import Path
 
@@ -15,20 +18,31 @@ from matplotlib.figure import Figure
 
 from mamemi.baselines.libraries import LIBRARIES
 from mamemi.baselines.skrlic_rtl import SkrlicCore
-from mamemi.cli.scores import open_database, progress_bar
 from mamemi.ecg.files import atomic_path, write_atomic
-from mamemi.evaluation.comparison import Comparison, Standing
-from mamemi.evaluation.detectors import HEADLINE, OURS, pick
+from mamemi.evaluation import Score, find_database, total
+from mamemi.evaluation.databases import listed_records
+from mamemi.evaluation.detectors import HEADLINE, NAMES, OURS, pick
+from mamemi.evaluation.harness import Harness, Standings
+from mamemi.evaluation.outcomes import Standing
 from mamemi.evaluation.plots import plot_sweep
-from mamemi.evaluation.scoring import Score, total
+from mamemi.evaluation.records import RECORDS
 from mamemi.flow.synthesis import Placed, place_and_route
 from mamemi.golden import Config
-from mamemi.hdl import ARCHITECTURES, QRSDetector
+from mamemi.hdl import QRSDetector
+from mamemi.training import split
 
-DOCS = Path(__file__).resolve().parent.parent / "docs"
-DATABASES = ("mitdb", "svdb", "nstdb")
+ROOT = Path(__file__).resolve().parent.parent
+DOCS = ROOT / "docs"
+WITH_VARIANTS = ("mitdb", "svdb", "nstdb")  # the other databases get only the headline detectors
 DEFAULT = OURS[0]
+FITTED = [name for name in OURS if not name.startswith("paper")]
 RIVALS = [name for name in HEADLINE if name not in OURS]
+CHOOSE_IF = {
+    "robust": "you have no reason to choose another. It is the default",
+    "neural": "errors matter most, and you have block RAM and clocks to spare",
+    "paper": "you want the algorithm as it was published",
+    "paper-lite": "size matters most, and the signal is clean",
+}
 
 ROMERO_RECORDS = [*range(100, 108), 118, 119, 200, 201, 202, 203, 205, 208, 209, 210]
 ROMERO_RECORDS += [212, 213, 214, 215, 217, 219]
@@ -54,7 +68,7 @@ PUBLISHED = {
     "wapid-classic": ("Classic", 93.01, 97.73),
 }
 
-Standings = dict[str, Standing]
+Results = Mapping[str, Standings]  # by database
 Sweep = dict[str, dict[int, Score]]
 
 
@@ -68,30 +82,46 @@ class Design:
     clocks: int
 
 
-def run(database: str, comparison: Comparison, records: Sequence[str] = ()) -> Standings:
-    folder, names = open_database(database, records)
-    with progress_bar(database) as progress:
-        return comparison.run(folder, names, progress=progress)[0]
+def run(harness: Harness, database: str, first: int | None = None) -> Standings:
+    """The standings on a database's listed records, or on the first few of them."""
+    folder = find_database(database)
+    names = listed_records(folder)[:first]
+    print(f"{database}: {len(harness.entrants)} detectors on {len(names)} records", flush=True)
+    # The records take their listed names, in whichever sub-folder this copy has them.
+    listed = dict(zip(names, RECORDS[database], strict=False))
+    return {
+        detector: Standing({listed[name]: each for name, each in standing.records.items()})
+        for detector, standing in harness.run(folder, names).items()
+    }
 
 
-def noise_test(jobs: int | None) -> Sweep:
+def only(standing: Standing, names: Iterable[str]) -> Standing:
+    return Standing({name: standing.records[name] for name in names})
+
+
+def test_part(results: Results) -> Results:
+    return {
+        database: {name: only(standing, records) for name, standing in results[database].items()}
+        for database, records in split.records("test").items()
+    }
+
+
+def noise_test(harness: Harness) -> Sweep:
     """Romero's test: record 100 with electrode motion."""
-    record, noise = open_database("mitdb")[0] / "100", open_database("nstdb")[0] / "em"
-    sweep = Comparison(entrants=pick(HEADLINE), jobs=jobs).sweep(record, noise)
+    sweep = harness.sweep(find_database("mitdb") / "100", [find_database("nstdb") / "em"])["em"]
     return {name: {snr: each.score for snr, each in row.items()} for name, row in sweep.items()}
 
 
-def as_published(mitdb: Standings, jobs: int | None) -> dict[str, Score]:
+def as_published(mitdb: Standings, harness: Harness) -> dict[str, Score]:
     """Each detector on the records and leads of its paper."""
     scores = {name: standing.score for name, standing in mitdb.items()}
-    own = Comparison(entrants=pick(["paper"]), protocol="paper", jobs=jobs)
-    scores["paper"] = run("mitdb", own)["paper"].score
+    own = replace(harness, entrants=pick(["paper"]), protocol="paper")
+    scores["paper"] = run(own, "mitdb")["paper"].score
     for name in (name for name in mitdb if name.startswith("cwt")):
-        scores[name] = total(mitdb[name].records[str(record)].score for record in ROMERO_RECORDS)
-    first_22 = list(mitdb["wapid"].records)[:22]
-    second = run("mitdb", Comparison(entrants=pick(["wapid*"]), channel=1, jobs=jobs), first_22)
-    for name, standing in second.items():
-        scores[name] = total([standing.score, *(mitdb[name].records[r].score for r in first_22)])
+        scores[name] = only(mitdb[name], map(str, ROMERO_RECORDS)).score
+    second_lead = run(replace(harness, entrants=pick(["wapid*"]), channel=1), "mitdb", 22)
+    for name, standing in second_lead.items():
+        scores[name] = total([standing.score, only(mitdb[name], standing.records).score])
     return scores
 
 
@@ -99,7 +129,7 @@ def designs() -> list[Design]:
     cores = [
         (profile, arch, QRSDetector(Config(profile=profile), arch=arch))
         for profile in OURS
-        for arch in ARCHITECTURES
+        for arch in Config(profile=profile).constants.architectures
     ]
     return [
         Design(name, arch, place_and_route(core), core.clocks_per_sample)
@@ -117,34 +147,68 @@ def pair(score: Score) -> str:
     return f"{score.se:.2f} / {score.ppv:.2f}"
 
 
-def accuracy(results: Mapping[str, Standings]) -> str:
+def der_cells(results: Results, name: str) -> list[str]:
+    """A detector's DER on each database, in bold where no headline detector has less."""
+    cells = []
+    for standings in results.values():
+        der = standings[name].score.der
+        mark = "**" * (der == min(standings[other].score.der for other in HEADLINE))
+        cells.append(f"{mark}{der:.2f}{mark}")
+    return cells
+
+
+def against_best_rival(results: Results, name: str) -> float:
+    """Errors as a multiple of the best rival's on each database: the geometric mean."""
+
+    def errors(standing: Standing) -> int:
+        return standing.score.fp + standing.score.fn + 1  # so that no ratio divides by zero
+
+    return statistics.geometric_mean(
+        errors(standings[name]) / min(errors(standings[rival]) for rival in RIVALS)
+        for standings in results.values()
+    )
+
+
+def accuracy(results: Results) -> str:
+    def row(name: str) -> list[object]:
+        bad = sum(len(standings[name].bad_records) for standings in results.values())
+        ratio = f"{against_best_rival(results, name):.2f}"
+        return [f"`{name}`", *der_cells(results, name), bad, ratio]
+
+    sizes = [standings[DEFAULT] for standings in results.values()]
+    rows = [
+        *map(row, HEADLINE),
+        ["Records", *(len(each.records) for each in sizes), sum(len(e.records) for e in sizes), ""],
+        ["Beats", *(f"{each.score.beats:,}" for each in sizes), "", ""],
+    ]
+    return table(["Detector", *results, "Records over 5 %", "Against the best rival"], rows)
+
+
+def details(results: Results) -> str:
     mitdb = results["mitdb"]
-    best = {db: min(each.score.der for each in results[db].values()) for db in DATABASES}
 
     def row(name: str) -> list[str]:
-        cells = [f"`{name}`"]
-        for database in DATABASES:
-            score = results[database][name].score
-            mark = "**" * (score.der == best[database])
-            cells += [pair(score), f"{mark}{score.der:.2f}{mark}"]
-        timing = f"{mitdb[name].timing_ms(0.5):.0f} / {mitdb[name].timing_ms(0.95):.0f}"
-        return [*cells, timing, f"{mitdb[name].time_ratio(mitdb[DEFAULT]):.1f}"]
+        score = mitdb[name].score
+        return [
+            f"`{name}`",
+            *(pair(results[database][name].score) for database in WITH_VARIANTS),
+            f"{score.timing_error(0.5):.0f} / {score.timing_error(0.95):.0f}",
+            f"{score.intervals_off:.2f}",
+            f"{mitdb[name].time_ratio(mitdb[DEFAULT]):.1f}",
+        ]
 
-    columns = [text for db in DATABASES for text in (f"{db} Se / +P", "DER")]
-    sizes = ", ".join(
-        f"{db} {len(each[DEFAULT].records)} records ({each[DEFAULT].score.beats:,} beats)"
-        for db, each in results.items()
-    )
+    columns = [f"{database} Se / +P" for database in WITH_VARIANTS]
+    columns = ["Detector", *columns, "Timing ms", "Intervals off %", "Run time"]
     versions = ", ".join(f"{name} {metadata.version(name)}" for name, _ in LIBRARIES.values())
     failures = [
-        f"`{name}` on {db} {', '.join(standing.failures)}"
-        for db, each in results.items()
-        for name, standing in each.items()
+        f"`{name}` crashed on {database} {', '.join(standing.failures)}"
+        for database, standings in results.items()
+        for name, standing in standings.items()
         if standing.failures
     ]
     return (
-        table(["Detector", *columns, "Timing ms", "Run time"], map(row, mitdb))
-        + f"\n\nData: {sizes}. Packages: {versions}. Crashes: {'; '.join(failures) or 'none'}."
+        table(columns, map(row, mitdb))
+        + f"\n\nThe packages were {versions}. {'; '.join(failures) or 'No detector crashed'}."
     )
 
 
@@ -160,56 +224,59 @@ def published(scores: Mapping[str, Score]) -> str:
         return [f"`{name}`", label, f"{score.beats:,}", printed, pair(score), verdict]
 
     columns = ["Detector", "In its paper", "Beats here", "Published Se / +P", "Here Se / +P"]
-    return table([*columns, "Within 0.5, or better"], map(row, PUBLISHED), text=2)
+    return table([*columns, "Reproduced"], map(row, PUBLISHED), text=2)
 
 
-def cost(cores: Sequence[Design]) -> str:
+def rival_cost(core: Design) -> str:
+    placed = core.placed
+    return (
+        f"Škrlić's core takes {placed.lc} logic cells and {placed.bram} block RAMs. It needs "
+        f"{core.clocks} clocks for a sample, and runs at up to {placed.fmax_mhz:.0f} MHz."
+    )
+
+
+def choices(results: Results, cores: Sequence[Design]) -> str:
+    """The README's table."""
+
+    def size(profile: str, arch: str) -> str:
+        placed = [core.placed for core in cores if (core.detector, core.arch) == (profile, arch)]
+        return f"{placed[0].lc:,} + {placed[0].bram}" if placed else "none"
+
+    unseen = test_part(results)
     rows = [
         [
-            f"`{core.detector}`",
-            core.arch,
-            core.placed.lc,
-            core.placed.bram,
-            core.placed.dsp,
-            core.clocks,
-            f"{core.placed.fmax_mhz:.0f}",
+            f"`{name}`",
+            reason,
+            f"{results['mitdb'][name].score.der:.2f} %",
+            f"{against_best_rival(unseen, name):.2f}",
+            size(name, "parallel"),
+            size(name, "compact"),
         ]
-        for core in cores
+        for name, reason in CHOOSE_IF.items()
+        if name in OURS
     ]
-    columns = ["Logic cells", "Block RAMs", "DSP blocks", "Clocks per sample", "Fmax MHz"]
-    return table(["Detector", "Architecture", *columns], rows, text=2)
+    columns = ["DER on MIT-BIH", "Errors against the best rival", "`parallel`", "`compact`"]
+    return table(["Profile", "Choose it if", *columns], rows, text=2)
 
 
-def losses(results: Mapping[str, Standings], sweep: Sweep) -> str:
-    """For each test, the rivals with a lower DER than the default profile's."""
-    tests = {
-        db: {name: standing.score.der for name, standing in each.items()}
-        for db, each in results.items()
-    }
-    for snr in (10, 0):
-        tests[f"noise test, {snr} dB"] = {name: row[snr].der for name, row in sweep.items()}
-    rows = []
-    for test, ders in tests.items():
-        ranked = sorted((der, name) for name, der in ders.items() if name not in OURS)
-        better = [f"`{name}` {der:.2f}" for der, name in ranked if der < ders[DEFAULT]]
-        rows.append([test, ", ".join(better) or "none", f"{ders[DEFAULT]:.2f}"])
-    return table(["Test", "Better rivals", f"`{DEFAULT}`"], rows, text=2)
+def lost_records(results: Results) -> str:
+    """The record of each database on which a rival saves the most of the default's errors."""
 
+    def errors(score: Score) -> int:
+        return score.fp + score.fn
 
-def lost_records(results: Mapping[str, Standings]) -> str:
-    """The three records of each database on which a rival saves the most errors."""
     rows = []
     for database, standings in results.items():
         found = []
         for record in standings[DEFAULT].records:
-            scores = {name: standings[name].records[record].score for name in (DEFAULT, *RIVALS)}
-            rival = min(RIVALS, key=lambda name: scores[name].fp + scores[name].fn)
-            ours, theirs = scores[DEFAULT], scores[rival]
-            cells = [f"{database} {record}", f"`{rival}`", f"{theirs.fp} / {theirs.fn}"]
-            saved = ours.fp + ours.fn - theirs.fp - theirs.fn
-            found.append((saved, [*cells, f"{ours.fp} / {ours.fn}"]))
-        rows += [cells for saved, cells in sorted(found, reverse=True)[:3] if saved > 0]
-    return table(["Record", "Best rival", "Its FP / FN", f"`{DEFAULT}` FP / FN"], rows, text=2)
+            scores = {name: standings[name].records[record].score for name in HEADLINE}
+            rival = min(RIVALS, key=lambda name: errors(scores[name]))
+            cells = [f"{scores[name].fp} / {scores[name].fn}" for name in (rival, *FITTED)]
+            saved = errors(scores[DEFAULT]) - errors(scores[rival])
+            found.append((saved, [f"{database} {record}", f"`{rival}`", *cells]))
+        rows += [cells for saved, cells in [max(found)] if saved > 0]
+    ours = [f"`{name}` FP / FN" for name in FITTED]
+    return table(["Record", "Best rival", "Its FP / FN", *ours], rows, text=2)
 
 
 def plot_cost(cores: Sequence[Design], mitdb: Standings) -> Figure:
@@ -261,18 +328,21 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, help="processes; by default one per core")
     jobs = parser.parse_args().jobs
-    comparison = Comparison(entrants=pick(["*", *LIBRARIES]), jobs=jobs)
+    harness = Harness(entrants=pick(HEADLINE), contest=True, jobs=jobs)
+    everyone = replace(harness, entrants=pick(NAMES))
+    results = {name: run(everyone if name in WITH_VARIANTS else harness, name) for name in RECORDS}
+    sweep = noise_test(harness)
     cores = designs()
-    results = {database: run(database, comparison) for database in DATABASES}
-    sweep = noise_test(jobs)
     blocks = {
+        "test part": accuracy(test_part(results)),
         "accuracy": accuracy(results),
-        "cost": cost(cores),
-        "losses": losses(results, sweep),
+        "details": details(results),
+        "cost": rival_cost(cores[-1]),
         "records": lost_records(results),
-        "published": published(as_published(results["mitdb"], jobs)),
+        "published": published(as_published(results["mitdb"], harness)),
     }
     page = fill((DOCS / "comparison.md").read_text("utf-8"), blocks)
+    readme = fill((ROOT / "README.md").read_text("utf-8"), {"choices": choices(results, cores)})
     title = "MIT-BIH record 100 with electrode motion noise, protocol whole"
     pictures = {
         "der-vs-cells.png": plot_cost(cores, results["mitdb"]),
@@ -283,6 +353,7 @@ def main() -> None:
         with atomic_path(DOCS / "images" / name) as scratch:
             figure.savefig(scratch, dpi=110)
     write_atomic(DOCS / "comparison.md", page)
+    write_atomic(ROOT / "README.md", readme)
 
 
 if __name__ == "__main__":
