@@ -1,3 +1,0 @@
-"""Moved to mamemi.evaluation.engines."""
-
-from mamemi.evaluation.engines import *  # noqa: F403

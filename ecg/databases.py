@@ -1,3 +1,0 @@
-"""Moved to mamemi.evaluation.databases."""
-
-from mamemi.evaluation.databases import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved to mamemi.evaluation.scoring."""
-
-from mamemi.evaluation.scoring import *  # noqa: F403

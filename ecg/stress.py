@@ -1,3 +1,0 @@
-"""Moved to mamemi.evaluation.disturbances."""
-
-from mamemi.evaluation.disturbances import *  # noqa: F403
