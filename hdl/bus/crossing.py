@@ -1,25 +1,22 @@
 """Signals and transfers that pass between clock domains."""
 
-from amaranth import ClockDomain, Module, ResetSignal, Signal, Value
-
-from ..stage import wire
+from amaranth import ClockDomain, Const, Module, Signal, Value
 
 
-def synchronised(m: Module, value: Value, *, name: str, domain: str = "sync") -> Signal:
+def synchronised(m: Module, value: Value, *, name: str, domain: str = "sync") -> Value:
     """One bit from any clock, two flip-flops later. It is 0 after a reset."""
-    # In `sync` the reset is spelt as logic. Clock gating leaves such registers on the free clock,
-    # and so never computes a gate's enable from a signal that may not have settled.
-    as_logic = domain == "sync"
-    unsettled = Signal(name=f"{name}_unsettled", reset_less=as_logic)
-    settled = Signal(name=f"{name}_settled", reset_less=as_logic)
-    running = wire(m, ~ResetSignal(allow_reset_less=True), name="running") if as_logic else 1
-    m.d[domain] += [unsettled.eq(value & running), settled.eq(unsettled & running)]
-    return settled
+    # Clock gating leaves registers without a reset on the free clock. So in `sync` these have
+    # none, and no gate's enable is computed from a signal that may not have settled.
+    unsettled = Signal(name=f"{name}_unsettled", reset_less=domain == "sync")
+    settled = Signal(name=f"{name}_settled", reset_less=domain == "sync")
+    believed = ~clean_reset(m, name=f"{name}_stale") if domain == "sync" else Const(1)
+    m.d[domain] += [unsettled.eq(value), settled.eq(unsettled & believed)]
+    return settled & believed
 
 
-def clean_reset(m: Module) -> Signal:
+def clean_reset(m: Module, *, name: str = "resetting") -> Signal:
     """The reset of `sync`, from a flip-flop, so that it can serve as an asynchronous one."""
-    resetting = Signal(init=1)
+    resetting = Signal(init=1, name=name)
     m.d.sync += resetting.eq(0)
     return resetting
 
