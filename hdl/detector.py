@@ -48,6 +48,9 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
         needs the compact architecture.
     delay_line : str
         The parallel architecture's delay line: "bram" for a memory, "ff" for flip-flops.
+    pipelined : bool
+        False leaves out the parallel architecture's registers that only shorten paths. The core is
+        then smaller, needs a slower clock, and gives the same results a few clocks sooner.
 
     Attributes
     ----------
@@ -78,6 +81,7 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
         arch: str | None = None,
         channels: int = 1,
         delay_line: str = "bram",
+        pipelined: bool = True,
     ) -> None:
         self._MustUse__used = True  # a refused core must not also warn that it was never used
         self.config = config = config or Config()
@@ -98,6 +102,8 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
             )
         self.channels = int(channels)
         self._stages = {} if self._compact else _stages(config, delay_line)
+        for stage in self._stages.values():
+            stage.pipelined = pipelined
         self.clocks_per_sample = self._compact.clocks_per_sample if self._compact else 1
         self.startup_clocks = self._compact.startup_clocks if self._compact else 0
         super().__init__(core_ports(config))

@@ -10,7 +10,7 @@ from .stage import Stage, output_register, register, wire
 class Reduction(Stage):
     """Moves h toward zero by the range, stopping at zero. Crossed trackers have no range.
 
-    Latency: 2 clocks. While `o` is stalled it holds two samples, then stalls `i`.
+    Latency: 2 clocks if pipelined. While `o` is stalled it holds two samples, then stalls `i`.
 
     Bound: the range fits the trackers' own signed shape, and the output is no larger in
     magnitude than h.
@@ -27,7 +27,7 @@ class Reduction(Stage):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        first, second = self.handshake(m, clocks=2)
+        first, second = self.cuts(m, clocks=2)
         i = self.i.payload
 
         # max - min, in the form that shares the complement of the sum with the high-pass filter.

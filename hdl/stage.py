@@ -23,7 +23,11 @@ class Stage(wiring.Component):  # type: ignore[misc]
     probes : dict of str to Probe
         The signals that the model's stage of the same name returns; "" names the only one.
         They are expressions, and cost nothing unless a simulator asks for them.
+    pipelined : bool
+        If cleared before elaboration, the registers that only shorten paths are left out.
     """
+
+    pipelined = True
 
     def __init__(self, i: ShapeLike, o: ShapeLike) -> None:
         super().__init__({"i": In(stream.Signature(i)), "o": Out(stream.Signature(o))})
@@ -54,6 +58,13 @@ class Stage(wiring.Component):  # type: ignore[misc]
         m.d.comb += [self.i.ready.eq(ready), self.o.valid.eq(valid[-1])]
         return steps
 
+    def cuts(self, m: Module, *, clocks: int) -> list[Signal | None]:
+        """`handshake` for ranks that only shorten paths. Unless `pipelined`, each is None."""
+        if self.pipelined:
+            return [*self.handshake(m, clocks=clocks)]
+        self.handshake(m, clocks=0)
+        return [None] * clocks
+
 
 def wire(m: Module, value: Value, *, name: str) -> Signal:
     """`value` under a name, for waveforms and exported Verilog. It is then built only once."""
@@ -62,15 +73,22 @@ def wire(m: Module, value: Value, *, name: str) -> Signal:
     return named
 
 
-def register(m: Module, value: Value, enable: Value, *, name: str) -> Signal:
-    """A pipeline register. It has no reset, since nothing reads it before it is loaded."""
+def register(m: Module, value: Value, enable: Value | None, *, name: str) -> Signal:
+    """A pipeline register. It has no reset, since nothing reads it before it is loaded.
+
+    In a rank that is left out, whose `enable` is None, it is a wire.
+    """
+    if enable is None:
+        return wire(m, value, name=name)
     held = Signal(value.shape(), name=name, reset_less=True)
     with m.If(enable):
         m.d.sync += held.eq(value)
     return held
 
 
-def output_register(m: Module, value: Value, enable: Value, *, kept: Value, name: str) -> Value:
+def output_register(
+    m: Module, value: Value, enable: Value | None, *, kept: Value, name: str
+) -> Value:
     """A pipeline register for `value` if `kept` is set, and for 0 otherwise.
 
     It holds the complement, so it is free to be the second operand of `arithmetic.below`.

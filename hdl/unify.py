@@ -10,7 +10,7 @@ from .stage import Stage, output_register, wire
 class Unify(Stage):
     """The magnitude of positive peaks and of negative valleys, and 0 elsewhere.
 
-    Latency: 1 clock. While `o` is stalled it holds one sample, then stalls `i`.
+    Latency: 1 clock if pipelined. While `o` is stalled it holds one sample, then stalls `i`.
 
     The register holds the complement, so comparisons that have the output as the second operand
     of `below` need no inverters.
@@ -29,7 +29,7 @@ class Unify(Stage):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        (step,) = self.handshake(m, clocks=1)
+        (step,) = self.cuts(m, clocks=1)
         i = self.i.payload
         counts = wire(m, Mux(i.value[-1], i.valley, i.peak), name="counts")
         w = output_register(m, magnitude(i.value), step, kept=counts, name="w")
