@@ -17,6 +17,14 @@ def _flag(name: str, text: str, panel: str, metavar: str | None = None) -> Any:
 
 
 _STYLE, _BUS, _FOLDER = "Verilog", "Bus peripheral", "Hand-over folder and Tiny Tapeout"
+Pipelined = Annotated[
+    bool | None,
+    typer.Option(
+        "--pipeline/--no-pipeline",
+        help="Keep the registers that only allow a faster clock. --clock-gating leaves them out.",
+        show_default=False,
+    ),
+]
 
 
 def export(
@@ -41,6 +49,7 @@ def export(
             "--delay-line", help="bram (a memory), or ff, the default with --clock-gating."
         ),
     ] = None,
+    pipelined: Pipelined = None,
     name: Annotated[
         str, _flag("--name", "Of the top module. It prefixes the others.", _STYLE)
     ] = "mamemi",
@@ -102,7 +111,7 @@ def export(
 ) -> None:
     """Write the core as Verilog-2005, alone or with constraints and a test bench."""
     from mamemi.ecg.folders import write_files
-    from mamemi.ecg.stimulus import bench_codes
+    from mamemi.ecg.stimulus import bench_codes, resting_codes
     from mamemi.flow.export import Export
     from mamemi.flow.handover import CLOCK_MHZ, handover_files
     from mamemi.sim.vectors import model_vectors, untested
@@ -130,6 +139,7 @@ def export(
         asic=asic,
         interface="spi" if only_tapeout and interface == "stream" else interface,
         clock_gating=clock_gating,
+        pipelined=pipelined,
         **depth,
         decimate=decimate,
         sample_clock=sample_clock,
@@ -143,17 +153,17 @@ def export(
     )
 
     folders = {}
-    if folder is not None:
+    if handover is not None:
         codes = bench_codes(config, source, seconds)
         vectors = model_vectors(config, codes, channels=channels).tolist()
-    if handover is not None:
         clock = CLOCK_MHZ if clock_mhz is None else clock_mhz
         folders[handover] = handover_files(design, vectors, clock_mhz=clock)
     if tiny_tapeout is not None:
         from mamemi.flow.tiny_tapeout import tiny_tapeout as make_project
 
+        resting = model_vectors(config, resting_codes(config, source, seconds), channels=channels)
         project = make_project(
-            design, vectors, clock_mhz=clock_mhz, liberty=liberty, fifo_depth=fifo_depth
+            design, resting.tolist(), clock_mhz=clock_mhz, liberty=liberty, fifo_depth=fifo_depth
         )
         folders[tiny_tapeout] = folders.get(tiny_tapeout, {}) | project.files
         report["tiny_tapeout"] = project.facts
@@ -161,7 +171,7 @@ def export(
     inputs = [*(source.files if source else ()), *filter(None, (weights, liberty))]
     written = write_files({output: design.verilog()} if output else {}, folders, protect=inputs)
 
-    if folder is not None and (idle := untested(config, vectors)):
+    if handover is not None and (idle := untested(config, vectors)):
         tell(_LITTLE if "beat" in idle else _PARTLY.format(" or ".join(idle)))
     if as_json:
         print(json.dumps(report | {"files": [str(path) for path in written]}, indent=2))

@@ -11,7 +11,7 @@ import typer
 from mamemi.golden.config import Config
 
 from . import options
-from .export import needs
+from .export import Pipelined, needs
 from .recording import INPUT_HELP, Channel, Unit, load, printable
 
 _CELLS = "Standard cells (--target asic)"
@@ -48,6 +48,7 @@ def resources(
         str | None,
         typer.Option("--delay-line", help="bram, or ff (the default with --clock-gating)."),
     ] = None,
+    pipelined: Pipelined = None,
     fs: options.CoreFs = options.DEFAULT.fs,
     bits: options.Bits = options.DEFAULT.bits,
     signed: options.Signed = False,
@@ -84,10 +85,11 @@ def resources(
     needs("--liberty FILE", liberty, clock_mhz=clock_mhz, recording=recording, seconds=seconds)
     needs("--recording", recording, channel=channel, unit=unit)
     shape: dict[str, Any] = {"arch": arch, "channels": channels, "delay_line": delay_line}
+    shape["pipelined"] = pipelined
     design = Export(config=config, **shape, asic=target == "asic", clock_gating=clock_gating)
     if delay_line and design.arch == "compact":
         raise ValueError("--delay-line is a choice for --arch parallel: leave it out")
-    shape |= {"arch": design.arch, "delay_line": design.delay_line}
+    shape |= {"arch": design.arch, "delay_line": design.delay_line, "pipelined": design.pipelined}
     facts = {field.name: getattr(config, field.name) for field in dataclasses.fields(config)}
     report: dict[str, Any] = {"format_version": 1, "config": facts, "target": target, **shape}
     report["clocks_per_sample"] = design.clocks_per_sample

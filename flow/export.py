@@ -48,6 +48,7 @@ class Export:
     asic: bool = False
     interface: str = "stream"
     clock_gating: bool = False
+    pipelined: bool | None = None
     fifo_depth: int = FIFO_DEPTH
     decimate: int = 1
     sample_clock: bool = False
@@ -67,10 +68,15 @@ class Export:
         if self.name in (self.style.reset_port, *self._meanings):
             raise ValueError(f"{self.name!r} is the name of a port: choose another module name")
         object.__setattr__(self, "arch", choose_arch(self.config, self.arch))
+        if self.arch == "compact" and self.pipelined is False:
+            raise ValueError("--no-pipeline is a choice for --arch parallel: leave it out")
+        # A gated core is for a slow clock, so by default it is the smallest one. Behind one gate,
+        # a shift register is smaller than a RAM that is made of flip-flops.
+        smallest = self.clock_gating and self.arch == "parallel"
         if self.delay_line is None:
-            # Behind one gate, a shift register is smaller than a RAM that is made of flip-flops.
-            shifts = self.clock_gating and self.arch == "parallel"
-            object.__setattr__(self, "delay_line", "ff" if shifts else "bram")
+            object.__setattr__(self, "delay_line", "ff" if smallest else "bram")
+        if self.pipelined is None:
+            object.__setattr__(self, "pipelined", not smallest)
 
     @property
     def style(self) -> Style:
@@ -146,6 +152,8 @@ class Export:
             *["--sample-clock"] * self.sample_clock,
             *["--asic"] * self.asic,
             *["--clock-gating"] * self.clock_gating,
+            *["--no-pipeline"] * (not self.pipelined),
+            *["--pipeline"] * (self.clock_gating and bool(self.pipelined)),
         ]
         return " ".join(flags)
 
@@ -163,7 +171,11 @@ class Export:
 
     def _core(self) -> QRSDetector:
         return QRSDetector(
-            self.config, arch=self.arch, channels=self.channels, delay_line=str(self.delay_line)
+            self.config,
+            arch=self.arch,
+            channels=self.channels,
+            delay_line=str(self.delay_line),
+            pipelined=bool(self.pipelined),
         )
 
     def _rows(self, ports: list[Port]) -> list[tuple[str, str, int]]:
@@ -184,7 +196,7 @@ class Export:
         yield from _command_lines(command)
         yield ""
         yield f"Profile         {config.profile}"
-        yield f"Architecture    {self.arch}"
+        yield f"Architecture    {self.arch}{', not pipelined' * (not self.pipelined)}"
         yield f"Channels        {self.channels}{order}"
         yield f"Sample rate     {config.fs} Hz"
         yield f"ADC codes       {config.bits} bits, {coding}, {config.gain} codes/mV"
@@ -222,6 +234,7 @@ def export_verilog(
     asic: bool = False,
     interface: str = "stream",
     clock_gating: bool = False,
+    pipelined: bool | None = None,
     fifo_depth: int = FIFO_DEPTH,
     decimate: int = 1,
     sample_clock: bool = False,
@@ -230,9 +243,9 @@ def export_verilog(
 
     Parameters
     ----------
-    config, arch, channels, delay_line
-        As for `mamemi.hdl.QRSDetector`. The delay line is "bram" by default, and "ff" in a parallel
-        core with clock gating.
+    config, arch, channels, delay_line, pipelined
+        As for `mamemi.hdl.QRSDetector`. With clock gating, a parallel core is by default the
+        smallest one: its delay line is "ff", and it is not pipelined.
     name : str
         Of the top module. It also prefixes the others.
     reset : str
@@ -263,6 +276,7 @@ def export_verilog(
         asic=asic,
         interface=interface,
         clock_gating=clock_gating,
+        pipelined=pipelined,
         fifo_depth=fifo_depth,
         decimate=decimate,
         sample_clock=sample_clock,

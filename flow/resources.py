@@ -24,6 +24,7 @@ def fpga_resources(
     arch: str | None = None,
     channels: int = 1,
     delay_line: str = "bram",
+    pipelined: bool = True,
     seed: int = 1,
 ) -> dict[str, Any]:
     """Measure a core, and return what ``mamemi resources --json`` prints of it.
@@ -33,7 +34,9 @@ def fpga_resources(
     elements, and the `CELLS`, `lc` and `fmax_mhz` of the core synthesised whole.
     """
     device = find_target(target)
-    core = QRSDetector(config, arch=arch, channels=channels, delay_line=delay_line)
+    core = QRSDetector(
+        config, arch=arch, channels=channels, delay_line=delay_line, pipelined=pipelined
+    )
     elaborated, mapped = _netlists(to_rtlil(core), device.synthesis)
 
     rows: dict[str, Counter[str]] = {}

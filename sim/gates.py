@@ -5,19 +5,27 @@ a net is 0 or 1: flip-flops start with random values.
 """
 
 import functools
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar, cast
 
+import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mamemi.flow.asic import liberty
 from mamemi.flow.asic.netlist import HIGH, LOW, Instance, Netlist
-from mamemi.golden.jit import jit
 from mamemi.golden.results import FIELDS
 
 Numbers = NDArray[np.int64]
 _PATIENCE = 50_000  # clocks without a transfer that count as a hang, as in the hand-over bench
 _BLOCK = 64  # gates that are passed over at once if none of their inputs has changed
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def jit(function: _Function) -> _Function:
+    """Compile without counting references to arrays, which would take most of the time."""
+    return cast(_Function, numba.njit(cache=True, _nrt=False)(function))
 
 
 class Circuit(NamedTuple):
@@ -35,6 +43,8 @@ class Circuit(NamedTuple):
     weight: Numbers  # what it adds to that gate's row
     clocks: Numbers  # a row for each clock: its net, and the ends of its part of `flip_flops`
     flip_flops: Numbers  # a row for each: the nets of its next and its present state
+    before: Numbers  # room for the value of each clock before an edge
+    changing: Numbers  # and for the nets that the edge inverts
 
 
 class Pins(NamedTuple):
@@ -62,8 +72,21 @@ class GateSimulator:
         ]
         single: Any = (ports[name][0] for name in Pins._fields[:-2])
         self._pins = Pins._make([*single, np.array(ports["sample_data"]), np.array(bits)])
+        self._ports = ports
+        self.power_up()
+
+    def power_up(self, *, inverted: bool = False) -> None:
+        """Give the flip-flops their random values, or the opposite ones, and reset the core."""
+        states = self._circuit.flip_flops[:, 1].copy()
+        values = np.random.default_rng(0).integers(0, 2, len(states)) ^ inverted
+        _drive_all(self._circuit, states, values)
         _reset(self._circuit, self._pins)
         self.take_toggles()
+
+    def drive(self, port: str, value: int) -> None:
+        """Hold an input that is not part of the streams."""
+        nets = np.array(self._ports[port])
+        _drive_all(self._circuit, nets, np.array([value >> bit & 1 for bit in range(len(nets))]))
 
     def run(self, vectors: ArrayLike, *, period: int = 1, stalls: bool = False) -> tuple[int, int]:
         """Send a sample every `period` clocks, and compare the results with the model's.
@@ -116,7 +139,6 @@ class _Builder:
         flip_flops = np.array(sorted(self._flip_flops))
         clocks, starts, counts = np.unique(flip_flops[:, 0], return_index=True, return_counts=True)
         value = np.zeros(self._size, np.int64)
-        value[flip_flops[:, 2]] = np.random.default_rng(0).integers(0, 2, len(flip_flops))
         value[HIGH] = 1
         return Circuit(
             output=np.array(outputs),
@@ -131,6 +153,8 @@ class _Builder:
             weight=weight,
             clocks=np.column_stack([clocks, starts, starts + counts]),
             flip_flops=flip_flops[:, 1:].copy(),
+            before=np.zeros(len(clocks), np.int64),
+            changing=np.zeros(len(flip_flops), np.int64),
         )
 
     def _net(self) -> int:
@@ -196,12 +220,20 @@ def _drive(c: Circuit, net: int, value: int) -> None:
 
 
 @jit
+def _drive_all(c: Circuit, nets: Numbers, values: Numbers) -> None:
+    for at in range(len(nets)):
+        _drive(c, nets[at], values[at])
+
+
+@jit
 def _settle(c: Circuit) -> None:
     for block in range(len(c.stale_block)):
         if c.stale_block[block]:
             for gate in range(block * _BLOCK, min((block + 1) * _BLOCK, len(c.stale))):
                 if c.stale[gate]:
-                    _drive(c, c.output[gate], c.table[gate] >> c.row[gate] & 1)
+                    value = c.table[gate] >> c.row[gate] & 1
+                    if value != c.value[c.output[gate]]:
+                        _drive(c, c.output[gate], value)
                     c.stale[gate] = False
             c.stale_block[block] = False
 
@@ -209,17 +241,19 @@ def _settle(c: Circuit) -> None:
 @jit
 def _rise(c: Circuit, clk: int) -> None:
     """End a low phase of the clock. What the flip-flops then drive has yet to settle."""
-    before = c.value[c.clocks[:, 0]]
+    for at in range(len(c.clocks)):
+        c.before[at] = c.value[c.clocks[at, 0]]
     _drive(c, clk, 1)
     _settle(c)
-    changing = []
+    changes = 0
     for at in range(len(c.clocks)):
-        if c.value[c.clocks[at, 0]] > before[at]:
+        if c.value[c.clocks[at, 0]] > c.before[at]:
             for flip_flop in range(c.clocks[at, 1], c.clocks[at, 2]):
                 if c.value[c.flip_flops[flip_flop, 0]] != c.value[c.flip_flops[flip_flop, 1]]:
-                    changing.append(c.flip_flops[flip_flop, 1])
-    for net in changing:
-        _drive(c, net, 1 - c.value[net])
+                    c.changing[changes] = c.flip_flops[flip_flop, 1]
+                    changes += 1
+    for at in range(changes):
+        _drive(c, c.changing[at], 1 - c.value[c.changing[at]])
 
 
 @jit
@@ -238,6 +272,7 @@ def _tick(c: Circuit, clk: int) -> None:
 @jit
 def _reset(c: Circuit, pins: Pins) -> None:
     """One clock of reset, and then as many as the core takes to be ready."""
+    _drive(c, pins.sample_valid, 0)
     _drive(c, pins.rst, 1)
     _tick(c, pins.clk)
     _drive(c, pins.rst, 0)
@@ -256,8 +291,8 @@ def _run(c: Circuit, pins: Pins, vectors: Numbers, period: int, stalls: bool) ->
         dice = (dice << 1 | (dice >> 15 ^ dice >> 13 ^ dice >> 12 ^ dice >> 10) & 1) & 0xFFFF
         pauses = stalls and sent >> 8 & 1 and not dice & 1
         if not offering and sent < len(vectors) and clocks >= period * sent and not pauses:
-            for bit, net in enumerate(pins.sample):
-                _drive(c, net, vectors[sent, 0] >> bit & 1)
+            for bit in range(len(pins.sample)):
+                _drive(c, pins.sample[bit], vectors[sent, 0] >> bit & 1)
             sent, offering, quiet = sent + 1, True, 0
         _drive(c, pins.sample_valid, 1 if offering else 0)
         _drive(c, pins.result_ready, dice >> 7 & 1 if stalls and sent >> 9 & 1 else 1)

@@ -55,13 +55,16 @@ def read_netlist(path: Path, top: str, library: Library) -> Netlist:
         )
         for cell in module["cells"].values()
     ]
+    ports = {name: list(map(net, port["bits"])) for name, port in module["ports"].items()}
+    return Netlist(library, ports, in_order(instances))
+
+
+def in_order(instances: list[Instance]) -> list[Instance]:
+    """As `Netlist` wants them."""
     drivers = {net: at for at, one in enumerate(instances) for net in one.outputs.values()}
     before = {
         at: [drivers[net] for net in one.inputs.values() if net in drivers]
         for at, one in enumerate(instances)
     }
     before |= {at: [] for at, one in enumerate(instances) if one.cell.flip_flop}
-    ports = {name: list(map(net, port["bits"])) for name, port in module["ports"].items()}
-    return Netlist(
-        library, ports, [instances[at] for at in TopologicalSorter(before).static_order()]
-    )
+    return [instances[at] for at in TopologicalSorter(before).static_order()]
