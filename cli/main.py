@@ -18,6 +18,7 @@ from .report import report
 from .resources import resources
 from .sim_board import sim_board
 from .stream import stream
+from .train import train
 
 app = typer.Typer(
     help="The MaMeMi heartbeat (QRS) detector: simulate it, score it, build it, export it.",
@@ -67,6 +68,7 @@ app.command()(detect)
 app.command()(report)
 app.command()(evaluate)
 app.command()(compare)
+app.command()(train)
 app.command()(export)
 app.command()(resources)
 app.command()(build)

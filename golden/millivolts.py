@@ -147,9 +147,11 @@ def collect(feed: Feed, blocks: Iterable[Block]) -> Beats:
         peaks = _peaks(block, feed)
         at = peaks + latency - block.start
         found.append(np.stack((peaks, results.amplitude[at], results.noisy[at])))
-        # A beat's trigger is the last one before its result, and may be in the block before.
-        triggers = np.concatenate((triggers[-1:], np.flatnonzero(results.trigger) + block.start))
-        marks.append(triggers[np.searchsorted(triggers[1:], at + block.start)])
+        # A beat's trigger is the last one that is in time for it, and may be in an earlier block.
+        triggers = triggers[np.searchsorted(triggers[1:], block.start - latency) :]
+        triggers = np.concatenate((triggers, np.flatnonzero(results.trigger) + block.start))
+        deadlines = peaks + feed.config.constants.trigger_delay
+        marks.append(triggers[np.searchsorted(triggers[1:], deadlines)])
     peaks, amplitude, noisy = np.concatenate(found, axis=1)
     last = len(feed.signal) - 1
     index, keep = _out_of_gaps(peaks, feed)

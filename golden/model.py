@@ -9,7 +9,12 @@ from .config import Config
 from .results import FIELDS, Results, blank_results, check_codes
 
 # Where each profile's `Pipeline` is. Numba is slow to import, and users of `Config` need none.
-_PIPELINES = {"robust": ".robust.pipeline", "paper": ".pipeline", "paper-lite": ".pipeline"}
+_PIPELINES = {
+    "robust": ".robust.pipeline",
+    "paper": ".pipeline",
+    "paper-lite": ".pipeline",
+    "neural": ".neural.pipeline",
+}
 _BLOCK = 1 << 14  # samples that go through all the stages together, and stay in the CPU's cache
 
 

@@ -13,6 +13,7 @@ from . import robust
 from .compact import CompactCore
 from .decision import Decision
 from .highpass import Highpass
+from .neural import NeuralCore
 from .peaks import Peaks
 from .ports import core_ports
 from .reduction import Reduction
@@ -23,7 +24,7 @@ from .triangle import DELAY_LINES, Triangle
 from .unify import Unify
 
 ARCHITECTURES = ("parallel", "compact")
-_MACHINES: dict[str, Any] = {}  # the profiles whose compact core is not `CompactCore`
+_MACHINES = {"neural": NeuralCore}  # the profiles whose compact core is not `CompactCore`
 
 
 class QRSDetector(wiring.Component):  # type: ignore[misc]

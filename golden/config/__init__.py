@@ -16,6 +16,7 @@ from .facts import (
     Config,
     speed_for,
 )
+from .neural import NeuralConstants
 from .paper import PaperConstants
 from .robust import RobustConstants
 
@@ -30,6 +31,7 @@ __all__ = [
     "PROFILES",
     "Config",
     "Constants",
+    "NeuralConstants",
     "PaperConstants",
     "RobustConstants",
     "speed_for",

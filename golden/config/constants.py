@@ -57,6 +57,11 @@ class Constants(ABC):
         """Low bits dropped from a height to report it as an amplitude, or added if negative."""
 
     @property
+    def trigger_delay(self) -> int:
+        """A beat's trigger comes no later than this after its R peak."""
+        return self.latency
+
+    @property
     def unit_bits(self) -> int:
         """Width of a sample in units, which is unsigned."""
         return self.config.bits + self.shift

@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from .constants import Constants
+from .neural import NeuralConstants
 from .paper import PaperConstants, PaperLiteConstants
 from .robust import RobustConstants
 
@@ -14,6 +15,7 @@ _CONSTANTS: dict[str, type[Constants]] = {
     "robust": RobustConstants,
     "paper": PaperConstants,
     "paper-lite": PaperLiteConstants,
+    "neural": NeuralConstants,
 }
 PROFILES = tuple(_CONSTANTS)
 DEFAULT_PROFILE = "robust"

@@ -8,7 +8,6 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .encoding import Encoding
-from .sequencer import control_layout
 
 
 class Alu(wiring.Component):  # type: ignore[misc]
@@ -29,7 +28,7 @@ class Alu(wiring.Component):  # type: ignore[misc]
         word = signed(encoding.width)
         super().__init__(
             {
-                "control": In(control_layout(encoding)),
+                "control": In(encoding.control),
                 "operand": In(word),
                 "term": Out(word),
                 "hit": Out(1),

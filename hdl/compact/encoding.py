@@ -1,6 +1,7 @@
 """A program as ROM words, and the small tables that decode them."""
 
 from collections.abc import Iterable
+from dataclasses import asdict
 from typing import TypeVar
 
 from amaranth.lib import data
@@ -19,10 +20,13 @@ class Encoding:
     A word's fields are indices. `opcode` picks from `operations`. `source` picks from `constants`
     if `constant` is set, and otherwise from `sources`. `destination` picks from `destinations`,
     but in a branch it holds the low bits of the distance, and the operation has the rest.
+
+    With `immediate`, `opcode` holds the controls themselves and `source` the constant itself. That
+    widens the ROM, and saves two tables.
     """
 
-    def __init__(self, program: Program) -> None:
-        code = program.instructions
+    def __init__(self, program: Program, *, immediate: bool = False) -> None:
+        code, self.immediate = program.instructions, immediate
         self.width, self.ring_size = program.width, program.ring_size
         read, written = _unique(i.source for i in code), _unique(i.destination for i in code)
         self.constants = [source for source in read if isinstance(source, int)]
@@ -46,28 +50,48 @@ class Encoding:
         self.operations: list[tuple[Operation, int]] = _unique(
             (i.operation, d >> self.index_bits) for i, d in zip(code, distances, strict=True)
         )
+        # An `Operation`, with a select bit for each shift in use. All zeros do nothing.
+        switches = {name: 1 for name in asdict(Operation()) if name != "shift"}
+        far_bits = max(far for _, far in self.operations).bit_length()
+        self.control = data.StructLayout({"select": len(self.shifts), **switches, "far": far_bits})
+        self.controls = [self._control(*operation) for operation in self.operations]
+
+        if immediate:
+            constant_bits = max(max(each, ~each).bit_length() for each in self.constants) + 1
+        else:
+            constant_bits = ceil_log2(len(self.constants))
         self.layout = data.StructLayout(
             {
                 "destination": self.index_bits,
-                "source": max(self.index_bits, ceil_log2(len(self.constants))),
+                "source": max(self.index_bits, constant_bits),
                 "constant": 1,
-                "opcode": ceil_log2(len(self.operations)),
+                "opcode": self.control.size if immediate else ceil_log2(len(self.operations)),
             }
         )
         self.words = [self._word(i, d) for i, d in zip(code, distances, strict=True)]
 
+    def _control(self, operation: Operation, far: int) -> int:
+        fields = asdict(operation)
+        shift = fields.pop("shift")
+        select = 0 if shift is None else 1 << self.shifts.index(shift)
+        return int(self.control.const({"select": select, "far": far, **fields}).as_bits())
+
     def _word(self, instruction: Instruction, distance: int) -> int:
         source, op = instruction.source, instruction.operation
         far, near = divmod(distance, 1 << self.index_bits)
+        opcode = self.operations.index((op, far))
         fields = {
             "destination": self.destinations[instruction.destination] if op.write else near,
-            "source": self.constants.index(source)
-            if isinstance(source, int)
-            else self.sources[source],
+            "source": self._constant(source) if isinstance(source, int) else self.sources[source],
             "constant": isinstance(source, int),
-            "opcode": self.operations.index((op, far)),
+            "opcode": self.controls[opcode] if self.immediate else opcode,
         }
         return int(self.layout.const(fields).as_bits())
+
+    def _constant(self, value: int) -> int:
+        if self.immediate:
+            return value % (1 << self.layout["source"].width)
+        return self.constants.index(value)
 
 
 def _unique(items: Iterable[_T]) -> list[_T]:

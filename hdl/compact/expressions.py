@@ -58,6 +58,13 @@ class Tap(Expression):
 
 
 @dataclass(frozen=True)
+class Port:
+    """A destination that is no word of RAM, but a unit beside the machine."""
+
+    name: str
+
+
+@dataclass(frozen=True)
 class Accumulator(Expression):
     """The latest value that an instruction computed. Shifts round down."""
 

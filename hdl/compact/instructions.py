@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from .expressions import Accumulator, Clamped, Negative, Sum, Tap, Value, Variable, as_sum
+from .expressions import Accumulator, Clamped, Negative, Port, Sum, Tap, Value, Variable, as_sum
 
 Source = Variable | Tap | int
-Destination = Variable | Tap | None
+Destination = Variable | Tap | Port | None
 
 
 class Label:

@@ -1,6 +1,8 @@
 # amaranth: UnusedElaboratable=no
 """A machine that runs one program, between the core's two streams."""
 
+from typing import NamedTuple
+
 from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 
@@ -10,22 +12,42 @@ from ..ports import core_ports
 from ..scale import unscale
 from .alu import Alu
 from .encoding import Encoding
+from .instructions import Destination
 from .program import Program
 from .ram import Ram
 from .sequencer import Sequencer
 from .tables import look_up
 
 
+class Attachment(NamedTuple):
+    """What a unit beside the machine asks of it."""
+
+    clearing: Value  # the unit is not yet ready after reset
+    stall: Value  # repeat the instruction that is executing
+    replying: Value
+    reply: Value  # in place of the next instruction's constant, which must be -1
+
+
 class Machine(wiring.Component):  # type: ignore[misc]
-    """Runs `program` once for each sample. See `CompactCore` for its timing."""
+    """Runs `program` once for each sample. See `CompactCore` for its timing.
+
+    `packed` is as in `Ram`, and `immediate` as in `Encoding`.
+    """
 
     def __init__(
-        self, config: Config, program: Program, channels: int, *, rom_style: str = "block"
+        self,
+        config: Config,
+        program: Program,
+        channels: int,
+        *,
+        rom_style: str = "block",
+        packed: bool = False,
+        immediate: bool = False,
     ) -> None:
         self.config = config
-        self._encoding = encoding = Encoding(program)
+        self._encoding = encoding = Encoding(program, immediate=immediate)
         self._sequencer, self._alu = Sequencer(encoding, rom_style), Alu(encoding)
-        self._ram = Ram(encoding, channels)
+        self._ram = Ram(encoding, channels, packed=packed)
         self.clocks_per_sample = program.clocks
         self.startup_clocks = self._ram.depth
         super().__init__(core_ports(config))
@@ -36,18 +58,21 @@ class Machine(wiring.Component):  # type: ignore[misc]
         m.submodules.alu = alu = self._alu
         m.submodules.ram = ram = self._ram
         control, word = sequencer.control, sequencer.word
+        unit = self.attach(m)
+        clearing = ram.clearing | unit.clearing if unit else ram.clearing
+        moving = ~self.result.valid | self.result.ready
 
         restarted = Signal()  # the first instruction is in `word`
         m.d.comb += [
-            self.sample.ready.eq(restarted & ~ram.clearing),
+            self.sample.ready.eq(restarted & ~clearing),
             self.result.valid.eq(control.finish),
             sequencer.advance.eq(
-                Mux(self.sample.ready, self.sample.valid, ~self.result.valid | self.result.ready)
+                Mux(self.sample.ready, self.sample.valid, moving & ~unit.stall if unit else moving)
             ),
-            sequencer.restart.eq(ram.clearing | control.finish),
+            sequencer.restart.eq(clearing | control.finish),
             sequencer.hit.eq(alu.hit),
             alu.control.eq(control),
-            alu.operand.eq(self._operand(m)),
+            alu.operand.eq(self._operand(m, unit)),
             ram.source.eq(word.source[: len(ram.source)]),
             ram.read.eq(~sequencer.restart & ~word.constant),
             ram.destination.eq(sequencer.destination),
@@ -60,19 +85,35 @@ class Machine(wiring.Component):  # type: ignore[misc]
         self._report(m)
         return m
 
-    def _operand(self, m: Module) -> Value:
+    def attach(self, m: Module) -> Attachment | None:
+        """For a subclass to add the unit that its program's ports lead to."""
+        return None
+
+    def writes(self, destination: Destination) -> Value:
+        """Whether the executing instruction stores its value there."""
+        chosen = self._sequencer.destination == self._encoding.destinations[destination]
+        return self._sequencer.control.write & chosen
+
+    def _operand(self, m: Module, unit: Attachment | None) -> Value:
         """The executing instruction's source. The sample stands in for the first one's constant."""
         sequencer, word = self._sequencer, signed(self._encoding.width)
         listed = Signal(word)
         constant = Signal(word)
         from_ram = Signal()
-        look_up(m, listed, sequencer.word.source, self._encoding.constants)
+        if self._encoding.immediate:
+            m.d.comb += listed.eq(sequencer.word.source.as_signed())
+        else:
+            look_up(m, listed, sequencer.word.source, self._encoding.constants)
+        given = listed | Mux(self.sample.ready, self._units(), 0)
+        if unit:  # the constant itself chooses between the two, which saves a multiplexer
+            outside = listed & unit.reply | ~listed & self._units()
+            given = Mux(self.sample.ready | unit.replying, outside, listed)
         with m.If(sequencer.advance):
             with m.If(sequencer.restart):
                 m.d.sync += [constant.eq(0), from_ram.eq(0)]
             with m.Else():
                 m.d.sync += [
-                    constant.eq(listed | Mux(self.sample.ready, self._units(), 0)),
+                    constant.eq(given),
                     from_ram.eq(~sequencer.word.constant),
                 ]
         return Mux(from_ram, self._ram.read_data, constant)
@@ -92,9 +133,8 @@ class Machine(wiring.Component):  # type: ignore[misc]
         ]
         for flag in self._encoding.flags:
             bit = Signal(name=flag.name)
-            chosen = sequencer.destination == self._encoding.destinations[flag]
             with m.If(self.sample.ready):
                 m.d.sync += bit.eq(0)
-            with m.Elif(sequencer.control.write & chosen):
+            with m.Elif(self.writes(flag)):
                 m.d.sync += bit.eq(alu.value[-1])
             m.d.comb += result[flag.name].eq(bit)

@@ -22,6 +22,9 @@ class Ram(wiring.Component):  # type: ignore[misc]
     `write_data`, which must be 0, is written to a word of every page in turn while `clearing` is
     set.
 
+    Each part takes half of a page, which needs the least logic. If it is `packed`, the variables
+    come first and the ring has all the rest, which needs the fewest words.
+
     Attributes
     ----------
     source, destination : In
@@ -30,10 +33,14 @@ class Ram(wiring.Component):  # type: ignore[misc]
         Turn to the next page. The delay lines move on when the first comes round again.
     """
 
-    def __init__(self, encoding: Encoding, channels: int) -> None:
+    def __init__(self, encoding: Encoding, channels: int, *, packed: bool = False) -> None:
         self._encoding, self._channels = encoding, channels
         self._half_bits = max(encoding.index_bits, ceil_log2(encoding.ring_size))
         self._page_bits = self._half_bits + bool(encoding.ring_size)
+        self._ring_start = 0
+        if packed:
+            self._ring_start = 1 << encoding.index_bits
+            self._half_bits = self._page_bits = ceil_log2(self._ring_start + encoding.ring_size)
         self.depth = channels << self._page_bits
         self._words = Words(encoding.width, self.depth)
         super().__init__(
@@ -59,7 +66,7 @@ class Ram(wiring.Component):  # type: ignore[misc]
                 after = turn + 1
                 m.d.sync += [
                     lead.eq(0),
-                    turn.eq(after[:-1]),
+                    turn.eq(after[:-1] | Mux(after[-1], self._ring_start, 0)),
                     self.clearing.eq(self.clearing & ~after[-1]),
                 ]
 
@@ -86,10 +93,14 @@ class Ram(wiring.Component):  # type: ignore[misc]
         taps = {at: place.position for place, at in places.items() if isinstance(place, Tap)}
         is_tap = index.matches(*taps)
         # Taps are numbered from the top, so the complement of the index counts them.
-        top, size = (1 << len(index)) - 1, 1 << self._half_bits
+        top, size = (1 << len(index)) - 1, (1 << self._half_bits) - self._ring_start
         table = [-taps.get(at, 0) % size for at in range(top, min(taps) - 1, -1)]
         offset = Signal(self._half_bits, name=f"{index.name}_offset")
         within = Signal(self._half_bits, name=f"{index.name}_within")
         look_up(m, offset, ~index, table)
-        m.d.comb += within.eq(Mux(is_tap, (turn + offset)[: self._half_bits], index))
-        return Cat(within, ~is_tap), is_variable | is_tap
+        place = turn + offset
+        if self._ring_start:  # past the end of the page, the ring goes on after the variables
+            bits = self._encoding.index_bits
+            place = Cat(place[:bits], place[bits:-1] + place[-1])
+        m.d.comb += within.eq(Mux(is_tap, place[: self._half_bits], index))
+        return within if self._ring_start else Cat(within, ~is_tap), is_variable | is_tap

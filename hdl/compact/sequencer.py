@@ -1,21 +1,11 @@
 """The program ROM, the program counter and the decoder."""
 
-from dataclasses import asdict
-
 from amaranth import Cat, Module, Mux, Signal
-from amaranth.lib import data, memory, wiring
+from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 
 from .encoding import Encoding
-from .instructions import Operation
 from .tables import look_up
-
-
-def control_layout(encoding: Encoding) -> data.StructLayout:
-    """An `Operation`, with a select bit for each shift in use. All zeros do nothing."""
-    switches = {name: 1 for name in asdict(Operation()) if name != "shift"}
-    far_bits = max(far for _, far in encoding.operations).bit_length()
-    return data.StructLayout({"select": len(encoding.shifts), **switches, "far": far_bits})
 
 
 class Sequencer(wiring.Component):  # type: ignore[misc]
@@ -46,7 +36,7 @@ class Sequencer(wiring.Component):  # type: ignore[misc]
                 "restart": In(1),
                 "hit": In(1),
                 "word": Out(encoding.layout),
-                "control": Out(control_layout(encoding)),
+                "control": Out(encoding.control),
                 "destination": Out(encoding.index_bits),
             }
         )
@@ -73,7 +63,10 @@ class Sequencer(wiring.Component):  # type: ignore[misc]
         ]
 
         decoded = Signal.like(self.control, name="decoded")
-        look_up(m, decoded.as_value(), self.word.opcode, self._controls())
+        if self._encoding.immediate:
+            m.d.comb += decoded.eq(self.word.opcode)
+        else:
+            look_up(m, decoded.as_value(), self.word.opcode, self._encoding.controls)
         with m.If(self.advance):
             m.d.sync += [
                 address.eq(port.addr),
@@ -81,13 +74,3 @@ class Sequencer(wiring.Component):  # type: ignore[misc]
                 self.control.eq(Mux(self.restart | taken, 0, decoded)),
             ]
         return m
-
-    def _controls(self) -> list[int]:
-        controls = []
-        for operation, far in self._encoding.operations:
-            fields = asdict(operation)
-            shift = fields.pop("shift")
-            select = 0 if shift is None else 1 << self._encoding.shifts.index(shift)
-            control = self.control.shape().const({"select": select, "far": far, **fields})
-            controls.append(control.as_bits())
-        return controls

@@ -1,0 +1,124 @@
+"""What the `neural` profile derives from a `Config`."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from .constants import Constants
+from .weights import load_weights
+
+if TYPE_CHECKING:
+    from .facts import Config
+
+# The network has a clock of its own. It ticks at this rate, times `Config.speed`.
+TICK_HZ = 125
+FRAME_TICKS = 4
+TICK_UNITS = 1024  # per mV
+SAMPLE_PARTS = 256  # the time of a tick is kept to this fraction of a sample
+
+# In frames.
+LOOKAHEAD = 9  # a score speaks of the frame this long before the newest that the network has seen
+RIVALS = 5  # a candidate's score is higher than this many before it
+LEVEL_PERIOD = 4  # the level falls by a sixteenth of an octave this often
+DOUBT_FRAMES = 64  # beats are marked noisy for this long after a doubtful score
+EPOCH_FRAMES = 128  # the lobes of the beats in this epoch and the one before are counted
+
+# The logarithm of a filter's sum drops its low bits, and saturates at the next ones.
+LOG_SHIFT, LOG_BITS, LOG_FRACTION = 2, 14, 4
+
+TRIGGER_FLOOR = 12  # in the units of a tick
+TRIGGER_REST = 15  # ticks without a steep one, after which there can be another trigger
+
+
+class NeuralConstants(Constants):
+    """Times are in samples, unless their name says otherwise."""
+
+    stages = ("scale", "smooth", "resample", "trigger", "features", "network", "decision")
+    options = ("max_rate", "weights")
+    architectures = ("compact",)
+
+    def __init__(self, config: Config) -> None:
+        super().__init__(config)
+        self.weights = load_weights(config.weights)
+
+    @cached_property
+    def latency(self) -> int:
+        """The frame's age, both halves of the search around it, and the smoother's delay."""
+        return self.centre + 2 * self.reach + (self.windows[0] - 1) // 2
+
+    @property
+    def refractory(self) -> int:
+        """A mark that is sooner than this after a beat is dropped."""
+        return self.config.samples(0.16)
+
+    @property
+    def trigger_delay(self) -> int:
+        """The next beat's trigger may well come before this beat's result."""
+        return self.config.samples(0.12)
+
+    @cached_property
+    def shift(self) -> int:
+        """Low bits are dropped while that leaves 256 units or more to a millivolt."""
+        return min(math.ceil(math.log2(256 / self.config.gain)), 0)
+
+    @cached_property
+    def height_shift(self) -> int:
+        """Heights are measured on the first moving sum."""
+        return self.shift + round(math.log2(self.windows[0]))
+
+    @cached_property
+    def windows(self) -> tuple[int, int]:
+        """The smoother's two moving sums: a period of 50 Hz hum, and one of 60 Hz."""
+        return self.config.samples(1 / 50), self.config.samples(1 / 60)
+
+    @cached_property
+    def slope_scale(self) -> tuple[int, int]:
+        """How a slope gets to within 10 % of `TICK_UNITS`, whatever the ADC's gain.
+
+        It first gains this many eighths of itself, from -2 to 2. It then loses this many low bits,
+        or gains them if that is negative.
+        """
+        excess = math.log2(self.config.gain * math.prod(self.windows) / TICK_UNITS) + self.shift
+
+        def error(eighths: int) -> float:
+            octaves = excess + math.log2(1 + eighths / 8)
+            return abs(octaves - round(octaves))
+
+        eighths = min((0, -2, 2, -1, 1), key=error)
+        return eighths, round(excess + math.log2(1 + eighths / 8))
+
+    @cached_property
+    def tick_period(self) -> int:
+        """The time between ticks, in `SAMPLE_PARTS` of a sample."""
+        return self.config.samples(SAMPLE_PARTS / TICK_HZ)
+
+    @property
+    def interpolation_bits(self) -> int:
+        """The bits of a tick's place between two samples that count: it is right to 1 ms."""
+        return max(math.ceil(math.log2(1000 * self.config.speed / self.config.fs)), 0)
+
+    @property
+    def frame_samples(self) -> int:
+        """The fewest samples from the end of one frame to the end of the next."""
+        return FRAME_TICKS * self.tick_period // SAMPLE_PARTS
+
+    @property
+    def centre(self) -> int:
+        """How far back in the first moving sum a frame's middle lies, when its score arrives.
+
+        The network takes the time of one frame to work out a score.
+        """
+        ticks = FRAME_TICKS * (LOOKAHEAD + 1) + 1
+        return round(ticks * self.tick_period / SAMPLE_PARTS + self.windows[1] / 2)
+
+    @property
+    def reach(self) -> int:
+        """The R peak is looked for this far to either side of a frame's middle."""
+        return self.config.samples(0.07)
+
+    @property
+    def lost_after(self) -> int:
+        """The signal counts as lost this long after the latest beat."""
+        return self.config.samples(3)

@@ -1,0 +1,128 @@
+"""From the network's scores, one for each 32 ms, to beats that are right to the sample."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..config import Config, NeuralConstants
+from ..config.neural import DOUBT_FRAMES, EPOCH_FRAMES, RIVALS
+from ..jit import Flags, Ints, State, jit, registers
+from ..results import Outputs, Results, outputs
+from .history import History
+
+
+class _Constants(NamedTuple):
+    threshold: int
+    doubt: int
+    reach: int
+    refractory: int
+    lost_after: int
+    longest: int
+
+
+class Decision:
+    """A frame whose score beats the few before it is a candidate, and replaces any other.
+
+    A candidate that stands for `reach` samples is judged. If it is a beat, its R peak is looked for
+    in the smoothed signal, and is reported when it is `Config.latency` old.
+    """
+
+    def __init__(self, config: Config) -> None:
+        k = NeuralConstants.of(config)
+        self._constants = _Constants(
+            k.weights.threshold,
+            k.weights.doubt,
+            k.reach,
+            k.refractory,
+            k.lost_after,
+            (1 << config.rr_bits) - 1,
+        )
+        self._scores = History(1 + RIVALS)
+        self._smooth = History(k.centre + 2 * k.reach)
+        self._state = registers(
+            score=0,  # the latest to arrive
+            candidate=0,  # its score
+            search=0,  # samples until it is judged, plus 1; 0 if there is none
+            wait=0,  # samples until the beat is reported, plus 1; 0 if there is none
+            height=0,  # of that beat
+            doubtful=0,  # frames for which beats are still marked noisy
+            frames=0,
+            lean=0,  # beats whose valley was larger, less the others, in this epoch and the last
+            new_lean=0,  # the same in this epoch alone
+            since=0,  # samples since the latest beat, or since reset
+            seen=0,  # there has been a beat
+        )
+
+    def __call__(self, scores: Ints, ends: Ints, smooth: Ints, out: Results) -> Ints:
+        """Fill `out`, and return the latest score that has arrived at each sample.
+
+        `ends` are the samples that complete a frame. Each brings the score of the frame before.
+        """
+        line, count = self._scores(scores), len(scores)
+        arrived = line[RIVALS : RIVALS + count]
+        rivals = np.max([line[age : age + count] for age in range(RIVALS)], axis=0)
+        complete = np.zeros(len(smooth), np.bool_)
+        complete[ends] = True
+        signal = self._smooth(smooth)
+        return _decide(
+            complete, arrived, rivals, signal, outputs(out), self._state, self._constants
+        )
+
+
+@jit
+def _decide(
+    complete: Flags, scores: Ints, rivals: Ints, signal: Ints, out: Outputs, s: State, k: _Constants
+) -> Ints:
+    latest, frame = np.empty(len(complete), np.int32), 0
+    for t in range(len(complete)):
+        if complete[t]:
+            _age(s)
+            s.score = scores[frame]
+            if s.score > max(rivals[frame], k.threshold - k.doubt):
+                s.candidate, s.search, s.wait = s.score, k.reach + 1, 0
+            frame += 1
+        latest[t] = s.score
+
+        if s.search == 1:
+            if s.candidate <= k.threshold + k.doubt:
+                s.doubtful = DOUBT_FRAMES
+            if s.candidate > k.threshold:
+                s.wait = _r_peak(signal[t : t + 2 * k.reach], s) + 1
+        if s.wait == 1 and s.since >= k.refractory:
+            out.beat[t], out.amplitude[t], out.noisy[t] = True, s.height, s.doubtful > 0
+            out.rr[t] = s.since if s.seen else 0
+            s.since, s.seen = 0, 1
+        out.lost[t] = s.since >= k.lost_after
+        s.search, s.wait = max(s.search - 1, 0), max(s.wait - 1, 0)
+        s.since = min(s.since + 1, k.longest)
+    return latest
+
+
+@jit
+def _age(s: State) -> None:
+    """Let a frame's time pass. The lean is counted in epochs, so that it forgets completely."""
+    s.doubtful = max(s.doubtful - 1, 0)
+    if s.frames % EPOCH_FRAMES == 0:
+        s.lean, s.new_lean = s.new_lean, 0
+    s.frames += 1
+
+
+@jit
+def _r_peak(window: Ints, s: State) -> int:
+    """The place of the window's peak or of its valley. Its height goes to `s.height`.
+
+    Like beats must be marked on the same lobe, or their intervals would jump. So the lobe that has
+    been larger of late is taken, unless the other is twice as large.
+    """
+    highest, lowest, half = 0, 0, len(window) // 2
+    for step in range(half):
+        for at in (step, half + step):  # both halves at once, which settles ties as the RTL does
+            highest = at if window[at] > window[highest] else highest
+            lowest = at if window[at] < window[lowest] else lowest
+    base = window[0] + (window[-1] - window[0] >> 1)
+    up, down = window[highest] - base, base - window[lowest]
+    vote = 1 if down > up else -1
+    s.lean, s.new_lean = s.lean + vote, s.new_lean + vote
+    valley = down >= up >> 1 if s.lean > 0 else up < down >> 1
+    s.height = down if valley else up
+    return lowest if valley else highest

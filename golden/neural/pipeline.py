@@ -1,0 +1,45 @@
+"""The stages of the `neural` profile, joined in order."""
+
+import numpy as np
+
+from ..config import Config, NeuralConstants
+from ..jit import Ints
+from ..results import Results
+from ..scale import scale, unscale
+from .decision import Decision
+from .features import Features
+from .network import Network
+from .resample import Resample
+from .smooth import Smooth
+from .trigger import Trigger
+
+
+class Pipeline:
+    """Holds every stage's state between blocks of samples."""
+
+    def __init__(self, config: Config) -> None:
+        weights = NeuralConstants.of(config).weights
+        self._config, self._threshold = config, weights.threshold
+        self._smooth = Smooth(config)
+        self._resample = Resample(config)
+        self._trigger = Trigger()
+        self._features = Features(weights)
+        self._network = Network(weights)
+        self._decision = Decision(config)
+
+    def __call__(self, codes: Ints, out: Results) -> dict[str, Ints]:
+        """Fill `out`, which starts blank, and return the signals that have a value each sample."""
+        units = scale(codes, self._config)
+        smooth, slope = self._smooth(units)
+        ticks, samples = self._resample(slope)
+        out.trigger[samples[self._trigger(ticks)]] = True
+        frames, last_ticks = self._features(ticks)
+        scores = self._network(frames)
+        score = self._decision(scores, samples[last_ticks], smooth, out)
+        out.amplitude[out.beat] = unscale(out.amplitude[out.beat], self._config)
+        return {
+            "scale": units,
+            "smooth": smooth,
+            "network": score,
+            "decision.threshold": np.full_like(score, self._threshold),
+        }

@@ -1,0 +1,1 @@
+"""Training of the `neural` profile's network. `mamemi train` runs it."""

@@ -1,0 +1,149 @@
+"""Batches of ticks, with the frames in which the score should be high or low.
+
+The stages before the ticks are linear. So hearts and noises go through them apart, into two pools
+that are renewed all the time, and each batch mixes its own from those.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mamemi.golden import Config
+from mamemi.golden.config import NeuralConstants
+from mamemi.golden.config.neural import FRAME_TICKS, LOOKAHEAD, SAMPLE_PARTS, TICK_HZ
+from mamemi.golden.config.weights import MAX_VALUE
+from mamemi.golden.neural.resample import Resample
+from mamemi.golden.neural.smooth import Smooth
+
+from . import devices, hearts, noises
+from .chance import Chance, Floats
+from .corpus import Group
+
+FRAMES = 384  # 12 s, from reset
+TICKS = FRAMES * FRAME_TICKS
+_RATES = (100, 128, 128, 200, 250, 250, 256, 360, 360, 360, 500)
+_CODES_PER_MV = 400
+_FAINTEST_MV = 0.04  # a beat that is lower than this in a lead may be found there or not
+_NEAR = 1.75  # in frames; any further from a beat, the score should be low
+
+
+class Batch(NamedTuple):
+    """A column for each excerpt.
+
+    Attributes
+    ----------
+    ticks
+        What the network is given.
+    high
+        1 where this frame's score or the next one's should be high: a beat lies between them.
+    low
+        1 where the score should be low.
+    """
+
+    ticks: Floats
+    high: Floats
+    low: Floats
+
+
+class Batches:
+    """An endless seeded supply, from pools of `pool` hearts and as many noises."""
+
+    def __init__(
+        self, groups: Sequence[Group], recordings: Sequence[Floats], *, pool: int, seed: int
+    ) -> None:
+        self._groups, self._recordings, self._chance = groups, recordings, Chance(seed)
+        self._shares = np.cumsum([group.share for group in groups])
+        self._hearts, self._sizes, self._noises = np.zeros((3, pool, TICKS), np.float32)
+        self._high, self._low = np.zeros((2, pool, FRAMES), np.float32)
+        self._renewed = 0
+        for _ in range(pool):
+            self.renew()
+
+    def renew(self) -> None:
+        """Replace the oldest heart and the oldest noise."""
+        row = self._renewed % len(self._hearts)
+        self._renewed += 1
+        self._hearts[row], self._sizes[row], self._high[row], self._low[row] = self._heart()
+        fs, times = self._sampling()
+        self._noises[row] = _ticks(noises.noise(self._recordings, times, fs, self._chance), fs)
+
+    def draw(self, count: int) -> Batch:
+        """Mix a batch. The network cannot tell a signal from its inverse, so that is not drawn."""
+        rng = self._chance.rng
+        heart, noise = rng.integers(len(self._hearts), size=(2, count))
+        gain, noisiness = np.exp(rng.uniform(-0.3, 0.3, (2, count, 1))).astype(np.float32)
+        noisiness *= rng.choice((-1, 1), (count, 1))
+        mixed = gain * (self._hearts[heart] + noisiness * self._sizes[heart] * self._noises[noise])
+        ticks = np.rint(mixed).clip(-MAX_VALUE, MAX_VALUE)
+        return Batch(ticks.T, self._high[heart].T, self._low[heart].T)
+
+    def _sampling(self) -> tuple[float, Floats]:
+        fs = _RATES[self._chance.index(len(_RATES))]
+        return fs, np.arange(int(1.01 * TICKS / TICK_HZ * fs)) / fs
+
+    def _heart(self) -> tuple[NDArray[np.int32], Floats, Floats, Floats]:
+        """Ticks, the size that noise is scaled by at each, and the two kinds of label."""
+        chance, (fs, times) = self._chance, self._sampling()
+        if chance.happens(0.08):
+            excerpt = hearts.invented(times, fs, chance)
+        else:
+            drawn = np.searchsorted(self._shares, chance.between(0, self._shares[-1]))
+            sources = self._groups[drawn].sources
+            excerpt = hearts.recorded(sources[chance.index(len(sources))], times, chance)
+        size = _measure(excerpt, fs)
+        if chance.happens(0.07):
+            hearts.add_pacing(excerpt, fs, size, chance)
+        devices.distort(excerpt, times, fs, size, chance)
+
+        # Half keep about their own height, and half get any.
+        height = chance.ratio(0.12, 5) if chance.happens(0.5) else size * chance.ratio(0.5, 2)
+        height = max(height, 0.12)
+        sizes = np.full(TICKS, height)
+        if chance.happens(0.08):
+            start, end = devices.drop_out(excerpt, times, chance)
+            sizes[int(start * TICK_HZ) : int(end * TICK_HZ)] *= chance.happens(0.3)
+        hiss = chance.normal(len(times)) * chance.ratio(0.0005, min(0.02, 0.08 * height))
+        ticks = _ticks(excerpt.signal * (height / size) + hiss, fs)
+        return ticks, sizes, *_labels(excerpt, fs)
+
+
+@cache
+def _config(fs: float) -> Config:
+    return Config(profile="neural", fs=fs, bits=24, signed=True, gain=_CODES_PER_MV)
+
+
+def _ticks(millivolts: Floats, fs: float) -> NDArray[np.int32]:
+    config = _config(fs)
+    _, slope = Smooth(config)(np.rint(millivolts * _CODES_PER_MV).astype(np.int32))
+    return Resample(config)(slope)[0][:TICKS]
+
+
+def _measure(excerpt: hearts.Excerpt, fs: float) -> float:
+    """The usual height of a beat. Those that are too faint to see count as unlabelled."""
+    beats = excerpt.beats[excerpt.beats * fs < len(excerpt.signal)]
+    around = ((beats[:, None] + np.linspace(-0.06, 0.06, 25)) * fs).astype(int)
+    heights = np.ptp(excerpt.signal[around.clip(0, len(excerpt.signal) - 1)], axis=1)
+    faint = beats[heights < _FAINTEST_MV, None] + (-0.15, 0.15)
+    excerpt.unlabelled = np.concatenate((excerpt.unlabelled, faint))
+    return max(float(np.median(heights)), 0.1) if len(beats) else 1
+
+
+def _labels(excerpt: hearts.Excerpt, fs: float) -> tuple[Floats, Floats]:
+    k = NeuralConstants.of(_config(fs))
+
+    def frame(seconds: Floats) -> Floats:
+        """The frame, with a fraction, whose score speaks of this time."""
+        ticks = (seconds * fs + sum(k.windows) / 2 - 1) * SAMPLE_PARTS / k.tick_period
+        return np.asarray(ticks / FRAME_TICKS - 0.5 + LOOKAHEAD)
+
+    frames, beats = np.arange(FRAMES), frame(excerpt.beats)
+    known = np.abs(frames - LOOKAHEAD) > 1  # a beat may be cut in two by the start
+    for start, end in frame(excerpt.unlabelled):
+        known &= (frames < start - 0.5) | (frames > end + 0.5)
+    high, before = np.zeros(FRAMES), beats[beats < FRAMES - 1].astype(int)
+    high[before] = known[before] & known[before + 1]
+    distance = np.abs(frames[:, None] - beats).min(axis=1, initial=FRAMES)
+    return high, 1.0 * (known & (distance > _NEAR))

@@ -1,0 +1,54 @@
+"""The settings of a training run."""
+
+from dataclasses import dataclass
+
+from mamemi.golden.config.weights import MAX_CHANNELS
+
+VALUE_ONE = (
+    32  # what stands for 1 in a value. A score that is this much higher has e times the odds.
+)
+EVEN_ODDS = 4 * VALUE_ONE  # the score at which a beat is as likely as not
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    """How to train. The defaults make the shipped weights.
+
+    Attributes
+    ----------
+    channels, dilations
+        The shape of a fresh network.
+    steps, batch
+        How many times the weights move, and on how many excerpts each time.
+    rate, decay
+        The learning rate, which falls in a straight line to almost 0, and the weight decay.
+    rounded_from, fixed_from
+        The shares of the steps after which the network runs on rounded weights, and after which
+        they begin to be fixed.
+    threshold, doubt
+        As in `Weights`.
+    """
+
+    channels: int = 12
+    dilations: tuple[int, ...] = (1, 2, 3, 5, 7, 9, 1)
+    steps: int = 6000
+    batch: int = 16
+    rate: float = 0.006
+    decay: float = 0.01
+    rounded_from: float = 0.6
+    fixed_from: float = 0.8
+    threshold: int = EVEN_ODDS - 16
+    doubt: int = 64
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not 2 <= self.channels <= MAX_CHANNELS:
+            raise ValueError(f"a network has 2 to {MAX_CHANNELS} channels, not {self.channels}")
+        if self.steps < 1:
+            raise ValueError(f"training needs at least one step, not {self.steps}")
+        if self.seed < 0:
+            raise ValueError(f"the seed must not be negative, as {self.seed} is")
+
+
+# For going on from a network that is already trained.
+FURTHER = Recipe(steps=6000, rate=0.001, rounded_from=0, fixed_from=1)
