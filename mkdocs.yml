@@ -4,9 +4,9 @@ site_dir: build/site
 use_directory_urls: false
 
 theme:
-  name: material
-  font: false
-  features: [content.code.copy, navigation.sections]
+  name: readthedocs
+  highlightjs: false
+  navigation_depth: 2
 
 nav:
   - index.md
