@@ -65,7 +65,8 @@ class Rig:
         return lambda *arguments: function(c.byref(self.device), *arguments)
 
     def fetch(self, name, kind):
-        assert getattr(self, name)(c.byref(value := kind())) == OK
+        value = kind()
+        assert getattr(self, name)(c.byref(value)) == OK
         return value
 
     def _transfer(self, context, out, into, length):
