@@ -102,7 +102,7 @@ class Session:
             codes = np.concatenate((self._codes, flush_codes(self._codes, self.config)))
             source = self._link.play(codes, realtime=realtime)
         fs, reported, lost = self.config.fs, 0, False
-        last = None
+        last: int | None = None
         with self._capture as capture:
             try:
                 for frames in source:

@@ -92,6 +92,7 @@ def print_summary(findings: "Findings") -> None:
         f", {findings.beats.noisy.sum():,} of them in noise" if findings.beats.noisy.any() else ""
     )
     rate = f"{findings.heart_rate:.1f} bpm" if findings.heart_rate else "unknown"
+    rate += " (doubtful: see the warning)" * bool(findings.heart_rate and findings.doubt)
     print(printable(f"{recording.name}: {clock(findings.seconds)} at {recording.fs:g} Hz"))
     print(f"Beats       {count:,}{noisy} ({findings.beats.config.profile} profile)")
     print(f"Heart rate  {rate}")

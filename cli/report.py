@@ -79,10 +79,14 @@ def export_command(core: Config) -> str:
 
 def _score(findings: "Findings", annotator: str | None, protocol: str) -> "Score | None":
     from mamemi.ecg.report.page import Score
-    from mamemi.evaluation.databases import read_reference
+    from mamemi.evaluation.conventions import DEFAULT_ANNOTATOR, conventions
+    from mamemi.evaluation.record import read_reference
     from mamemi.evaluation.scoring import PROTOCOLS, score
 
-    recording, extension = findings.recording, annotator or "atr"
+    recording = findings.recording
+    habits = conventions(recording.record) if recording.record else None
+    usual = recording.channel if habits and habits.annotator_per_lead else DEFAULT_ANNOTATOR
+    extension = annotator or usual
     if not (recording.record and Path(f"{recording.record}.{extension}").is_file()):
         if annotator:
             raise FileNotFoundError(
@@ -92,7 +96,14 @@ def _score(findings: "Findings", annotator: str | None, protocol: str) -> "Score
     length, fs = len(recording.signal), recording.file_fs or recording.fs
     beats, flutter = read_reference(recording.record, fs, length, annotator=extension)
     tell(f"{recording.name}: scored against {recording.record.name}.{extension}")
-    found = score(beats, findings.beats.index, recording.fs, protocol=protocol, flutter=flutter)
+    found = score(
+        beats,
+        findings.beats.index,
+        recording.fs,
+        protocol=protocol,
+        flutter=flutter,
+        unlabelled_ends=bool(habits and habits.unlabelled_ends),
+    )
     return Score(
         false=found.false,
         missed=found.missed,

@@ -5,19 +5,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .hum import without_hum
+
 _JUDGED = 300  # beats, spread over the recording
 _HALF_WINDOW = 0.4  # seconds each side of a beat
 
 
-def looks_like_ecg(signal: NDArray[Any], fs: float, beats: NDArray[np.int64]) -> bool:
+def looks_like_ecg(
+    signal: NDArray[Any], fs: float, beats: NDArray[np.int64], speed: float = 1
+) -> bool:
     """Whether a good part of the beats are steep, go both ways, and resemble each other.
 
     Noise has peaks too, but they barely stand out and no two are alike. The limits were chosen
     on 20 s excerpts of both leads of the MIT-BIH databases, and on several kinds of noise.
+    For a small, fast heart, `speed` shortens every time.
     """
     if len(beats) < 2:
         return False
-    slopes = _slopes(signal, fs, beats[:: len(beats) // _JUDGED + 1])
+    slopes = _slopes(signal, fs, beats[:: len(beats) // _JUDGED + 1], speed)
     middle = slopes.shape[1] // 2
     qrs = slopes[:, middle - 10 : middle + 11]
     rise, fall = qrs.max(axis=1), -qrs.min(axis=1)
@@ -38,15 +43,20 @@ def _likeness(shapes: NDArray[np.float64]) -> NDArray[np.float64]:
     return likeness
 
 
-def _slopes(signal: NDArray[Any], fs: float, beats: NDArray[np.int64]) -> NDArray[np.float64]:
+def _slopes(
+    signal: NDArray[Any], fs: float, beats: NDArray[np.int64], speed: float
+) -> NDArray[np.float64]:
     """The slope around each beat, 100 times a second, with hum and muscle noise averaged out."""
     from scipy.ndimage import uniform_filter1d
 
-    half = round(_HALF_WINDOW * fs)
-    windows = signal[(beats[:, None] + np.arange(-half, half + 1)).clip(0, len(signal) - 1)]
+    reach, half = round(_HALF_WINDOW * fs), round(_HALF_WINDOW * fs / speed)
+    windows = signal[(beats[:, None] + np.arange(-reach, reach + 1)).clip(0, len(signal) - 1)]
     steps = np.nan_to_num(np.diff(windows.astype(np.float64), axis=1), posinf=0, neginf=0)
+    # Averages only weaken hum, so take it out first.
+    clean = np.array([without_hum(np.cumsum(np.r_[0, row]), fs) for row in steps])
+    steps = np.diff(clean[:, reach - half : reach + half + 1])
     for hum in (50, 60):
-        steps = uniform_filter1d(steps, max(round(fs / hum), 1), axis=1)
+        steps = uniform_filter1d(steps, max(round(fs / speed / hum), 1), axis=1)
     columns = np.linspace(0, steps.shape[1] - 1, round(200 * _HALF_WINDOW) + 1)
     slopes: NDArray[np.float64] = steps[:, np.rint(columns).astype(int)]
     return slopes

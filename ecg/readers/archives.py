@@ -7,15 +7,19 @@ import re
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from typing import BinaryIO, cast
+from typing import Any, BinaryIO
 
 from .text.decode import check_size
 from .wfdb_header import read_header
 
-_OPENERS = {rb"\x1f\x8b\x08": gzip.open, rb"BZh\d1AY&SY": bz2.open, rb"\xfd7zXZ\x00": lzma.open}
+_OPENERS: dict[bytes, Callable[..., Any]] = {
+    rb"\x1f\x8b\x08": gzip.open,
+    rb"BZh\d1AY&SY": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+}
 _RECORDINGS = ".csv .tsv .txt .edf .bdf .npy .npz .mat .xlsx .gz .bz2 .xz"
 _CLUTTER = re.compile(
     r"(^|/)(__MACOSX/|\.[^/.]|(readme|licen[cs]e|notes?|sha\d*sums|records)(\.\w+)?$)",
@@ -38,7 +42,7 @@ def decompressed(path: Path, head: bytes) -> Iterator[BinaryIO]:
     """The contents of a compressed file, as a stream."""
     opener = next(opener for magic, opener in _OPENERS.items() if re.match(magic, head))
     with _explained(), opener(path, "rb") as stream:
-        yield cast(BinaryIO, stream)
+        yield stream
 
 
 def members(path: Path) -> dict[str, int]:

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from .channels import choose, words
 from .source import Request, Source, check_length
 from .table import Table, read_table, seconds_in, table_of_arrays
-from .units import parse_unit
 
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -44,14 +43,14 @@ def read_arrays(arrays: Arrays, request: Request) -> Source:
     fs, longest = _rate(arrays), max(map(len, signals))
     # A list of R peaks or of intervals is far shorter than any signal beside it.
     likely = [i for i, signal in enumerate(signals) if len(signal) > longest / 20]
-    together = range(len(signals))
-    if len(set(map(len, signals))) > 1:
-        if request.channel is not None or len({len(signals[i]) for i in likely}) > 1:
-            index = choose(names, request, likely)
-            likely = [i for i in together if len(signals[i]) == len(signals[index])]
-            request = Request(request.fs, likely.index(index), [], request.warnings)
-            names = [name if name != str(request.channel) else "" for name in names]
-        together = likely  # type: ignore[assignment]
+    if len(set(map(len, signals))) == 1:
+        together = list(range(len(signals)))
+    elif request.channel is None and len({len(signals[i]) for i in likely}) == 1:
+        together = likely
+    else:  # choose first, since only arrays of one length make a table
+        index = choose(names, request, likely)
+        together = [i for i, signal in enumerate(signals) if len(signal) == len(signals[index])]
+        request = Request(request.fs, together.index(index), [], request.warnings)
     table = table_of_arrays([names[i] for i in together], [signals[i] for i in together], fs)
     columns = [replace(c, unit=units[i]) for c, i in zip(table.columns, together, strict=True)]
     source = read_table(Table(columns, table.blocks, fs), request)
@@ -79,8 +78,7 @@ def _signals(arrays: Arrays) -> tuple[list[str], list[NDArray[Any]], list[str]]:
         names += labels or numbered
         signals += columns
         units += stated or [""] * len(columns)
-    times = [bool(seconds_in(unit)) and not parse_unit(unit) for unit in units]
-    return names, signals, ["" if time else unit for time, unit in zip(times, units, strict=True)]
+    return names, signals, units
 
 
 def _named(arrays: Arrays, pattern: re.Pattern[str]) -> dict[str, NDArray[Any]]:

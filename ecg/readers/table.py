@@ -194,8 +194,9 @@ def _marks_leads_off(column: Column) -> bool:
 
 def _voltage_unit(column: Column) -> str:
     """From a row of units, or from a name such as ``ECG (mV)``, ``ecg_uV`` or ``millivolts``."""
-    *_, bracketed = re.split(r"[(\[]", column.name)
-    parts = [*re.split(r"[\s_/,()\[\]-]+", column.name.strip(" )]")), bracketed]
+    name = re.sub(r"(?i)\b([muµμ]) v\b", r"\1V", column.name)
+    *_, bracketed = re.split(r"[(\[]", name)
+    parts = [*re.split(r"[\s_/,()\[\]-]+", name.strip(" )]")), bracketed]
     # "V" alone is also a chest lead, and "raw" only means unfiltered.
     in_name = (
         [] if words(column.name) in ("v", "lead v", "ecg v") and "(" not in column.name else parts

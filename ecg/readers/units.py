@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..hum import without_hum
 from .source import Adc, Request, Samples, Source
 
 COUNTS = "counts"
@@ -97,14 +98,15 @@ def _counts(source: Source) -> Adc | None:
 
 
 def _swing(values: Samples, fs: float) -> tuple[float, bool]:
-    """The usual peak-to-peak size in 2 s, less the baseline, and whether it comes from spikes."""
+    """The usual peak-to-peak size in 2 s, less baseline and hum; and whether it is of spikes."""
     from scipy.ndimage import median_filter, uniform_filter1d
 
     width, step = max(round(2 * fs), 8), int(fs // 500) + 1
     measured = []
     for start in range(0, len(values), max(width, len(values) // 200)):
         window = values[start : start + width : step].astype(np.float64)
-        window = window[np.isfinite(window)]
+        known = np.isfinite(window)
+        window = without_hum(window, fs / step) if known.all() else window[known]
         if len(window) * step >= min(width, len(values)) / 2 and np.ptp(window):
             window -= median_filter(window, int(0.2 * fs / step) | 1, mode="reflect")
             window = uniform_filter1d(window, round(0.008 * fs / step) or 1)

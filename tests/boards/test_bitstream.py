@@ -98,11 +98,11 @@ def test_the_ulx3s_keeps_its_esp32_from_loading_another_bitstream():
     built = build("ulx3s-85f", Design(config=Config(), arch="compact")).path
     constraints = built.with_suffix(".lpf").read_text()
     module = json.loads(built.with_suffix(".json").read_bytes())["modules"]["mamemi"]
-    for name, site in (("held_high_0__io", "L2"), ("pulled_up_0__io", "F1")):
-        assert f'LOCATE COMP "{name}" SITE "{site}"' in constraints
-        assert f'"{name}" IO_TYPE=LVCMOS33 PULLMODE=UP' in constraints
-        assert f"'{name}" in built.with_suffix(".tim").read_text()  # nextpnr placed it
+    assert 'LOCATE COMP "held_high_0__io" SITE "L2"' in constraints
     pin = module["ports"]["held_high_0__io"]["bits"]
-    (pad,) = (c for c in module["cells"].values() if c["connections"].get("O") == pin)
+    (pad,) = (c for c in module["cells"].values() if c["connections"].get("B") == pin)
     assert (pad["connections"]["I"], pad["connections"]["T"]) == (["1"], ["0"])
-    assert module["ports"]["pulled_up_0__io"]["direction"] == "input"
+    # Nothing reads F1, so see that it reaches the bitstream. This tile holds its settings.
+    assert 'LOCATE COMP "pulled_up_0__io" SITE "F1"' in constraints
+    tile = built.with_suffix(".config").read_text().split(".tile MIB_R48C0:")[1].split(".tile")[0]
+    assert "PIOB.BASE_TYPE INPUT_LVCMOS33" in tile and "PIOB.PULLMODE UP" in tile

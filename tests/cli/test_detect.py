@@ -16,7 +16,6 @@ from mamemi.ecg.synthetic import synthetic_ecg
 from mamemi.evaluation.scoring import score
 from mamemi.golden import PROFILES
 from tests.cli.records import write_record
-from tests.support import require
 
 
 @pytest.fixture(autouse=True)
@@ -127,6 +126,9 @@ def test_names_cannot_drive_the_terminal(mamemi):
         (["rec", "--channel", "V5"], "no channel 'V5'.* 0 'II'"),
         (["rec", "--fs", "2"], "at least 25 Hz"),
         (["rec", "--profile", "x"], "unknown profile"),
+        (["rec", "--max-rate", "900"], "from 100 to 800"),
+        (["rec", "--max-rate", "300", "--profile", "paper"], "takes no max_rate"),
+        (["rec", "--weights", "rec.dat"], "takes no weights"),
         (["rec", "--engine", "x"], "unknown engine"),
         (["rec", "-o", "beats.xlsx"], r"\.csv, \.json"),
         (["rec", "-o", "new/beats.csv"], "create the folder"),
@@ -146,16 +148,37 @@ def test_a_real_pipe():
     np.testing.assert_allclose(json.loads(run.stdout)["beats"], ecg.beats, atol=3)
 
 
-def test_recordings_with_known_beats(mamemi):
-    """A folder `recordings` beside MAMEMI_DATA, whose expected.json gives flags and beat times."""
-    folder = Path(os.environ.get("MAMEMI_DATA", "")).parent / "recordings"
-    require((folder / "expected.json").is_file(), "a recordings folder beside MAMEMI_DATA")
-    for name, expected in json.loads((folder / "expected.json").read_text()).items():
-        found = json.loads(mamemi("detect", folder / name, "--json", *expected["flags"])[0])
-        fs, gaps = found["fs"], expected.get("gaps_s", [])
-        assert (fs, found["gaps_s"], found["warnings"]) == (expected["fs"], gaps, []), name
+@pytest.mark.parametrize("name", ["recordings", "hard-recordings"])
+def test_recordings_with_known_beats(name, mamemi):
+    """A folder beside MAMEMI_DATA, whose expected.json gives each file's flags and beat times."""
+    folder = Path(os.environ.get("MAMEMI_DATA", "")).parent / name
+    if not (folder / "expected.json").is_file():
+        pytest.skip(f"no {name} folder beside MAMEMI_DATA")  # it is published nowhere
+    for file, expected in json.loads((folder / "expected.json").read_text()).items():
+        found = json.loads(mamemi("detect", folder / file, "--json", *expected["flags"])[0])
+        fs, samples = found["fs"], found["samples"]
+        assert (fs, samples) == (expected["fs"], expected.get("samples", samples)), file
+        assert found["heart_rate"], file
+        if name == "recordings":
+            assert (found["gaps_s"], found["warnings"]) == (expected.get("gaps_s", []), []), file
         reference = np.rint(fs * np.array(expected["beat_times_s"])).astype(int)
         result = score(reference, found["beats"], fs)
-        edges = [0, *np.ravel(found["gaps"]), found["samples"]]
+        edges = [0, *np.ravel(found["gaps"]), samples]
         allowed = {reference[abs(reference - edge).argmin()] for edge in edges}
-        assert (result.fp, set(result.missed) - allowed) == (0, set()), name
+        assert (result.fp, set(result.missed) - allowed) == (0, set()), file
+        if tolerance := expected.get("rr_tolerance_s"):
+            assert abs(np.diff(found["beats"] - reference)).max() <= tolerance * fs, file
+
+
+@pytest.mark.parametrize("command", ["detect", "report"])
+def test_a_fast_heart_is_told_the_flag_that_helps(command, mamemi):
+    np.save("mouse.npy", synthetic_ecg(40, 250, rate=100).signal)
+    flags = ["mouse.npy", "--fs", 1000]
+    out, err = mamemi(command, *flags)
+    assert re.search(r"warning: the signal repeats about (39|40)\d times", err)
+    assert "doubtful" in out or "unknown" in out
+    (limit,) = re.findall(r"give --max-rate (\d+)", err)
+    out, err = mamemi(command, *flags, "--max-rate", limit)
+    assert "warning" not in err
+    assert float(re.search(r"Heart rate +([\d.]+) bpm\n", out)[1]) == pytest.approx(400, rel=0.02)
+    assert (f"--max-rate {limit} -o" in out) == (command == "report")

@@ -1,8 +1,10 @@
+import re
+
 import numpy as np
 import pytest
 from scipy.signal import butter, sosfilt, square
 
-from mamemi.ecg import Recording
+from mamemi.ecg import Recording, read_recording
 from mamemi.ecg.findings import Findings, clock, span
 from mamemi.ecg.synthetic import synthetic_ecg
 from mamemi.golden import PROFILES
@@ -44,7 +46,7 @@ NO_ECG = {
 def test_other_signals_get_a_warning_and_no_heart_rate(name, profile):
     findings = findings_of(NO_ECG[name](), profile)
     assert findings.heart_rate is None
-    assert findings.warnings
+    assert findings.warnings and not findings.doubt
 
 
 @pytest.mark.parametrize("start", range(0, 300, 30))
@@ -85,3 +87,46 @@ def test_a_short_span_shows_its_length():
         "07:31 to 07:50",
         "0.1 ms at 0 s",
     ]
+
+
+@pytest.mark.parametrize(("fs", "hz"), [(250, 60), (128, 50), (100, 60), (360, 49.8), (2000, 50)])
+def test_heavy_hum_is_named_and_hides_no_heart_rate(fs, hz):
+    ecg = synthetic_ecg(15, fs, first_beat=0.8)
+    hum = 6 * np.sin(2 * np.pi * hz * np.arange(len(ecg.signal)) / fs)
+    recording = Recording(signal=(ecg.signal + hum).astype(np.float32), fs=fs, name="test")
+    findings = Findings(recording, find_beats(ecg.signal, fs))
+    assert findings.heart_rate == pytest.approx(72, rel=0.03)
+    (warning,) = findings.warnings
+    assert re.match(f"there is {round(hz)} Hz mains hum, 1?\\d times as large", warning)
+
+
+def test_hum_does_not_set_the_scale_of_uncalibrated_values(tmp_path):
+    ecg = synthetic_ecg(15, FS).signal
+    np.save(tmp_path / "hum.npy", np.rint(100 * ecg + 600 * np.sin(2 * np.pi * 50 * T[: len(ecg)])))
+    assert read_recording(tmp_path / "hum.npy", fs=FS).adc.gain == pytest.approx(100, rel=0.35)
+
+
+def fast(rate, fs=1000, variability=0.01, **options):
+    """A heart at this rate, with waves as much narrower than at 100 a minute."""
+    signal = synthetic_ecg(rate / 8, fs * 100 / rate, rate=100, variability=variability).signal
+    recording = Recording(signal=signal.astype(np.float32), fs=fs, name="test")
+    return Findings(recording, find_beats(signal, fs, **options))
+
+
+@pytest.mark.parametrize("rate", [260, 300, 450, 700])
+def test_a_heart_beyond_the_limit_gets_a_warning_and_is_right_with_the_flag(rate):
+    (warning,) = fast(rate).warnings
+    shown, limit = map(int, re.search(r"about (\d+) times .* --max-rate (\d+)", warning).groups())
+    assert shown == pytest.approx(rate, rel=0.03)
+    helped = fast(rate, max_rate=limit)
+    assert (helped.heart_rate, helped.warnings) == (pytest.approx(rate, rel=0.02), [])
+
+
+def test_the_advice_suits_the_profile_and_the_rate():
+    assert "give --profile robust --max-rate" in fast(300, profile="paper").warnings[0]
+    assert fast(880).warnings[0].endswith("beats are missed: check --fs")
+
+
+def test_a_right_reading_near_the_limit_gets_no_warning():
+    findings = fast(236, variability=0)
+    assert (findings.heart_rate, findings.warnings) == (pytest.approx(236, abs=1), [])

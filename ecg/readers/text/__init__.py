@@ -58,6 +58,9 @@ def _read_stream(
         size += len(text) - 2 * text.count(LEFT_OUT)
     *whole, last = "".join(opening).split("\n")
     layout = find_layout([*[""] * len(titles), *whole])
+    # Its first row is a row, whether or not it can be read.
+    own = next(number for number, line in enumerate(whole, len(titles)) if line.strip())
+    layout = replace(layout, start=own)
     source = _read_rows([*titles, *whole], [last], texts, layout, request, streams.counters)
     if streams.chosen and streams.columns and not is_ecg(source.channel):
         source.channel = streams.chosen

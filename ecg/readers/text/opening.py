@@ -21,6 +21,7 @@ _FAULT = re.compile(
     r"\W*|.*\ufffd.*",
     re.IGNORECASE,
 )
+_NO_UNITS = re.compile(r"\s*[,;\t][\W_]*")  # a row of units that gives none
 _EMBEDDED = re.compile(r"(?<![^\W\d])(?<![\d.])[-+]?\d+([.,]\d+)?")
 
 
@@ -61,6 +62,8 @@ class _Column:
 def first_row(lines: Sequence[str], layout: Layout) -> int:
     """The first line of the table, which is above `layout.start` if its top rows are damaged."""
     dialect, start = layout.dialect, layout.start
+    if layout.width > 1 and _NO_UNITS.fullmatch(lines[start]):
+        return start + 1
     doubtful, headed = [], False
     for number in range(start - 1, max(start - _REACH, 0) - 1, -1):
         cells = dialect.cells(dialect.clean(lines[number]))
@@ -70,7 +73,7 @@ def first_row(lines: Sequence[str], layout: Layout) -> int:
             headed = len(cells) == layout.width and not any(map(is_value, cells))
             headed = headed and any(is_ecg(c) or names_time(c) or parse_unit(c) for c in cells)
             break
-        if cells:
+        if cells and not _NO_UNITS.fullmatch(lines[number]):
             doubtful.append((number, cells))
     if not doubtful:
         return start

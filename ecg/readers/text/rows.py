@@ -1,5 +1,6 @@
 """A table's lines to numbers, block by block."""
 
+import copy
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -110,7 +111,13 @@ class Rows:
             return []
         if len(table) != len(lines):
             return []
-        return [clocks[i].parse(table[str(i)]) if i in clocks else table[str(i)] for i in indices]
+        trial = {i: copy.copy(clock) for i, clock in clocks.items()}
+        columns = [trial[i].parse(table[str(i)]) if i in trial else table[str(i)] for i in indices]
+        for i, column in zip(indices, columns, strict=True):
+            if i in trial and not np.isin(table[str(i)][np.isnan(column)], (b"", b"nan")).all():
+                return []  # such as a row of totals
+        clocks.update(trial)
+        return columns
 
     def _slow(self, lines: list[str], indices: list[int], clocks: dict[int, Clock]) -> list[Floats]:
         signal, needed = indices[0], max(indices) + 1

@@ -6,6 +6,7 @@ So it counts as naming streams only if its words, its heading, the times or the 
 
 import functools
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -71,7 +72,7 @@ class Streams:
         for text in texts:
             lines = text.split("\n")
             for number, name in enumerate(self._names_of(lines)):
-                if name == self.chosen or not name:
+                if name == self.chosen or not name or _plain(name) == _plain(self.chosen or ""):
                     continue
                 if self.chosen is None and name not in self._left_out and self._is_wanted(name):
                     self._settle([*self._left_out, name], request)
@@ -108,7 +109,7 @@ class Streams:
 def find_streams(lines: Sequence[str], dialect: Dialect) -> Streams | None:
     """The streams that a file's first lines show, if they show any."""
     if dialect.labels:
-        labels = [_label_of(line, dialect) for line in lines]
+        labels = _respelt([_label_of(line, dialect) for line in lines])
         if not (names := _frequent(labels)):
             return None
         first = min(map(labels.index, names))
@@ -120,7 +121,7 @@ def find_streams(lines: Sequence[str], dialect: Dialect) -> Streams | None:
     data = [rows[n] for n in numbers]
     found: list[tuple[int, list[str], _Evidence]] = []
     for column in range(Counter(map(len, data)).most_common(1)[0][0] if data else 0):
-        labels = [_name_in(row, [column]) for row in data]
+        labels = _respelt([_name_in(row, [column]) for row in data])
         names = _frequent(labels)
         if not names or sum(label in names for label in labels) < 0.9 * len(labels):
             continue
@@ -129,7 +130,7 @@ def find_streams(lines: Sequence[str], dialect: Dialect) -> Streams | None:
         headed = any(_HEADING.fullmatch(words(h)) for h in headings[column : column + 1])
         if headed or all(map(_is_word, names)):
             kept = [at for at, label in enumerate(labels) if label in names]
-            evidence = _Evidence([data[at] for at in kept], column, names)
+            evidence = _Evidence([data[at] for at in kept], [labels[at] for at in kept], column)
             if evidence.names_streams(headed):
                 found.append((column, headings, evidence))
     if not found:
@@ -139,7 +140,7 @@ def find_streams(lines: Sequence[str], dialect: Dialect) -> Streams | None:
     columns: list[int] = []
     names, labels = [], []
     for column, _, _ in found:
-        finer = [_name_in(row, [*columns, column]) for row in data]
+        finer = _respelt([_name_in(row, [*columns, column]) for row in data])
         if len(_frequent(finer)) > len(names):
             columns, names, labels = [*columns, column], _frequent(finer), finer
     _, headings, evidence = found[0]
@@ -184,12 +185,24 @@ def _frequent(labels: list[str]) -> list[str]:
     return names if len(names) <= _MOST_STREAMS else []
 
 
+@functools.lru_cache(1024)
+def _plain(name: str) -> str:
+    """A name apart from its case and from stray marks."""
+    return unicodedata.normalize("NFKC", name).casefold().strip(" .:\0")
+
+
+def _respelt(labels: list[str]) -> list[str]:
+    """With the commonest spelling of each."""
+    usual = {_plain(label): label for label, _ in Counter(labels).most_common()[::-1]}
+    return [usual[_plain(label)] for label in labels]
+
+
 class _Evidence:
     """What the other columns do where one column's label changes."""
 
-    def __init__(self, rows: list[list[str]], column: int, names: list[str]) -> None:
-        self.names = names
-        self._ids = np.array([names.index(_name_in(row, [column])) for row in rows])
+    def __init__(self, rows: list[list[str]], labels: list[str], column: int) -> None:
+        self.names = names = list(dict.fromkeys(labels))
+        self._ids = np.array([names.index(label) for label in labels])
         self._main = self._ids == np.bincount(self._ids).argmax()
         self._changes = np.diff(self._ids) != 0
         self._times: list[Floats] = []

@@ -190,3 +190,10 @@ def test_an_edf_transducer_beats_a_name(tmp_path):
     ]
     edfio.Edf(signals).write(tmp_path / "a.edf")
     assert read_recording(tmp_path / "a.edf").channel == "A1"
+
+
+def test_a_streams_first_row_is_a_row_however_it_is_spelt(tmp_path):
+    content = MIXED["a pulse each second"]()[0]
+    assert_same(read(tmp_path, content.replace("ECG", "Ecg.", 1)), millivolts(), 250)
+    damaged = read(tmp_path, content.replace("ECG,", "ECG,about ", 1))
+    assert_same(damaged, np.r_[np.nan, millivolts()[1:]], 250)

@@ -240,3 +240,10 @@ def test_a_title_is_no_damaged_row(title, timed, tmp_path):
 def test_numbers_that_are_taken_for_titles_get_a_warning(tmp_path):
     (warning,) = read(tmp_path, "2024\nvisit two\n" + column(), fs=250).warnings
     assert "line 2 is no row of numbers" in warning and "samples count from line 3" in warning
+
+
+def test_a_row_of_totals_below_clock_times_is_no_sample(tmp_path):
+    content = lines("time,ecg\n,-\n", lambda i, t, x: f"12:00:{t:06.3f},{x}") + "Total,-2233\n"
+    recording = read(tmp_path, content)
+    assert_same(recording, millivolts(), 250)
+    assert "'Total,-2233'" in recording.warnings[0]
