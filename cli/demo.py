@@ -21,13 +21,23 @@ if TYPE_CHECKING:
     from mamemi.golden import Results
 
 _SECONDS, _PLOTTED_SECONDS = 10, 7
+_SHORT_SECONDS = 3  # for the network on Amaranth's simulator, which is far slower than real time
+
+Engine = Annotated[
+    str | None,
+    typer.Option(
+        "--engine",
+        help="golden, amaranth or cxxrtl. The default is amaranth; for neural it is cxxrtl, if "
+        "Yosys and a C++ compiler are installed.",
+    ),
+]
 
 
 def demo(
     profile: options.Profile = options.DEFAULT.profile,
     max_rate: options.MaxRate = None,
     weights: options.Weights = None,
-    engine: options.Engine = "amaranth",
+    engine: Engine = None,
     arch: options.Arch = None,
     output: Annotated[
         Path, typer.Option("-o", "--output", metavar="FILE", help="The plot: .png, .svg or .pdf.")
@@ -49,11 +59,13 @@ def demo(
 
     config = Config(profile=profile, max_rate=max_rate, weights=weights)
     arch = choose_arch(config, arch)
+    engine = _default_engine(profile) if engine is None else engine
     if output.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise ValueError(f"cannot draw {output}: end its name in .png, .svg or .pdf")
     if vcd and (engine == "golden" or vcd.resolve() == output.resolve()):
         raise ValueError("--vcd needs a file of its own, and --engine amaranth or cxxrtl")
-    ecg = synthetic_ecg(_SECONDS, config.fs, ectopic=0.2, wander=0.4, noise=0.015, seed=1)
+    seconds = _SHORT_SECONDS if (profile, engine) == ("neural", "amaranth") else _SECONDS
+    ecg = synthetic_ecg(seconds, config.fs, ectopic=0.2, wander=0.4, noise=0.015, seed=1)
     codes = to_codes(ecg.signal, config)
     codes = np.concatenate((codes, flush_codes(codes, config)))
 
@@ -65,13 +77,19 @@ def demo(
         signals = results.signals or Model(config).process(codes, signals=True).signals
         source = "RTL" if engine != "golden" and results.signals else "model"
         title = f"mamemi, {profile} profile: the stages of the {source}"
-        span = (0, _PLOTTED_SECONDS)
+        span = (0, min(seconds, _PLOTTED_SECONDS))
         plot_stages(ecg.signal, config.fs, signals, beats, span=span, title=title).savefig(plot)
 
     report = {"format_version": 1, "profile": profile, "engine": engine, "arch": arch}
     report |= _summary(ecg, beats) | {"plot": str(output), "vcd": vcd and str(vcd)}
     report["samples_matching_model"] = None if engine == "golden" else len(codes)
-    print(json.dumps(report) if as_json else _text(report))
+    print(json.dumps(report) if as_json else _text(report, seconds))
+
+
+def _default_engine(profile: str) -> str:
+    from mamemi.flow import tools
+
+    return "cxxrtl" if profile == "neural" and tools.available("yosys", tools.CXX) else "amaranth"
 
 
 def _run(
@@ -85,7 +103,10 @@ def _run(
         return make_engine(engine, config, arch).process(codes, signals=True)
     with simulator(config, engine=engine, arch=arch, check=True, vcd=vcd) as rtl:
         slow = engine == "amaranth" and arch == "compact"
-        tell("Simulating the RTL" + (", which takes minutes (--engine cxxrtl is faster)" * slow))
+        tell(
+            "Simulating the RTL"
+            + (", which takes minutes (--engine cxxrtl is faster, and needs the fpga extra)" * slow)
+        )
         try:
             return rtl.process(codes, signals=True)
         except Mismatch as mismatch:
@@ -107,12 +128,12 @@ def _summary(ecg: "SyntheticECG", beats: "NDArray[np.int64]") -> dict[str, Any]:
     }
 
 
-def _text(report: dict[str, Any]) -> str:
+def _text(report: dict[str, Any], seconds: int) -> str:
     times = " ".join(f"{beat / report['fs']:.2f}" for beat in report["beats"])
     matching = report["samples_matching_model"]
     core = f"{report['arch']} RTL on {report['engine']}" if matching else "the model alone"
     rows = {
-        "Input": f"{_SECONDS} s of synthetic ECG at {report['fs']:g} Hz, with ectopic beats",
+        "Input": f"{seconds} s of synthetic ECG at {report['fs']:g} Hz, with ectopic beats",
         "Detector": f"{report['profile']} profile, {core}",
         "Beats": f"{len(report['beats'])} ({report['fn']} missed, {report['fp']} false)",
         "Times, s": times,

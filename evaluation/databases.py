@@ -11,7 +11,6 @@ import platformdirs
 from . import physionet
 from .conventions import DEFAULT_ANNOTATOR, LUDB_LEADS, annotators
 from .headers import parts
-from .record import Record, load_record, read_reference  # noqa: F401
 from .records import RECORDS
 
 _NAME = re.compile(r"(?P<name>[a-z0-9][a-z0-9-]*)(?:/(?P<version>\d+\.\d+\.\d+))?")

@@ -1,10 +1,11 @@
 import json
 import subprocess
 import sys
+from contextlib import nullcontext
 
 import pytest
 
-from mamemi.golden import PROFILES
+from mamemi.golden import PROFILES, Model
 from mamemi.hdl import triangle
 from tests.sim.tools import require_cxxrtl
 
@@ -37,6 +38,23 @@ def test_the_compact_core_is_plotted_from_the_model(mamemi, tmp_path):
     out, _ = mamemi("demo", "--arch", "compact", "--engine", "cxxrtl", "-o", "a.svg", "--json")
     assert json.loads(out)["samples_matching_model"] > 3600
     assert "the stages of the model" in (tmp_path / "a.svg").read_text()
+
+
+def test_the_network_runs_on_cxxrtl_by_default(mamemi):
+    require_cxxrtl()
+    report = json.loads(mamemi("demo", "--profile", "neural", "--json")[0])
+    assert [report[key] for key in ("engine", "arch", "tp", "fp")] == ["cxxrtl", "compact", 12, 0]
+
+
+def test_without_tools_the_network_gets_a_shorter_ecg(mamemi, monkeypatch):
+    """The model stands in for Amaranth's simulator, which would take minutes."""
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.setenv("MAMEMI_TOOLCHAIN", "native")
+    monkeypatch.setattr("mamemi.sim.simulator", lambda config, **_: nullcontext(Model(config)))
+    out, err = mamemi("demo", "--profile", "neural")
+    assert "takes minutes" in err
+    for text in ("3 s of synthetic ECG", "compact RTL on amaranth", "(0 missed, 0 false)"):
+        assert text in out
 
 
 def test_waveforms(mamemi, tmp_path):

@@ -65,7 +65,8 @@ def test_json(evaluate, folder, profile):
     assert result["total"]["records_over_5_percent"] == 1
     assert result["total"]["intervals_off"] == 0
     assert result["total"]["timing"]["median_samples"] <= 1
-    assert 0 <= result["total"]["trigger"]["median_ms"] <= 80
+    earliest = -20 if profile == "neural" else 0  # its trigger can come on the way up to the peak
+    assert earliest <= result["total"]["trigger"]["median_ms"] <= 80
 
 
 def test_table_names_its_protocol_and_is_whole_in_a_narrow_terminal(evaluate, folder, monkeypatch):
