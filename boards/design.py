@@ -2,10 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+from amaranth import Fragment
+
 from mamemi.golden.config import Config
-from mamemi.hdl.detector import choose_arch
+from mamemi.hdl.detector import QRSDetector, choose_arch
 from mamemi.hdl.ports import result_layout
 
 from . import mcp3208, uart
@@ -13,7 +16,7 @@ from .protocol import BAUD, CHECK_BYTES, SOURCES, Hello, data_bytes, frame_field
 
 # What the link allows a core for one sample. A slower core would show as an overrun.
 _CORE_CLOCKS = {"parallel": 32, "compact": 192}
-_NETWORK_CLOCKS = 768
+_HANDSHAKE_CLOCKS = 16
 _SKEW = 1.04  # the most by which the host's baud rate may exceed the board's
 
 
@@ -44,10 +47,15 @@ class Design:
                 "leave out --bits and --signed"
             )
 
-    @property
+    @cached_property
     def core_clocks(self) -> int:
         """The clocks that the link allows the core for one sample."""
-        return _NETWORK_CLOCKS if weights_checksum(self.config) else _CORE_CLOCKS[self.arch]
+        if not weights_checksum(self.config):
+            return _CORE_CLOCKS[self.arch]
+        # A network's time depends on its size, and on how many samples share a frame's work.
+        core = QRSDetector(self.config, arch=self.arch)
+        Fragment.get(core, None)  # or Amaranth warns that it was never used
+        return int(core.clocks_per_sample) + _HANDSHAKE_CLOCKS
 
     def hello(self, clock: int) -> Hello:
         """How the design describes itself at this clock, or `ValueError` if it cannot keep up."""

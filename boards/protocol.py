@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mamemi.golden.config import Config
+from mamemi.golden.config import Config, NeuralConstants
 
 BAUD = 1_000_000
 
@@ -57,8 +57,8 @@ def frame_fields(word_bytes: int) -> dict[str, int]:
 
 def weights_checksum(config: Config) -> int:
     """The CRC-32 of the network that a core holds, or 0 if it holds none."""
-    weights = getattr(config.constants, "weights", None)
-    return 0 if weights is None else int(weights.checksum)
+    constants = config.constants
+    return constants.weights.checksum if isinstance(constants, NeuralConstants) else 0
 
 
 def config_json(config: Config) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """One run of a board, from its reset to its last frame, checked against the model."""
 
 import signal
+from array import array
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
@@ -10,14 +11,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mamemi.ecg.findings import explain
+from mamemi.ecg.periodicity import find_doubt
 from mamemi.ecg.readers import Recording
 from mamemi.golden import Config, Model, to_codes
+from mamemi.golden.config import DEFAULT_MAX_RATE
 from mamemi.golden.rate import mean_rate, rates
 from mamemi.golden.results import flush_codes
 
 from .capture import Capture, count_clipped
 from .host import Link
 from .protocol import Hello, LinkError, config_json, weights_checksum
+
+_JUDGED_SECONDS = 1800
 
 
 @dataclass(frozen=True)
@@ -85,6 +91,7 @@ class Session:
         self.notes: list[str] = []
         self.error: LinkError | None = None
         self._codes = None
+        self._opening = array("i")  # the codes whose periodicity is judged
         if recording is not None:
             codes, self.notes = recording_codes(recording, config)
             self._codes = codes[: self.length]
@@ -107,6 +114,8 @@ class Session:
             try:
                 for frames in source:
                     capture.add(frames)
+                    if len(self._opening) < _JUDGED_SECONDS * fs:
+                        self._opening.extend(frames["sample"].tolist())
                     beats = []
                     for index in capture.beats[reported:]:
                         rate = None if last is None else float(rates(index - last, fs))
@@ -143,14 +152,20 @@ class Session:
         }
 
     def _warnings(self) -> list[str]:
-        config, clipped = self.config, self._capture.clipped
-        if not clipped or self._recording is not None:  # its notes have said so
-            return []
-        reach = (config.code_mid - config.code_min) / config.gain
-        return [
-            f"{clipped:,} samples reached the end of the converter's range of ±{reach:.2g} mV: "
-            "check the electrodes, or lower the amplifier's gain"
-        ]
+        config, capture, found = self.config, self._capture, []
+        if capture.clipped and self._recording is None:  # or its notes have said so
+            reach = (config.code_mid - config.code_min) / config.gain
+            found.append(
+                f"{capture.clipped:,} samples reached the end of the converter's range of "
+                f"±{reach:.2g} mV: check the electrodes, or lower the amplifier's gain"
+            )
+        # The beats of the last samples of a run that was stopped have not come out.
+        codes = np.array(self._opening[: max(len(self._opening) - config.latency, 0)])
+        beats = np.array(capture.beats, np.int64)
+        doubt = find_doubt(codes, config.fs, beats, DEFAULT_MAX_RATE * config.speed)
+        if doubt and doubt.kind == "fast":
+            found.append(f"{explain(doubt, config)} (these are flags of `mamemi build`)")
+        return found
 
 
 def recording_codes(recording: Recording, config: Config) -> tuple[NDArray[np.int32], list[str]]:

@@ -106,7 +106,7 @@ class Findings:
     def warnings(self) -> list[str]:
         """Reasons to distrust the beats or the heart rate."""
         recording = self.recording
-        doubt = _explain(self.doubt, self.beats.config) if self.doubt else None
+        doubt = explain(self.doubt, self.beats.config) if self.doubt else None
         found = list(filter(None, (doubt, hum_warning(recording.signal, recording.fs))))
         if not self.is_ecg:
             cause = "too few beats" if len(self.beats) < 2 else "its peaks are not like heartbeats"
@@ -126,7 +126,8 @@ class Findings:
         return found
 
 
-def _explain(doubt: Doubt, config: Config) -> str:
+def explain(doubt: Doubt, config: Config) -> str:
+    """A doubt as a warning, with the flag that would help this core."""
     where = ""
     if doubt.share < 0.9:
         where = f"in {max(100 * doubt.share, 1):.0f} % of the recording, first near "

@@ -1,7 +1,11 @@
 """Which of the stages' signals a picture shows together, and what it says of them."""
 
 from collections.abc import Mapping
-from typing import TypeVar
+from typing import Any, TypeVar
+
+from numpy.typing import NDArray
+
+from mamemi.golden.config import Config, NeuralConstants
 
 _Signal = TypeVar("_Signal")
 
@@ -13,10 +17,24 @@ CAPTIONS = {
     "reduction": "whatever is smaller than their distance goes",
     "triangle": "narrow peaks stay, broad waves go",
     "background": "a leaky sum of all peaks, which raises the threshold",
+    "network": "its score, drawn at the moment that it speaks of, meets the threshold",
     "decision": "the heights of peaks and valleys meet the threshold",
 }
 # Stages with no panel of their own: the next panel shows what they give.
 _SHOWN_LATER = ("scale", "limiter", "peaks", "unify")
+
+
+def lag_of(name: str, config: Config) -> int:
+    """The samples by which a picture moves a signal back. A score comes long after its beat."""
+    constants = config.constants
+    if name != "network" or not isinstance(constants, NeuralConstants):
+        return 0
+    return constants.latency - 2 * constants.reach
+
+
+def aligned(signals: Mapping[str, NDArray[Any]], config: Config) -> dict[str, NDArray[Any]]:
+    """The signals of a run that was flushed, each moved back by its `lag_of`."""
+    return {name: signal[lag_of(name, config) :] for name, signal in signals.items()}
 
 
 def stage_panels(signals: Mapping[str, _Signal]) -> dict[str, dict[str, _Signal]]:
@@ -25,6 +43,8 @@ def stage_panels(signals: Mapping[str, _Signal]) -> dict[str, dict[str, _Signal]
     latest: dict[str, _Signal] = {}
     for name, signal in signals.items():
         stage, _, part = name.partition(".")
+        if name == "decision.threshold" and "network" in panels:  # it decides on the score alone
+            stage = "network"
         if not part and stage != "background":  # which lies beside the signal's path
             latest = {"": signal}
         if stage not in _SHOWN_LATER and (stage != "decision" or part == "threshold"):

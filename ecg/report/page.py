@@ -16,7 +16,7 @@ from mamemi.golden import Model
 from mamemi.golden.feed import Feed
 
 from ..findings import Findings, Indices, clock
-from ..panels import CAPTIONS, stage_panels
+from ..panels import CAPTIONS, lag_of, stage_panels
 from .traces import Trace, Traces, pack
 
 MAX_BYTES = 19_000_000
@@ -42,8 +42,10 @@ def trace(findings: Findings, feed: Feed, score: Score | None, around: Sequence[
         raise ValueError(f"--around must be from 0 to {findings.seconds:g} seconds")
     traces = Traces(findings, feed.config.fs, _moments(findings, score, around))
     for block in feed.run(Model(feed.config), signals=True):
-        if block.start < block.stop:
-            traces.add(block.start, block.results.signals)
+        for name, values in block.results.signals.items():
+            start = block.start - lag_of(name, feed.config)
+            first = max(start, block.first)
+            traces.add(first, {name: values[first - start : max(block.stop - start, 0)]})
     return traces
 
 
@@ -94,7 +96,10 @@ def render(findings: Findings, traces: Traces, score: Score | None, export_comma
 def _facts(findings: Findings, score: Score | None) -> list[tuple[str, str]]:
     rate, gaps = findings.heart_rate, len(findings.beats.gaps)
     facts = [
-        ("Heart rate", f"{rate:.1f} bpm" if rate else "unknown"),
+        (
+            "Heart rate",
+            f"{rate:.1f} bpm" + " (doubtful)" * bool(findings.doubt) if rate else "unknown",
+        ),
         ("Beats", f"{len(findings.beats):,}"),
         ("In noise", f"{findings.beats.noisy.sum():,}"),
         ("Length", clock(findings.seconds)),

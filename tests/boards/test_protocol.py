@@ -47,7 +47,7 @@ def test_every_profile_and_architecture_has_a_number():
 
 
 @given(
-    profile=st.sampled_from(PROFILES),
+    profile=st.sampled_from([profile for profile in PROFILES if profile != "neural"]),
     fs=st.floats(100, 1000),
     bits=st.integers(11, 24),
     signed=st.booleans(),
@@ -66,6 +66,14 @@ def test_only_a_design_that_needs_version_2_speaks_it():
     assert (HELLO.pack()[4], message[4], len(message)) == (1, 2, 44)
     assert struct.unpack_from("<dI", message, 30) == (312.5, 0)
     assert Hello.unpack(message[find_hello(message + b"frames")]) == FAST
+
+
+def test_a_network_is_named_by_its_checksum():
+    config = Config(profile="neural")
+    hello = Design(config=config).hello(12_000_000)
+    assert (hello.version, hello.arch) == (2, "compact")
+    assert struct.unpack_from("<dI", hello.pack(), 30) == (0, config.constants.weights.checksum)
+    assert Hello.unpack(hello.pack()[1:]) == hello
 
 
 @pytest.mark.parametrize("hello", [HELLO, FAST], ids=["1", "2"])

@@ -9,6 +9,8 @@ from mamemi.golden import PROFILES, Config
 from tests.boards.support import ADC, assert_equals_model, greet, make_board, talk
 from tests.support import real_codes
 
+# tests/cli/test_stream.py has a `neural` board.
+PARALLEL = [p for p in PROFILES if "parallel" in Config(profile=p).constants.architectures]
 WIDE = Config(profile="paper-lite", fs=500, bits=24, signed=True, gain=20971.5)
 
 
@@ -20,7 +22,7 @@ def play(board, codes):
 
 @pytest.mark.parametrize(
     ("config", "arch"),
-    [*((Config(profile=profile), "parallel") for profile in PROFILES), (Config(), "compact")],
+    [*((Config(profile=profile), "parallel") for profile in PARALLEL), (Config(), "compact")],
     ids=lambda value: getattr(value, "profile", value),
 )
 def test_serial_gives_the_models_results_and_a_flash_for_each_beat(config, arch):

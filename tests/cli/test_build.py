@@ -135,3 +135,12 @@ def test_the_help_is_in_step_with_the_code_that_it_must_not_import(mamemi):
     words = re.findall(r"[\w-]+", mamemi("build", "--help")[0])
     assert {*BOARDS, *protocol.SOURCES, *protocol.ARCHS} <= set(words)
     assert command.BAUD == protocol.BAUD
+
+
+def test_the_network_fits_the_smallest_board_with_the_link(mamemi, tmp_path):
+    need_toolchain()
+    report = json.loads(
+        mamemi("build", "icestick", "--profile", "neural", "-o", tmp_path, "--json")[0]
+    )
+    assert (report["arch"], report["source"]) == ("compact", "serial")
+    assert report["lc"] < 1000 and report["bram"] <= 16 and report["config"]["weights"]

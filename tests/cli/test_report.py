@@ -215,3 +215,21 @@ def test_refusals(flags, message, mamemi, tmp_path):
     write_record(tmp_path, 5)
     assert message in mamemi("report", "rec", *flags, fails=True)
     assert not Path("report.html").exists()
+
+
+def test_a_networks_score_is_drawn_at_its_beats_with_the_threshold(mamemi, show):
+    ecg = synthetic_ecg(10, 360, first_beat=1.2)
+    np.save("ecg.npy", ecg.signal)
+    mamemi("report", "ecg.npy", "--fs", 360, "--unit", "mV", "--profile", "neural")
+    page = show()
+    assert page.locator("#panels h2").last.text_content().startswith("network")
+    score, threshold = page.evaluate(
+        """async () => {
+            const data = await loadData();
+            await loadTiles(data, 0, 10);
+            return data.traces.slice(-2).map((trace) => Array.from(trace.tiles.get(0)));
+        }"""
+    )
+    above = np.flatnonzero(np.array(score) > threshold)
+    distances = abs(above[:, None] - ecg.beats)
+    assert distances.min(axis=0).max() < 0.04 * 360 and distances.min(axis=1).max() < 0.1 * 360

@@ -1,6 +1,7 @@
 """The real command, in its own process, against the simulated board on a pseudo-terminal."""
 
 import contextlib
+import dataclasses
 import json
 import signal
 import subprocess
@@ -11,7 +12,7 @@ import pytest
 
 from mamemi.boards.simulated import Cable
 from mamemi.ecg.synthetic import synthetic_ecg
-from mamemi.evaluation.databases import load_record
+from mamemi.evaluation import load_record
 from mamemi.evaluation.scoring import score
 from mamemi.golden import Config
 from mamemi.golden.millivolts import to_codes
@@ -202,3 +203,29 @@ def test_a_board_reports_its_max_rate_and_its_capture_opens(mamemi, tmp_path):
     assert " gain=1365 max_rate=350\n" in (tmp_path / "a.csv").read_text()
     detected = json.loads(mamemi("detect", tmp_path / "a.csv", "--json", "--max-rate", 350)[0])
     assert (detected["fs"], detected["heart_rate"]) == (360, pytest.approx(300, rel=0.03))
+
+
+def test_a_neural_board_is_checked_against_its_own_weights(mamemi, tmp_path, recording):
+    shipped = Config(profile="neural").constants.weights
+    own = dataclasses.replace(shipped, threshold=shipped.threshold + 1)
+    (tmp_path / "own.json").write_text(own.to_json())
+    (tmp_path / "other.json").write_text(shipped.to_json())
+    flags = [*recording, "--seconds", 5, "--json", "-o", tmp_path / "a.csv"]
+    with sim_board("--profile", "neural", "--weights", tmp_path / "own.json") as port:
+        for wrong in ([], ["--weights", tmp_path / "other.json"]):
+            error = mamemi("stream", "--port", port, *flags, *wrong, fails=True)
+            assert f"other weights (checksum {own.checksum:08x})" in error
+        out, _ = mamemi("stream", "--port", port, *flags, "--weights", tmp_path / "own.json")
+    report, config = json.loads(out), Config(profile="neural", weights=own)
+    assert (report["arch"], report["config"]["weights"]) == ("compact", f"{own.checksum:08x}")
+    assert report["beats"] == model_beats(config, to_codes(np.load(recording[0]), config)[:1800])
+    assert len(report["beats"]) > 6
+    assert f" weights={own.checksum:08x}\n" in (tmp_path / "a.csv").read_text()
+    assert json.loads(mamemi("detect", tmp_path / "a.csv", "--json")[0])["fs"] == 360
+
+
+def test_a_heart_that_is_too_fast_for_the_board_gets_a_warning(mamemi, tmp_path):
+    np.save(tmp_path / "fast.npy", synthetic_ecg(18, 120, rate=100).signal)
+    with Cable(make_board()) as cable:
+        _, err = mamemi("stream", "--port", cable.port, tmp_path / "fast.npy", "--fs", 360)
+    assert "too fast for the detector" in err and "--max-rate 3" in err

@@ -3,14 +3,14 @@ import io
 import numpy as np
 import pytest
 
-from mamemi.ecg.panels import stage_panels
+from mamemi.ecg.panels import aligned, stage_panels
 from mamemi.ecg.plot import plot_stages
 from mamemi.ecg.synthetic import synthetic_ecg
 from mamemi.golden import PROFILES, Config, Model
 from mamemi.golden.millivolts import to_codes
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", [profile for profile in PROFILES if profile != "neural"])
 def test_shows_the_stages_and_the_beats_within_the_span(profile):
     config, ecg = Config(profile=profile), synthetic_ecg(rate=60, variability=0)
     signals = Model(config).process(to_codes(ecg.signal, config), signals=True).signals
@@ -21,6 +21,16 @@ def test_shows_the_stages_and_the_beats_within_the_span(profile):
     assert panels["input"][-1].get_xdata() == pytest.approx([2.6, 3.6, 4.6])
     assert np.array_equal(panels["highpass"][-1].get_ydata(), signals["highpass"][720:1800])
     assert panels["decision"][-1].get_label() == "threshold"
+
+
+def test_a_networks_score_meets_its_threshold_at_the_beats():
+    config, ecg = Config(profile="neural"), synthetic_ecg(rate=60, variability=0)
+    signals = Model(config).process(to_codes(ecg.signal, config), signals=True).signals
+    figure = plot_stages(ecg.signal, 360, aligned(signals, config), ecg.beats, span=(2, 3))
+    assert [axes.get_title("left") for axes in figure.axes] == ["input", "smooth", "network"]
+    *_, score, threshold = figure.axes[-1].lines
+    above = score.get_xdata()[score.get_ydata() > threshold.get_ydata()]
+    assert above.mean() == pytest.approx(2.6, abs=0.04)
 
 
 def test_draws_an_empty_signal_and_any_title():

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..channels import is_ecg
+from ..channels import is_ecg, words
 from ..source import Floats
 from ..table import names_time, seconds_in
 from ..units import is_other_unit, parse_unit
@@ -22,7 +22,12 @@ _FAULT = re.compile(
     re.IGNORECASE,
 )
 _NO_UNITS = re.compile(r"\s*[,;\t][\W_]*")  # a row of units that gives none
-_EMBEDDED = re.compile(r"(?<![^\W\d])(?<![\d.])[-+]?\d+([.,]\d+)?")
+# A short number just after a letter is part of a name, as in V5.
+_EMBEDDED = re.compile(r"(?:(?<![^\W\d])|(?=[\d.]{3}))(?<![\d.])[-+]?\d+([.,]\d+)?")
+_HEADING_WORDS = re.compile(
+    r"\b(values?|data|amplitude|signal|samples?|voltage|filtered|cal|ch|channel|patient|subject|"
+    r"record\w*|begin|start)\b"
+)
 
 
 @dataclass(frozen=True)
@@ -114,6 +119,10 @@ def _is_row(cells: list[str], columns: list[_Column | None], above: int, headed:
     sound = [is_number(cell) and column.fits(cell, above) for cell, column in pairs]
     if any(good and column.step for good, (_, column) in zip(sound, pairs, strict=True)):
         return headed or len(cells) == len(columns)
+    if headed and any(cell[:1].isdigit() and not is_number(cell) for cell, _ in pairs):
+        return True
+    if headed and len(columns) == len(cells) == 1 and re.fullmatch(r"\S*\w\S*", cells[0]):
+        return not _HEADING_WORDS.search(words(cells[0]))
     if len(cells) != len(columns) or not pairs:
         return len(cells) == 1 and headed and bool(_FAULT.fullmatch(cells[0]))
     # After headings one sound cell is enough. Without them, "Gain,1" could be one.

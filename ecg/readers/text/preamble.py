@@ -29,7 +29,7 @@ _RATES = [
 ]
 _PERIOD_KEYS = (
     r"(?:^\W*|(?:sampl\w+|time)[ _]?)(?:interval|period|increment)|"
-    r"^\W*(?:(?:x|wf)[ _]?incr(?:ement)?|delta[ _]?[xt]|dt|time[ _]?step)"
+    r"(?:^\W*|, *)(?:(?:x|wf)[ _]?incr(?:ement)?|delta[ _]?[xt]|dt|t[ _]?inc|time[ _]?step)"
 )
 _PERIODS = [
     rf"(?:{_PERIOD_KEYS}){_BETWEEN}(?:ch\d: ?)?{_VALUE}\s*(?P<after>[a-zµμ]*)",
@@ -186,9 +186,14 @@ def _are_units(row: list[str], below_names: bool) -> bool:
     return below_names and volts and not any(map(names_time, row))
 
 
+def _marks(line: str) -> str:
+    """Commas separate cells only where nothing else does."""
+    return "[;\t]" if re.search("[;\t]", line) else ","
+
+
 def _facts_in_columns(lines: list[str]) -> list[str]:
     """Settings written across, with a row of keys above a row of values, as ``key: value``."""
-    rows = [[cell.strip(" \"'") for cell in re.split("[,;\t]", line)] for line in lines]
+    rows = [[cell.strip(" \"'") for cell in re.split(_marks(line), line)] for line in lines]
     return [
         f"{key}: {value}"
         for keys, values in itertools.pairwise(rows)

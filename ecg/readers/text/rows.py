@@ -3,6 +3,7 @@
 import copy
 import itertools
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -14,6 +15,8 @@ from .numbers import Style, is_missing
 from .streams import LEFT_OUT
 
 _LONGEST_LINE = 1 << 22
+# What a sketch prints now and then between its samples, and which stands for none.
+_ASIDE = re.compile(r"(hr|bpm|heart ?rate|pulse|rr|ibi|spo2|temp\w*|battery)\W+\d.*", re.IGNORECASE)
 
 
 def whole_lines(chunks: Iterable[str]) -> Iterator[str]:
@@ -47,7 +50,7 @@ class Rows:
         self.clocks = [_mostly_clocks(cells) for cells in columns]
         self._styles = [Style.of(cells) for cells in columns]
         self._line = layout.start
-        self._first_odd = ""
+        self._first_odd = self._aside = ""
         self._odd = self._odd_numbers = 0
         self.heads = self._parse_head(columns)
 
@@ -134,6 +137,9 @@ class Rows:
                     continue
                 if line.startswith(("#", "%", "//", "```")) and not is_missing(line):
                     continue
+                if _ASIDE.fullmatch(line):
+                    self._aside = self._aside or line
+                    continue
                 if not is_missing(cell := (row[signal] if fits else line).strip(" '\"")):
                     self._note_odd(number, line, cell)
             values.append(value)
@@ -162,6 +168,10 @@ class Rows:
         return not math.isnan(Style().parse(row[self._widest]))
 
     def _report_odd(self, total: int, request: Request) -> None:
+        if self._aside:
+            request.notes.append(
+                f"lines such as {self._aside[:40]!r} are no samples, and are left out"
+            )
         if not self._odd:
             return
         more = f" and {self._odd - 1:,} more" if self._odd > 1 else ""

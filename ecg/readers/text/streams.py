@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ..channels import choose, find_named, is_ecg, is_other, words
+from ..channels import choose, find_named, is_doubtful, is_ecg, is_other, words
 from ..source import Floats, Request
 from ..table import names_time
 from .clock import Clock, is_clock, parse_times
@@ -131,7 +131,9 @@ def find_streams(lines: Sequence[str], dialect: Dialect) -> Streams | None:
         if headed or all(map(_is_word, names)):
             kept = [at for at, label in enumerate(labels) if label in names]
             evidence = _Evidence([data[at] for at in kept], [labels[at] for at in kept], column)
-            if evidence.names_streams(headed):
+            # Beside a column that is called ECG, a word such as "Normal ECG" is a diagnosis.
+            plain = not any(is_ecg(h) and not is_doubtful(h) for h in headings)
+            if evidence.names_streams(headed, plain):
                 found.append((column, headings, evidence))
     if not found:
         return None
@@ -203,6 +205,7 @@ class _Evidence:
     def __init__(self, rows: list[list[str]], labels: list[str], column: int) -> None:
         self.names = names = list(dict.fromkeys(labels))
         self._ids = np.array([names.index(label) for label in labels])
+        self._column = column
         self._main = self._ids == np.bincount(self._ids).argmax()
         self._changes = np.diff(self._ids) != 0
         self._times: list[Floats] = []
@@ -220,16 +223,20 @@ class _Evidence:
             else:
                 self._values.append(values)
 
-    def names_streams(self, headed: bool) -> bool:
-        """`headed` says that the column's heading is a word such as "source"."""
+    def names_streams(self, headed: bool, plain: bool) -> bool:
+        """`headed`: its heading is a word such as "source". `plain`: no heading names an ECG."""
         names, worded = self.names, all(map(_is_word, self.names))
-        ecg = any(is_ecg(name) and len(name) > 1 for name in names)
+        ecg = plain and any(is_ecg(name) and len(name) > 1 for name in names)
         if len(names) == 1:  # others may follow
             return worded and (headed or ecg)
         shared = [verdict for t in self._times if (verdict := self._shares_time(t)) is not None]
         if any(shared) or self._take_turns() or (ecg and any(map(is_other, names))):
             return True
-        return worded and not shared and (ecg or headed or any(map(self._leap, self._values)))
+        # A few rows at a time of another kind: tagged at their start, or far from their neighbours.
+        brief = (~self._main).sum() < 2 * self._changes.sum() and self._changes.mean() < 0.1
+        tagged = self._column == 0 and plain and not {"True", "False"} & set(map(str.title, names))
+        apart = brief and (tagged or any(map(self._leap, self._values)))
+        return bool(worded and not shared and (ecg or headed or apart))
 
     def _shares_time(self, times: Floats) -> bool | None:
         """Whether time stands still or goes back at the changes; None if it cannot show that."""
@@ -248,11 +255,10 @@ class _Evidence:
         return bool(often and any((ids[p:] == ids[:-p]).mean() > 0.97 for p in periods))
 
     def _leap(self, values: Floats) -> bool:
-        """Whether the other labels come a row or two at a time, far from their neighbours."""
+        """Whether the values change far more with the label than they otherwise do."""
         leaps: NDArray[np.float64] = abs(np.diff(values)[self._changes])
-        brief = (~self._main).sum() < 2 * self._changes.sum()
         steepest = np.nanpercentile(abs(np.diff(values[self._main])), 99.9)
-        return bool(brief and steepest > 0 and (leaps > 3 * steepest).mean() > 0.5)
+        return bool(steepest > 0 and (leaps > 3 * steepest).mean() > 0.5)
 
 
 def _numbers(cells: list[str]) -> Floats:

@@ -170,6 +170,18 @@ FORMS = {
         True,
         {"channel": "CH2"},
     ),
+    "rigol with decimal commas": (
+        "X;CH1;Start;Increment;\nSequence;Volt;-5,000000e+00;4,000000e-03\n",
+        lambda i, t, x: f"{i};{x / 1000:.4e};".replace(".", ","),
+        250,
+        True,
+    ),
+    "rigol dho": (
+        "CH1V,t0 =-6.0e+00, tInc = 4.0e-03,\n",
+        lambda i, t, x: f"{x / 1e3:.4e},,",
+        250,
+        False,
+    ),
     "tektronix": (
         "Model,DPO2024\nSample Interval,0.002\nVertical Units,V\n",
         lambda i, t, x: f"{x / 1000:.4e}",

@@ -62,8 +62,12 @@ MIXED = {
         {"channel": "1"},
     ),
     "unknown names, far apart": lambda: (
-        lines("", lambda i, t, x: f"S,{x}" + each_second(i, "B,72")),
+        lines("", lambda i, t, x: f"{x},S" + each_second(i, "72,B")),
         {"fs": 250, "channel": "S"},
+    ),
+    "tags": lambda: (
+        lines("", lambda i, t, x: f"E,{counts(x)}" + each_second(i, "H,500")),
+        {"fs": 250, "channel": "E"},
     ),
     "two people": lambda: (
         lines("t,who,ecg\n", lambda i, t, x: f"{t},ann,{-x}")
@@ -148,12 +152,25 @@ DESCRIPTIONS = {
 @pytest.mark.parametrize("timed", [False, True])
 @pytest.mark.parametrize("name", DESCRIPTIONS)
 def test_text_that_describes_one_signal(name, timed, tmp_path):
-    timed = timed or name == "stage"  # without times, these would be leads
+    timed = timed or name in ("stage", "beats")  # without times, these would be leads or tags
     content = lines(
         "t," * timed + f"{name},value\n",
         lambda i, t, x: f"{t}," * timed + f"{DESCRIPTIONS[name](i, x)},{x}",
     )
     assert_same(read(tmp_path, content, fs=250), millivolts(), 250)
+
+
+def test_a_diagnosis_is_no_stream(tmp_path):
+    content = lines("ecg,rhythm\n", lambda i, t, x: f"{x},{'AF' if i > 999 else 'Normal ECG'}")
+    assert_same(read(tmp_path, content, fs=250), millivolts(), 250)
+
+
+def test_a_heart_rate_between_bare_samples_takes_no_time(tmp_path):
+    recording = read(
+        tmp_path, lines("", lambda i, t, x: f"{x}" + "\nBPM: 72" * (i % 250 == 9)), fs=250
+    )
+    assert_same(recording, millivolts(), 250)
+    assert not recording.warnings and any("'BPM: 72'" in note for note in recording.notes)
 
 
 def with_flat_lead():

@@ -210,6 +210,9 @@ def test_size_limits(tmp_path, monkeypatch):
         ("", True, lambda row: "start " + row),
         ("", True, lambda row: row + "x?"),
         ("ecg\n", False, lambda row: "ERR"),
+        ("ecg\n", False, lambda row: "abc"),
+        ("time,ecg\n", True, lambda row: "9#9,0.1a"),
+        ("value\n", False, lambda row: "x" + row),
         ("ecg\n", False, lambda row: "start " + row),
         ("", False, lambda row: "start " + row),
         ("", False, lambda row: "\x02@" + row),
@@ -229,7 +232,17 @@ def test_an_unreadable_row_at_the_top_keeps_its_place(heading, timed, spoil, at,
 
 @pytest.mark.parametrize(
     "title",
-    ["Record 1", "12-lead", "ch1", "2024-03-01", "250 Hz", "Version 0.1", "Gain,1", "ecg\n-----"],
+    [
+        "Record 1",
+        "12-lead",
+        "ch1",
+        "2024-03-01",
+        "250 Hz",
+        "Version 0.1",
+        "Gain,1",
+        "ecg\n-----",
+        "ECG\nvalue",
+    ],
 )
 @pytest.mark.parametrize("timed", [False, True])
 def test_a_title_is_no_damaged_row(title, timed, tmp_path):
