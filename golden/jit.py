@@ -1,6 +1,5 @@
 """Numba compilation for the stages' recurrences, and named state for them."""
 
-import hashlib
 import inspect
 from collections.abc import Callable
 from pathlib import Path
@@ -9,6 +8,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from . import _sources
 
 Ints = NDArray[np.int32]
 Flags = NDArray[np.bool_]
@@ -24,11 +25,8 @@ def jit(function: _Function) -> _Function:
     other files into it. It names a cache after the function, so a digest of the sources goes into
     that name: those of the model, and those of the function's own folder.
     """
-    model, source = Path(__file__).parent, Path(inspect.getfile(function))
-    digest = hashlib.sha256()
-    for path in sorted({*model.rglob("[!.]*.py"), *source.parent.glob("[!.]*.py")}):
-        digest.update(path.read_bytes())
-    function.__qualname__ += f"_{digest.hexdigest()[:16]}"
+    now = _sources.digest(Path(inspect.getfile(function)).parent)
+    function.__qualname__ += f"_{_sources.AT_FIRST_IMPORT}_{now}"
     return cast(_Function, numba.njit(cache=True, nogil=True)(function))
 
 

@@ -23,7 +23,7 @@ LOOKAHEAD = 9  # a score speaks of the frame this long before the newest that th
 RIVALS = 5  # a candidate's score is higher than this many before it
 LEVEL_PERIOD = 4  # the level falls by a sixteenth of an octave this often
 DOUBT_FRAMES = 64  # beats are marked noisy for this long after a doubtful score
-EPOCH_FRAMES = 128  # the lobes of the beats in this epoch and the one before are counted
+EPOCH_FRAMES = 512  # the lobes of the beats in this epoch and the one before are counted
 
 # The logarithm of a filter's sum drops its low bits, and saturates at the next ones.
 LOG_SHIFT, LOG_BITS, LOG_FRACTION = 2, 14, 4
@@ -35,7 +35,7 @@ TRIGGER_REST = 15  # ticks without a steep one, after which there can be another
 class NeuralConstants(Constants):
     """Times are in samples, unless their name says otherwise."""
 
-    stages = ("scale", "smooth", "resample", "trigger", "features", "network", "decision")
+    stages = ("scale", "smooth", "network", "decision")  # `network` is all that runs on ticks
     options = ("max_rate", "weights")
     architectures = ("compact",)
 

@@ -47,7 +47,7 @@ class Decision:
             height=0,  # of that beat
             doubtful=0,  # frames for which beats are still marked noisy
             frames=0,
-            lean=0,  # beats whose valley was larger, less the others, in this epoch and the last
+            lean=0,  # the votes for the valley, in this epoch and the last
             new_lean=0,  # the same in this epoch alone
             since=0,  # samples since the latest beat, or since reset
             seen=0,  # there has been a beat
@@ -111,8 +111,9 @@ def _age(s: State) -> None:
 def _r_peak(window: Ints, s: State) -> int:
     """The place of the window's peak or of its valley. Its height goes to `s.height`.
 
-    Like beats must be marked on the same lobe, or their intervals would jump. So the lobe that has
-    been larger of late is taken, unless the other is twice as large.
+    Like beats must be marked on the same lobe, or their intervals would jump. So each beat votes for
+    its larger lobe, the peak counting double, and the winner of late is taken unless the other
+    lobe is four times as large.
     """
     highest, lowest, half = 0, 0, len(window) // 2
     for step in range(half):
@@ -121,8 +122,8 @@ def _r_peak(window: Ints, s: State) -> int:
             lowest = at if window[at] < window[lowest] else lowest
     base = window[0] + (window[-1] - window[0] >> 1)
     up, down = window[highest] - base, base - window[lowest]
-    vote = 1 if down > up else -1
+    vote = 1 if down > up else -2
     s.lean, s.new_lean = s.lean + vote, s.new_lean + vote
-    valley = down >= up >> 1 if s.lean > 0 else up < down >> 1
+    valley = down >= up >> 2 if s.lean > 0 else up < down >> 2
     s.height = down if valley else up
     return lowest if valley else highest

@@ -30,7 +30,7 @@ class Features:
         line, self._waiting = self._history(ticks[:count]), ticks[count:]
         taps = np.stack([line[tap : tap + count] for tap in range(FILTER_TAPS)])
         frames = _frames(weighted_sums(self._filters, taps), self._state)
-        return frames, np.arange(FRAME_TICKS - 1, count, FRAME_TICKS, np.int32) - earlier
+        return frames, np.arange(FRAME_TICKS - 1, count, FRAME_TICKS, dtype=np.int32) - earlier
 
 
 def _logarithms() -> Ints:

@@ -12,7 +12,7 @@ from .history import History
 
 def weighted_sums(weights: NDArray[Any], values: Ints) -> Ints:
     """The matrix product. Floats are quicker, and exact: `Weights.largest_sum` is under 2**24."""
-    return np.matmul(weights, values, dtype=np.float32).astype(np.int32)
+    return np.asarray(np.matmul(weights, values, dtype=np.float32), np.int32)
 
 
 class Convolution:

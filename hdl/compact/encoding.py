@@ -90,7 +90,7 @@ class Encoding:
 
     def _constant(self, value: int) -> int:
         if self.immediate:
-            return value % (1 << self.layout["source"].width)
+            return value % (1 << int(self.layout["source"].width))
         return self.constants.index(value)
 
 

@@ -100,18 +100,21 @@ def _judge(p: Program, k: NeuralConstants, line: list[Tap]) -> None:
 
     voted = Label()
     with p.when(acc > up):
-        p.set(new_lean, new_lean + 1)
-        p.set(lean, lean + 1)
+        p.set(scratch, 1)
         p.jump(voted)
-    p.set(new_lean, new_lean - 1)
-    p.set(lean, lean - 1)
+    p.set(scratch, -2)
     p.place(voted)
+    p.set(new_lean, new_lean + acc)
+    p.load(scratch)
+    p.set(lean, lean + acc)
 
     with p.when(acc > 0):
         p.load(up)
+        p.load(acc >> 1)
         p.jump(peak, down < (acc >> 1))
         p.jump(valley)
     p.load(down)
+    p.load(acc >> 1)
     p.jump(peak, up >= (acc >> 1))
     p.place(valley)
     p.set(high, down)

@@ -26,6 +26,8 @@ def add_invariants(monitor):
 
 def compact(monitor, signal, config):
     finish, clearing = signal("sequencer.control_finish"), signal("ram.clearing")
+    if config.profile == "neural":
+        clearing = clearing | signal("schedule.clearing")
     idle = signal("compact.restarted") | clearing
     control = Cat(value for path, value in monitor.signals() if "sequencer.control_" in path)
     return {

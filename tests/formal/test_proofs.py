@@ -3,12 +3,13 @@ import pytest
 from amaranth import ClockDomain, Cover, Fragment, Module, Signal
 from amaranth.sim import Simulator
 
-from mamemi.golden import PROFILES, Config
+from mamemi.golden import Config
 from mamemi.hdl import ARCHITECTURES, QRSDetector
 from mamemi.hdl.trackers import Trackers
 from tests.formal import prover
 from tests.formal.invariants import add_invariants
 from tests.formal.monitor import Monitor
+from tests.profiles import BY_RULES
 from tests.support import require
 
 SMALLEST = {"fs": 100, "bits": 8, "gain": 64}
@@ -30,7 +31,7 @@ def folder(tmp_path):
 
 
 @pytest.mark.parametrize("case", PROVED)
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_every_claim_holds_for_ever(profile, case, folder):
     facts, shape = PROVED[case]
     monitor = Monitor(Config(profile=profile, **facts), **shape)
@@ -42,7 +43,14 @@ def test_every_claim_holds_for_ever(profile, case, folder):
     assert prover.unproved(monitor, folder) == set()
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize(("facts", "axis"), [({}, False), (SMALLEST, False), (LARGEST, True)])
+def test_every_claim_holds_for_the_network(facts, axis, folder):
+    monitor = Monitor(Config(profile="neural", **facts), arch="compact", axis=axis)
+    add_invariants(monitor)
+    assert prover.unproved(monitor, folder) == set()
+
+
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_the_search_for_narrowings_finds_the_trackers(profile):
     monitor = Monitor(Config(profile=profile))
     Fragment.get(monitor.module, None)  # or Amaranth warns that it was never used
@@ -51,7 +59,7 @@ def test_the_search_for_narrowings_finds_the_trackers(profile):
 
 
 @pytest.mark.parametrize("arch", ARCHITECTURES)
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_every_claim_applies_and_every_cover_is_reached(profile, arch, capsys):
     """The proofs assume nothing, so only a claim whose condition never holds is vacuous."""
     config = Config(profile=profile, **SMALLEST)
@@ -146,7 +154,7 @@ def test_a_tracker_that_steps_too_far_is_refuted(folder, monkeypatch):
     assert "trackers.high does not overflow" in prover.refuted(monitor, folder, clocks=4)
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_a_refractory_period_that_is_longer_cannot_be_proved(profile, folder, monkeypatch):
     config = Config(profile=profile, **SMALLEST)
     refractory = Monitor._refractory

@@ -38,7 +38,8 @@ def test_millivolts_give_the_results_of_their_raw_codes(profile, dtype):
     assert beats.noisy.tolist() == results.noisy[at].tolist()
     assert beats.rr.tolist() == [0, *np.diff(at)]
     triggers = np.flatnonzero(results.trigger)
-    assert beats.trigger.tolist() == [triggers[triggers < k][-1] for k in at]
+    deadlines = at - config.latency + config.constants.trigger_delay
+    assert beats.trigger.tolist() == [triggers[triggers < k][-1] for k in deadlines]
 
 
 @pytest.mark.parametrize("fs", [64, 360, 2500])

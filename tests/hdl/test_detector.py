@@ -10,15 +10,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mamemi.evaluation import list_records
-from mamemi.golden import PROFILES, Config, Model
+from mamemi.golden import Config, Model
 from mamemi.hdl import ARCHITECTURES, QRSDetector
 from mamemi.sim import simulator, verify
 from tests.hdl.streams import simulate, stream
+from tests.profiles import BY_RULES, CORES
 from tests.signals import steps
 from tests.sim.tools import require_cxxrtl
 from tests.support import database, real_codes
 
-every_profile = pytest.mark.parametrize("profile", PROFILES)
+every_profile = pytest.mark.parametrize("profile", BY_RULES)
 every_arch = pytest.mark.parametrize("arch", ARCHITECTURES)
 
 # The narrowest and the widest datapath, and one that drops low bits of each code.
@@ -56,8 +57,7 @@ def test_real_ecg_needs_no_tools(profile, delay_line):
     assert verify(real_codes(config, 4), config, delay_line=delay_line).beat.sum() >= 4
 
 
-@every_profile
-@every_arch
+@pytest.mark.parametrize(("profile", "arch"), CORES)
 def test_real_ecg_with_stalls_and_resets(profile, arch):
     config = Config(profile=profile)
     codes = real_codes(config, 300 if arch == "parallel" else 60)
@@ -106,9 +106,9 @@ def test_parallel_takes_a_sample_in_every_clock(profile):
     assert (core.clocks_per_sample, core.startup_clocks) == (1, 0)
 
 
-@every_arch
-def test_a_result_waits_neither_for_ready_nor_for_a_later_sample(arch):
-    core = QRSDetector(arch=arch)
+@pytest.mark.parametrize(("profile", "arch"), CORES)
+def test_a_result_waits_neither_for_ready_nor_for_a_later_sample(profile, arch):
+    core = QRSDetector(Config(profile=profile), arch=arch)
 
     async def bench(ctx, domain):
         ctx.set(core.sample.valid, 1)

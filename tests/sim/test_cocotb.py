@@ -5,10 +5,11 @@ import pytest
 from mamemi.flow import tools
 from mamemi.flow.export import Export
 from mamemi.flow.verilog import RESETS
-from mamemi.golden import PROFILES, Config
+from mamemi.golden import Config
 from mamemi.golden.config import DEFAULT_PROFILE
 from mamemi.sim.verilog import run_cocotb
 from tests.flow.exports import CORES, SLOW_ADC, any_simulator, require_simulator, vectors
+from tests.profiles import BY_RULES
 
 TESTS = {"stream": 6, "axis": 5}  # in each bench
 
@@ -27,15 +28,20 @@ def run(simulator, folder, profile, core, only=None, **options):
 
 def in_turn(core):
     """Every profile and every reset, in as few pairs as will do."""
-    count = max(len(PROFILES), len(RESETS))
-    return [(PROFILES[i % len(PROFILES)], core, RESETS[i % len(RESETS)]) for i in range(count)]
+    count = max(len(BY_RULES), len(RESETS))
+    return [(BY_RULES[i % len(BY_RULES)], core, RESETS[i % len(RESETS)]) for i in range(count)]
 
 
 @pytest.mark.parametrize(
-    ("profile", "core", "reset"), [*product(PROFILES, ["parallel"], RESETS), *in_turn("compact")]
+    ("profile", "core", "reset"), [*product(BY_RULES, ["parallel"], RESETS), *in_turn("compact")]
 )
 def test_stream_on_icarus(profile, core, reset, tmp_path):
     run("icarus", tmp_path, profile, core, reset=reset, asic=True)
+
+
+def test_the_network_on_icarus(tmp_path):
+    only = "while_stalled|idle=0.5/stall=0.5"
+    run("icarus", tmp_path, "neural", "compact", only, reset="async-low", asic=True)
 
 
 @pytest.mark.parametrize("interface", TESTS)
@@ -44,9 +50,9 @@ def test_three_leads_on_icarus(interface, tmp_path):
     run("icarus", tmp_path, DEFAULT_PROFILE, "compact-3", only, interface=interface, asic=True)
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_axis_on_icarus(profile, tmp_path):
-    reset = RESETS[-1 - PROFILES.index(profile) % len(RESETS)]
+    reset = RESETS[-1 - BY_RULES.index(profile) % len(RESETS)]
     run("icarus", tmp_path, profile, "parallel", interface="axis", reset=reset, asic=True)
 
 

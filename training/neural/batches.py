@@ -24,7 +24,7 @@ from .corpus import Group
 
 FRAMES = 384  # 12 s, from reset
 TICKS = FRAMES * FRAME_TICKS
-_RATES = (100, 128, 128, 200, 250, 250, 256, 360, 360, 360, 500)
+_RATES = (100, 100, 128, 128, 200, 250, 250, 256, 360, 360, 360, 500)
 _CODES_PER_MV = 400
 _FAINTEST_MV = 0.04  # a beat that is lower than this in a lead may be found there or not
 _NEAR = 1.75  # in frames; any further from a beat, the score should be low
@@ -87,15 +87,19 @@ class Batches:
     def _heart(self) -> tuple[NDArray[np.int32], Floats, Floats, Floats]:
         """Ticks, the size that noise is scaled by at each, and the two kinds of label."""
         chance, (fs, times) = self._chance, self._sampling()
-        if chance.happens(0.08):
+        if chance.happens(0.04):
+            return self._silence(fs, times)
+        if chance.happens(0.12):
             excerpt = hearts.invented(times, fs, chance)
         else:
             drawn = np.searchsorted(self._shares, chance.between(0, self._shares[-1]))
-            sources = self._groups[drawn].sources
+            sources = self._groups[int(drawn)].sources
             excerpt = hearts.recorded(sources[chance.index(len(sources))], times, chance)
         size = _measure(excerpt, fs)
         if chance.happens(0.07):
             hearts.add_pacing(excerpt, fs, size, chance)
+        if chance.happens(0.04):
+            hearts.add_flutter(excerpt, times, size, chance)
         devices.distort(excerpt, times, fs, size, chance)
 
         # Half keep about their own height, and half get any.
@@ -105,9 +109,21 @@ class Batches:
         if chance.happens(0.08):
             start, end = devices.drop_out(excerpt, times, chance)
             sizes[int(start * TICK_HZ) : int(end * TICK_HZ)] *= chance.happens(0.3)
-        hiss = chance.normal(len(times)) * chance.ratio(0.0005, min(0.02, 0.08 * height))
+        hiss = chance.normal(len(times)) * min(chance.ratio(0.0007, 0.025), 0.08 * height)
         ticks = _ticks(excerpt.signal * (height / size) + hiss, fs)
         return ticks, sizes, *_labels(excerpt, fs)
+
+    def _silence(
+        self, fs: float, times: Floats
+    ) -> tuple[NDArray[np.int32], Floats, Floats, Floats]:
+        """No heart: only an amplifier's hiss, or mains hum."""
+        chance = self._chance
+        signal = chance.normal(len(times)) * chance.between(0.005, 0.025)
+        if chance.happens(0.4):
+            hz = (50, 60)[chance.index(2)] + chance.between(-0.4, 0.4)
+            hum = chance.ratio(0.1, 3) * np.sin(2 * np.pi * hz * times + chance.between(0, 7))
+            signal = hum + signal * chance.happens(0.3)
+        return _ticks(signal, fs), np.zeros(TICKS), np.zeros(FRAMES), np.ones(FRAMES)
 
 
 @cache

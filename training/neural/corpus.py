@@ -70,7 +70,8 @@ def _load(path: Path, channels: Sequence[int | str], annotator: str) -> Source:
     if record.unlabelled_ends:
         ends = [(0, beats[0] - 0.15), (beats[-1] + 0.15, len(record.signal) / record.fs)]
         unlabelled = np.concatenate((unlabelled, ends))
-    return prepare(np.stack([record.signal, *others]), record.fs, beats, unlabelled)
+    unusual = np.setdiff1d(record.beats, record.normal_beats) / record.fs
+    return prepare(np.stack([record.signal, *others]), record.fs, beats, unusual, unlabelled)
 
 
 def noise_recordings(folder: Path) -> list[Floats]:

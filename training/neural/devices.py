@@ -38,7 +38,8 @@ def drop_out(excerpt: Excerpt, times: Floats, chance: Chance) -> tuple[float, fl
         signal[last:] += signal[first] - signal[last]
     signal[first:last] = signal[first]
     start, end = times[first], times[last]
-    excerpt.beats = excerpt.beats[(excerpt.beats < start) | (excerpt.beats > end)]
-    edges = np.add.outer((start, end), (-0.06, 0.06))
-    excerpt.unlabelled = np.concatenate((excerpt.unlabelled, edges))
+    beats = excerpt.beats
+    cut = beats[np.minimum(abs(beats - start), abs(beats - end)) < 0.05]
+    excerpt.beats = beats[(beats < start) | (beats > end)]
+    excerpt.unlabelled = np.concatenate((excerpt.unlabelled, cut[:, None] + (-0.08, 0.08)))
     return start, end

@@ -29,6 +29,7 @@ from .recipe import EVEN_ODDS, VALUE_ONE, Recipe
 
 _WRONG_LABEL = 0.002  # added to each probability, which caps what a wrong label can cost
 _LOW_WEIGHT = 0.6  # a false beat spoils more frames than a missed one
+_KNEE = 6
 _LARGEST = (MAGNITUDES[-1] + 0.5) / WEIGHT_ONE
 
 
@@ -72,7 +73,11 @@ def fit(
 
 
 def loss(net: graph.Network, dilations: tuple[int, ...], batch: Batch) -> Array:
-    """The cross-entropy of the labels, for about one beat."""
+    """The cross-entropy of the labels, for about one beat.
+
+    It counts in full up to about `_KNEE` in an excerpt, and ever less after that. So the one error in
+    a clean excerpt weighs more than one of many in a hopeless or mislabelled one.
+    """
     odds = (graph.scores(net, dilations, jnp.asarray(batch.ticks)) - EVEN_ODDS) / VALUE_ONE
 
     def surprise(odds: Array) -> Array:
@@ -80,7 +85,8 @@ def loss(net: graph.Network, dilations: tuple[int, ...], batch: Batch) -> Array:
 
     missed = surprise(jnp.maximum(odds[:-1], odds[1:])) * batch.high[:-1]
     false = surprise(-odds) * batch.low
-    return (missed.sum() + _LOW_WEIGHT * false.sum()) / (16 * odds.shape[1])
+    each = missed.sum(axis=0) + _LOW_WEIGHT * false.sum(axis=0)
+    return _KNEE * jnp.log1p(each / _KNEE).mean() / 16
 
 
 @partial(jax.jit, static_argnames="dilations")

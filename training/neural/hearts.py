@@ -39,7 +39,12 @@ def recorded(source: Source, times: Floats, chance: Chance) -> Excerpt:
     inside = source.beats[(source.beats > stored[0]) & (source.beats < stored[-1])]
     spans = source.unlabelled
     spans = spans[(spans[:, 1] > stored[0]) & (spans[:, 0] < stored[-1])]
-    return Excerpt(signal, np.interp(inside, stored, played), np.interp(spans, stored, played))
+    excerpt = Excerpt(signal, np.interp(inside, stored, played), np.interp(spans, stored, played))
+    if chance.happens(0.2):  # an echo gives other lobes and notches, as in a bundle branch block
+        delay, echo = chance.between(0.012, 0.06), chance.between(-0.7, 1.2)
+        excerpt.signal = signal + echo * np.interp(times - delay, times, signal)
+        excerpt.beats = excerpt.beats + delay * echo**2 / (1 + echo**2)
+    return excerpt
 
 
 def _time_map(source: Source, seconds: float, chance: Chance) -> tuple[Floats, Floats]:
@@ -50,11 +55,18 @@ def _time_map(source: Source, seconds: float, chance: Chance) -> tuple[Floats, F
     """
     length = (source.signal.shape[1] - 2) / FS
     start = chance.between(0, max(length - seconds, 0.5))
+    if len(source.unusual) and chance.happens(min(len(source.unusual) / 40, 0.3)):
+        aim = source.unusual[chance.index(len(source.unusual))] - chance.between(1, 9)
+        start = min(max(aim, 0), max(length - seconds, 0))
     beats = source.beats[(source.beats > start + 0.1) & (source.beats < start + 4 * seconds)]
     beats = beats[(np.diff(beats, prepend=-1) > 0.2) & (beats < length - 0.1)]
     edges = (beats[:, None] + (-0.07, 0.07)).ravel()
     stored = np.concatenate(([start], edges, [min(start + 4 * seconds + 0.1, length)]))
     durations = np.diff(stored) * chance.ratio(0.82, 1.22)
+    if chance.happens(0.25):
+        durations[1::2] *= chance.ratio(0.75, 1.6)
+    elif chance.happens(0.15):  # a few beats are conducted slowly
+        durations[1::2] *= 1 + chance.between(0.3, 1.2) * (chance.rng.random(len(beats)) < 0.2)
     if chance.happens(0.3):
         between = durations[::2] * chance.ratio(0.35, 1.5)
         if chance.happens(0.3):
@@ -70,7 +82,9 @@ def invented(times: Floats, fs: float, chance: Chance) -> Excerpt:
     rr = chance.ratio(0.24, 2.1)
     spread = chance.ratio(0.005, 0.25) if rr > 0.33 else 0.01
     shapes = _normal_beat(rr, chance), _ventricular_beat(rr, chance)
-    ectopy = chance.between(0, 1) if rr > 0.45 and chance.happens(0.35) else 0
+    if rr > 0.3 and chance.happens(0.25):  # all are wide
+        shapes = _ventricular_beat(rr, chance), shapes[1]
+    ectopy = chance.between(0, 1) if rr > 0.45 and chance.happens(0.45) else 0
     pause = chance.span(times, 2, 10) & chance.happens(0.25)
     p_wave = chance.between(-0.1, 0.25), chance.between(0.015, 0.03)
     pr = chance.between(0.12, 0.24) * min(rr, 1) ** 0.35
@@ -114,15 +128,30 @@ def _normal_beat(rr: float, chance: Chance) -> list[_Wave]:
 
 
 def _ventricular_beat(rr: float, chance: Chance) -> list[_Wave]:
-    height, width = chance.sign() * chance.ratio(0.6, 2.5), chance.ratio(0.016, 0.03)
-    second = -height * chance.between(0, 0.5), 2.7 * width, width, width
-    t = _t_wave(-height * chance.between(0.15, 0.5), 1.2 * rr, chance)
-    return [(height, 0, width, width * chance.ratio(0.7, 1.3)), second, t]
+    height, width = chance.sign() * chance.ratio(0.6, 2.5), chance.ratio(0.015, 0.04)
+    width *= min(rr / 0.6, 1) ** 0.5
+    waves = [(height, 0.0, width * chance.ratio(0.6, 1.3), width * chance.ratio(0.6, 1.3))]
+    for side in (-1, 1):
+        if chance.happens(0.6):
+            lobe = height * chance.between(-0.9, 0.4) * chance.between(0, 1)
+            offset = side * min(width * chance.between(1.2, 2.8), 0.08)
+            waves.append((lobe, offset, width * chance.ratio(0.3, 1), width * chance.ratio(0.3, 1)))
+    t_height, _, rise, fall = _t_wave(-height * chance.between(0.15, 0.7), 1.2 * rr, chance)
+    return [*waves, (t_height, 3 * width + chance.between(2.2, 3.8) * rise, rise, fall)]
+
+
+def add_flutter(excerpt: Excerpt, times: Floats, size: float, chance: Chance) -> None:
+    """Add the saw teeth of atrial flutter, or the uneven waves of fibrillation."""
+    unevenness = chance.between(0, 0.3) * chance.happens(0.5)
+    hz = chance.between(3.5, 8) * np.exp(unevenness * chance.drift(times, 0.2))
+    phase = 2 * np.pi * np.cumsum(hz) * times[1]
+    waves = sum(np.sin(n * phase + chance.between(0, 1.5)) / n**1.7 for n in (1, 2, 3, 4))
+    excerpt.signal += waves * chance.sign() * size * chance.ratio(0.03, 0.3)
 
 
 def add_pacing(excerpt: Excerpt, fs: float, size: float, chance: Chance) -> None:
     """Add a pacemaker's spikes before the beats: atrial, ventricular or both."""
-    leads = [chance.between(0.14, 0.34), chance.between(0.03, 0.08)]
+    leads = [chance.between(0.14, 0.34), chance.between(0.03, 0.1)]
     share = 1 if chance.happens(0.7) else chance.between(0.2, 1)
     for lead in (leads, leads[:1], leads[:1], leads[1:])[chance.index(4)]:
         height = chance.sign() * size * chance.ratio(0.4, 6)

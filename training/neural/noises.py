@@ -27,6 +27,10 @@ def noise(recordings: Sequence[Floats], times: Floats, fs: float, chance: Chance
         total += _recorded(recordings, times, fs, chance) * _envelope(times, chance)
     if chance.happens(0.25):
         total += _coloured(times, fs, chance) * _envelope(times, chance)
+    if chance.happens(0.04):  # tremor
+        hz = chance.between(4, 12) * np.exp(0.15 * chance.drift(times, 0.15))
+        size = chance.ratio(0.05, 0.4) * np.exp(0.4 * chance.drift(times, 0.3))
+        total += size * np.sin(2 * np.pi * np.cumsum(hz) / fs)
     if chance.happens(0.1):
         total += _strides(times, fs, chance)
     if chance.happens(0.3):
@@ -92,7 +96,7 @@ def _strides(times: Floats, fs: float, chance: Chance) -> Floats:
         total += height * np.sin(harmonic * phase + chance.between(0, 7))
     total *= (1 + 0.25 * chance.drift(times, 0.4)) * chance.ratio(0.1, 0.9)
     muscle = chance.normal(len(times)) * np.maximum(np.sin(phase), 0) ** 2
-    return total + muscle * chance.ratio(0.01, 0.25)
+    return np.asarray(total + muscle * chance.ratio(0.01, 0.25))
 
 
 def _artefacts(times: Floats, fs: float, chance: Chance) -> Floats:
@@ -102,7 +106,7 @@ def _artefacts(times: Floats, fs: float, chance: Chance) -> Floats:
         time, height = chance.between(0, times[-1]), chance.sign() * chance.ratio(0.2, 3)
         start, kind = int(time * fs), chance.index(7)
         if kind < 2:
-            add_wave(total, fs, height, time, chance.ratio(0.03, 0.2), chance.ratio(0.03, 0.2))
+            add_wave(total, fs, height, time, chance.ratio(0.04, 0.2), chance.ratio(0.04, 0.2))
         elif kind == 2:
             total[start : start + max(round(chance.ratio(0.001, 0.008) * fs), 1)] += 1.5 * height
         elif kind == 3:

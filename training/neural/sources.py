@@ -25,6 +25,8 @@ class Source:
         Their P and T waves alone, by which an excerpt can weaken or enlarge those.
     beats
         The middle of each QRS complex.
+    unusual
+        The beats that are not labelled normal. They are rare, so they are drawn more often.
     unlabelled
         A row of start and end for each span in which the beats are not known.
     """
@@ -32,10 +34,11 @@ class Source:
     signal: Floats
     slow: Floats
     beats: Floats
+    unusual: Floats
     unlabelled: Floats
 
 
-def prepare(leads: Floats, fs: float, beats: Floats, unlabelled: Floats) -> Source:
+def prepare(leads: Floats, fs: float, beats: Floats, unusual: Floats, unlabelled: Floats) -> Source:
     """Make a `Source` of a row for each lead at `fs`, whose missing samples are NaN."""
     missing = np.flatnonzero(np.diff(np.isnan(leads).any(axis=0), prepend=False, append=False))
     unlabelled = np.concatenate((unlabelled.reshape(-1, 2), missing.reshape(-1, 2) / fs))
@@ -44,7 +47,7 @@ def prepare(leads: Floats, fs: float, beats: Floats, unlabelled: Floats) -> Sour
     signal = resample_poly(signal, ratio.numerator, ratio.denominator, axis=1, padtype="edge")
     beats = _centred(beats, signal)
     slow = _slow_waves(signal, beats)
-    return Source(signal.astype(np.float32), slow.astype(np.float32), beats, unlabelled)
+    return Source(signal.astype(np.float32), slow.astype(np.float32), beats, unusual, unlabelled)
 
 
 def _centred(beats: Floats, signal: Floats) -> Floats:

@@ -7,12 +7,13 @@ from amaranth.sim import Simulator as Amaranth
 
 from mamemi.evaluation import load_record
 from mamemi.flow import tools
-from mamemi.golden import PROFILES, Config
+from mamemi.golden import Config
 from mamemi.hdl.compact import CompactCore
 from mamemi.hdl.compact.core import microprogram
 from mamemi.sim import Simulator, simulator
 from tests.hdl.compact.interpreter import Interpreter
 from tests.hdl.compact.stimuli import corner, rails, spikes
+from tests.profiles import BY_RULES
 from tests.support import database, require
 
 
@@ -22,7 +23,7 @@ def compiled(config, **options):
     return simulator(config, engine="cxxrtl", arch="compact", check=True, **options)
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_each_sample_takes_the_clocks_that_the_assembler_counts(profile):
     config = Config(profile=profile)
     codes = spikes(config, 30)
@@ -38,7 +39,7 @@ def test_each_sample_takes_the_clocks_that_the_assembler_counts(profile):
     assert 0.75 * interpreter.program.clocks < taken.max() <= interpreter.program.clocks
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", BY_RULES)
 @pytest.mark.parametrize("name", ["108", "203", "207"])
 def test_equals_the_model_on_mit_bih(profile, name):
     config = Config(profile=profile)
@@ -47,7 +48,7 @@ def test_equals_the_model_on_mit_bih(profile, name):
         assert rtl.process(np.rint(signal * 200).astype(int) + 1024).beat.sum() > 200
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_equals_the_model_where_comparisons_tie(profile):
     """Small signals have few distinct heights, and many short runs try the starting values."""
     config = Config(profile=profile)
@@ -58,7 +59,7 @@ def test_equals_the_model_where_comparisons_tie(profile):
             rtl.process(spikes(config, 15, seed) // (1 + seed % 4) + noise)
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_twelve_leads_each_equal_their_own_model(profile):
     config = Config(profile=profile)
     leads = [(spikes if lead % 4 else rails)(config, 20, lead) for lead in range(12)]
@@ -77,7 +78,7 @@ def test_other_word_widths_and_ring_sizes(name, channels):
         assert rtl.process(np.stack(leads, axis=1).ravel()).beat.any()
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_what_the_ram_holds_at_power_up_does_not_matter(profile):
     config = Config(profile=profile, fs=100)
     core = CompactCore(config, channels=2)

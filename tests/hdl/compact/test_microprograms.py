@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mamemi.golden import PROFILES, Config
+from mamemi.golden import Config
 from mamemi.hdl.compact.core import microprogram
 from mamemi.sim.compare import Checker
 from tests.hdl.compact.interpreter import Interpreter
 from tests.hdl.compact.stimuli import CORNERS, corner, rails, spikes
+from tests.profiles import BY_RULES
 
 CLOCKS = {"paper": 91, "paper-lite": 91, "robust": 128}
 
@@ -21,12 +22,12 @@ def check(config, codes):
     return interpreter
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_the_longest_path_is_within_the_budget(profile):
     assert microprogram(Config(profile=profile)).clocks <= CLOCKS[profile]
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_equals_the_model_with_every_branch_going_both_ways(profile):
     config = Config(profile=profile, fs=100)
     interpreter = check(config, np.append(spikes(config, 400), spikes(config, 200) // 8))
@@ -36,7 +37,7 @@ def test_equals_the_model_with_every_branch_going_both_ways(profile):
     assert interpreter.edges == edges
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", BY_RULES)
 @pytest.mark.parametrize("name", CORNERS)
 @pytest.mark.parametrize("seed", [0, 1])
 def test_no_word_overflows_at_full_scale(profile, name, seed):
@@ -44,7 +45,7 @@ def test_no_word_overflows_at_full_scale(profile, name, seed):
     check(config, rails(config, 4, seed))
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_counters_saturate_in_a_long_silence(profile):
     config = Config(profile=profile, fs=100)
     active = spikes(config, 5)
@@ -52,7 +53,7 @@ def test_counters_saturate_in_a_long_silence(profile):
 
 
 @given(
-    profile=st.sampled_from(PROFILES),
+    profile=st.sampled_from(BY_RULES),
     fs=st.floats(100, 1000),
     bits=st.integers(8, 24),
     signed=st.booleans(),

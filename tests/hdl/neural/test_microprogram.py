@@ -1,0 +1,79 @@
+"""The program on the interpreter, which checks for overflow, with the model's network beside it."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mamemi.golden import Config
+from mamemi.golden.neural.features import Features
+from mamemi.golden.neural.network import Network
+from mamemi.hdl.neural.microprogram import REPLY, TICK, WORK, neural
+from mamemi.sim.compare import Checker
+from tests.hdl.compact.interpreter import Interpreter
+from tests.hdl.compact.stimuli import CORNERS, corner, rails, spikes
+from tests.support import real_codes
+
+
+class WithNetwork(Interpreter):
+    def __init__(self, config):
+        super().__init__(neural(config, slices=1), config)
+        weights = config.constants.weights
+        self.features, self.network = Features(weights), Network(weights)
+        self.ticks, self.score, self.replying = [], 0, False
+
+    def _read(self, source):
+        if self.replying:
+            assert source == REPLY
+        return self.score if self.replying else super()._read(source)
+
+    def _write(self, destination, value, result):
+        super()._write(destination, value, result)
+        self.replying = destination == WORK
+        if destination == TICK:
+            assert abs(value) < 2048
+            self.ticks.append(value)
+        if self.replying and len(self.ticks) >= 4:
+            frames, _ = self.features(np.array(self.ticks[:4], np.int32))
+            self.score, self.ticks = int(self.network(frames)[0]), self.ticks[4:]
+
+
+def check(config, codes):
+    interpreter = WithNetwork(config)
+    Checker(config, 1)(codes, interpreter.process(codes))
+    return interpreter
+
+
+def test_equals_the_model_with_every_branch_going_both_ways():
+    config = Config(profile="neural", fs=130)
+    ecg = real_codes(config, 40)
+    silence = ecg[-1:].repeat(3 << config.rr_bits - 1)
+    interpreter = check(config, np.concatenate((ecg, silence, 2047 - ecg, spikes(config, 200))))
+    code = list(enumerate(interpreter.program.instructions))
+    edges = {(at, True) for at, i in code if i.target}
+    edges |= {(at, False) for at, i in code if i.falls_through or i.operation.finish}
+    assert interpreter.edges == edges
+
+
+@pytest.mark.parametrize("name", CORNERS)
+@pytest.mark.parametrize("seed", [0, 1])
+def test_no_word_overflows_at_full_scale(name, seed):
+    config = corner("neural", name)
+    check(config, rails(config, 4, seed))
+
+
+@given(
+    fs=st.floats(100, 1000),
+    bits=st.integers(8, 24),
+    signed=st.booleans(),
+    span=st.floats(0, 1),
+    speed=st.just(0) | st.floats(0, 1),
+    seed=st.integers(0, 1000),
+)
+def test_equals_the_model_for_any_config(fs, bits, signed, span, speed, seed):
+    gain, max_rate = (
+        min(10 * (2**bits / 10) ** span, 2**bits),
+        min(220 + speed * 2.4 * (fs - 92), 800),
+    )
+    config = Config(profile="neural", fs=fs, bits=bits, signed=signed, gain=gain, max_rate=max_rate)
+    check(config, np.concatenate((spikes(config, 3, seed), rails(config, 1, seed))))
