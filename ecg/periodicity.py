@@ -73,7 +73,9 @@ def _envelope(window: Floats, fs: float) -> Floats:
     """The size of the signal's steep parts: a bump for each QRS complex, and little for T waves."""
     level = window - np.linspace(window[0], window[-1], len(window))
     square = (np.fft.rfftfreq(len(level), 1 / fs) / _QRS_HZ) ** 2
-    envelope: Floats = np.abs(np.fft.ifft(np.fft.rfft(level) * square * np.exp(-square), len(level)))
+    envelope: Floats = np.abs(
+        np.fft.ifft(np.fft.rfft(level) * square * np.exp(-square), len(level))
+    )
     return envelope
 
 
@@ -108,7 +110,11 @@ def _miscount(
         return "fast" if skipped else None
     if len(intervals) and 1.7 < np.median(intervals) / period < 3.3:
         return "half"
-    if len(intervals) > 1 and 1.7 < period / intervals.mean() < 2.3 and _in_pairs(envelope, fs, period, beats):
+    if (
+        len(intervals) > 1
+        and 1.7 < period / intervals.mean() < 2.3
+        and _in_pairs(envelope, fs, period, beats)
+    ):
         return "twice"
     return None
 
@@ -121,4 +127,6 @@ def _in_pairs(envelope: Floats, fs: float, period: float, beats: NDArray[np.int6
     heights = [envelope[max(beat - reach, 0) : beat + reach + 1].max() for beat in beats]
     low, high = sorted((np.median(heights[0::2]), np.median(heights[1::2])))
     scale = min(period / 0.75, 1)
-    return bool(closest < 0.33 * scale or (closest < 0.45 * scale and low < 0.2 * high))
+    # In a very fast heart the time alone does not tell, so one of the two must also be a slow wave.
+    too_close = closest < 0.33 * scale and period > 0.5
+    return bool(too_close or (closest < 0.45 * scale and low < 0.2 * high))

@@ -60,30 +60,39 @@ def members(path: Path) -> dict[str, int]:
 def unpacked_recording(path: Path) -> Iterator[tuple[Path, str]]:
     """The one recording in a zip archive, unpacked, and its name there."""
     names = [name for name in members(path) if not _CLUTTER.search(name)]
-    headers = [name for name in names if _suffix(name) == ".hea"]
-    found = headers or [name for name in names if _suffix(name) in _RECORDINGS.split()] or names
     with tempfile.TemporaryDirectory() as folder:
         with _explained(), zipfile.ZipFile(path) as archive:
-            # `extract` keeps every name inside the folder.
-            paths = {name: Path(archive.extract(name, folder)) for name in headers}
-            parts = {
-                p.parent / f for p in paths.values() for f in read_header(p.with_suffix("")).files
-            }
-            found = [name for name in found if paths.get(name) not in parts]
-            if len(found) != 1:
-                listed = ", ".join(repr(name[:60]) for name in found[:6]) + ", ..." * (
-                    len(found) > 6
-                )
-                raise ValueError(
-                    f"it holds {len(found):,} files that could be recordings ({listed}): unpack it "
-                    "and name one"
-                    if found
-                    else "it is an archive with no recording in it"
-                )
-            paths = {
-                name: Path(archive.extract(name, folder)) for name in (headers and names) or found
-            }
-        yield paths[found[0]], found[0]
+
+            def extract(name: str) -> Path:
+                return Path(archive.extract(name, folder))  # which keeps it inside the folder
+
+            headers = {name: extract(name) for name in names if _suffix(name) == ".hea"}
+            known = [name for name in names if _suffix(name) in _RECORDINGS.split()]
+            name = _the_only(_records(headers) or known or names)
+            paths = {each: extract(each) for each in (names if headers else [name])}
+        yield paths[name], name
+
+
+def _records(headers: dict[str, Path]) -> list[str]:
+    """The WFDB headers that are not segments of another."""
+    parts = {
+        header.parent / file
+        for header in headers.values()
+        for file in read_header(header.with_suffix("")).files
+    }
+    return [name for name, header in headers.items() if header not in parts]
+
+
+def _the_only(names: list[str]) -> str:
+    if not names:
+        raise ValueError("it is an archive with no recording in it")
+    if len(names) > 1:
+        listed = ", ".join(repr(name[:60]) for name in names[:6])
+        raise ValueError(
+            f"it holds {len(names):,} files that could be recordings ({listed}"
+            f"{', ...' * (len(names) > 6)}): unpack it and name one"
+        )
+    return names[0]
 
 
 def _suffix(name: str) -> str:

@@ -1,8 +1,4 @@
-"""Tables whose rows belong to several streams, such as ``12:00:01,ECG,512`` and ``12:00:01,HR,72``.
-
-A column of text may just as well describe one signal, as a sleep stage or a beat's label does.
-So it counts as naming streams only if its words, its heading, the times or the values show that.
-"""
+"""Tables whose rows belong to several streams, such as ``1.5,ECG,512`` and ``1.5,HR,72``."""
 
 import functools
 import re
@@ -11,19 +7,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ..channels import choose, find_named, is_doubtful, is_ecg, is_other, words
-from ..source import Floats, Request
+from ..source import Request
 from ..table import names_time
-from .clock import Clock, is_clock, parse_times
 from .dialect import SPACES, Dialect, is_value
-from .numbers import Style, is_missing
+from .evidence import MOST_STREAMS, Evidence, is_word
 
 LEFT_OUT = "\x1e"  # a line that stands for another stream's row, so that lines keep their numbers
 
-_MOST_STREAMS = 64
 _HEADING = re.compile(
     r"(source|stream|sensor|channel|chan|ch|signal|lead|device|topic|variable|modality|"
     r"measurement|field|subject|patient|record|kanal)( (id|name|type|no|nr|number))?"
@@ -55,12 +46,13 @@ class Streams:
             text = str(column)
             stream, _, rest = text.rpartition("/")
             if find_named(self.names, text) or (text.isdecimal() and self._is_number(int(text))):
-                asked, column = text, None
+                # A label names a column as well as its line's stream.
+                asked, column = text, None if self.columns or text.isdecimal() else text
             elif not (text.isdecimal() or find_named(self.headings, text)):
                 asked, column = (stream, rest) if stream and rest else (text, None)
         self._asked = asked
         if asked is None:
-            unseen = all(map(is_other, self.names))
+            unseen = all(map(is_other, self.names)) and not any(map(is_ecg, self.headings))
         else:
             unseen = not (asked.isdecimal() or find_named(self.names, asked))
         if not unseen:  # or else it may begin further on
@@ -78,7 +70,7 @@ class Streams:
                     self._settle([*self._left_out, name], request)
                     continue
                 lines[number] = LEFT_OUT
-                if name in self._left_out or len(self._left_out) < _MOST_STREAMS:
+                if name in self._left_out or len(self._left_out) < MOST_STREAMS:
                     self._left_out[name] += 1
             yield "\n".join(lines)
         if self.chosen is None:
@@ -88,6 +80,12 @@ class Streams:
         if self._left_out:
             counts = [f"{n:,} of {name[:60]!r}" for name, n in self._left_out.most_common(6)]
             request.notes.append(f"rows of other streams are left out: {', '.join(counts)}")
+        for name, count in self._left_out.items():
+            if count > 100 and name not in self.names and not is_other(name) and not self._asked:
+                request.warnings.append(
+                    f"the stream {name[:60]!r} begins further on and is left out: "
+                    "--channel picks it"
+                )
 
     def _is_number(self, number: int) -> bool:
         return len(self.names) > 1 and number < len(self.names)
@@ -119,7 +117,7 @@ def find_streams(lines: Sequence[str], dialect: Dialect) -> Streams | None:
     rows = [dialect.cells(dialect.clean(line)) for line in lines]
     numbers = [n for n, row in enumerate(rows) if any(map(is_value, row))]
     data = [rows[n] for n in numbers]
-    found: list[tuple[int, list[str], _Evidence]] = []
+    found: list[tuple[int, list[str], Evidence]] = []
     for column in range(Counter(map(len, data)).most_common(1)[0][0] if data else 0):
         labels = _respelt([_name_in(row, [column]) for row in data])
         names = _frequent(labels)
@@ -128,9 +126,9 @@ def find_streams(lines: Sequence[str], dialect: Dialect) -> Streams | None:
         first = numbers[min(map(labels.index, names))]
         headings = next((r for r in rows[:first][::-1] if r and not any(map(is_value, r))), [])
         headed = any(_HEADING.fullmatch(words(h)) for h in headings[column : column + 1])
-        if headed or all(map(_is_word, names)):
+        if headed or all(map(is_word, names)):
             kept = [at for at, label in enumerate(labels) if label in names]
-            evidence = _Evidence([data[at] for at in kept], [labels[at] for at in kept], column)
+            evidence = Evidence([data[at] for at in kept], [labels[at] for at in kept], column)
             # Beside a column that is called ECG, a word such as "Normal ECG" is a diagnosis.
             plain = not any(is_ecg(h) and not is_doubtful(h) for h in headings)
             if evidence.names_streams(headed, plain):
@@ -154,15 +152,9 @@ def _may_have_streams(lines: Sequence[str], dialect: Dialect) -> bool:
     """A quick look, which spares most tables the long one."""
     later = [dialect.cells(dialect.clean(line)) for line in lines[:: len(lines) // 50 + 1]]
     most = 2 if dialect.separator == SPACES else 8  # words in a row that is not prose
-    worded = sum(0 < sum(map(_is_word, row)) <= most and any(map(is_value, row)) for row in later)
+    worded = sum(0 < sum(map(is_word, row)) <= most and any(map(is_value, row)) for row in later)
     headings = (cell for line in lines[:100] for cell in dialect.cells(line)[:100])
     return worded > len(later) / 4 or any(_HEADING.fullmatch(words(cell)) for cell in headings)
-
-
-def _is_word(cell: str) -> bool:
-    """Whether a cell is text, and no part of a date or a time."""
-    dated = re.fullmatch(r"(?i)[ap]m|\d+\W\w+\W\d+", cell)
-    return bool(re.search(r"[^\W\d]", cell)) and not (dated or is_value(cell) or is_missing(cell))
 
 
 def _name_in(row: list[str], columns: list[int]) -> str:
@@ -178,13 +170,13 @@ def _label_of(line: str, dialect: Dialect) -> str:
 
 @functools.lru_cache(256)
 def _rank(label: str) -> tuple[bool, bool]:
-    return not is_ecg(label), names_time(label)
+    return not is_ecg(label), names_time(label) or is_other(label)
 
 
 def _frequent(labels: list[str]) -> list[str]:
     """The labels that are no title's, in their order. None, if there are too many for streams."""
     names = [name for name, count in Counter(labels).items() if name and count >= 3]
-    return names if len(names) <= _MOST_STREAMS else []
+    return names if len(names) <= MOST_STREAMS else []
 
 
 @functools.lru_cache(1024)
@@ -197,71 +189,3 @@ def _respelt(labels: list[str]) -> list[str]:
     """With the commonest spelling of each."""
     usual = {_plain(label): label for label, _ in Counter(labels).most_common()[::-1]}
     return [usual[_plain(label)] for label in labels]
-
-
-class _Evidence:
-    """What the other columns do where one column's label changes."""
-
-    def __init__(self, rows: list[list[str]], labels: list[str], column: int) -> None:
-        self.names = names = list(dict.fromkeys(labels))
-        self._ids = np.array([names.index(label) for label in labels])
-        self._column = column
-        self._main = self._ids == np.bincount(self._ids).argmax()
-        self._changes = np.diff(self._ids) != 0
-        self._times: list[Floats] = []
-        self._values: list[Floats] = []
-        self.counters: list[int] = []
-        for other in range(min(len(rows[int(self._main.argmax())]), 32) * (len(names) > 1)):
-            values = _numbers([row[other] if other < len(row) else "" for row in rows])
-            steps = np.diff(values[self._main])
-            if other == column or not np.isfinite(steps).mean() > 0.9:
-                continue
-            if (np.diff(values)[self._changes] == 1).mean() > 0.9 and (steps >= 1).mean() > 0.9:
-                self.counters.append(other)
-            elif (steps > 0).sum() > 50 * (steps < 0).sum():
-                self._times.append(values)
-            else:
-                self._values.append(values)
-
-    def names_streams(self, headed: bool, plain: bool) -> bool:
-        """`headed`: its heading is a word such as "source". `plain`: no heading names an ECG."""
-        names, worded = self.names, all(map(_is_word, self.names))
-        ecg = plain and any(is_ecg(name) and len(name) > 1 for name in names)
-        if len(names) == 1:  # others may follow
-            return worded and (headed or ecg)
-        shared = [verdict for t in self._times if (verdict := self._shares_time(t)) is not None]
-        if any(shared) or self._take_turns() or (ecg and any(map(is_other, names))):
-            return True
-        # A few rows at a time of another kind: tagged at their start, or far from their neighbours.
-        brief = (~self._main).sum() < 2 * self._changes.sum() and self._changes.mean() < 0.1
-        tagged = self._column == 0 and plain and not {"True", "False"} & set(map(str.title, names))
-        apart = brief and (tagged or any(map(self._leap, self._values)))
-        return bool(worded and not shared and (ecg or headed or apart))
-
-    def _shares_time(self, times: Floats) -> bool | None:
-        """Whether time stands still or goes back at the changes; None if it cannot show that."""
-        own, at_changes = np.diff(times[self._main]), np.diff(times)[self._changes]
-        if not np.isfinite(at_changes).any():
-            return None
-        if (at_changes < 0).mean() > 0.3:
-            return True
-        half = 0.51 * np.median(own[own > 0])
-        return None if (own <= half).mean() > 0.1 else bool((at_changes <= half).mean() > 0.3)
-
-    def _take_turns(self) -> bool:
-        ids = self._ids
-        periods = range(2, min(2 * _MOST_STREAMS, len(ids) // 8))
-        often = self._changes.mean() > 0.3
-        return bool(often and any((ids[p:] == ids[:-p]).mean() > 0.97 for p in periods))
-
-    def _leap(self, values: Floats) -> bool:
-        """Whether the values change far more with the label than they otherwise do."""
-        leaps: NDArray[np.float64] = abs(np.diff(values)[self._changes])
-        steepest = np.nanpercentile(abs(np.diff(values[self._main])), 99.9)
-        return bool(steepest > 0 and (leaps > 3 * steepest).mean() > 0.5)
-
-
-def _numbers(cells: list[str]) -> Floats:
-    if sum(map(is_clock, cells[:50])) > len(cells[:50]) / 2:
-        return parse_times(cells, Clock())
-    return np.array(list(map(Style().parse, cells)), float)

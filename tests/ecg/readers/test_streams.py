@@ -214,3 +214,26 @@ def test_a_streams_first_row_is_a_row_however_it_is_spelt(tmp_path):
     assert_same(read(tmp_path, content.replace("ECG", "Ecg.", 1)), millivolts(), 250)
     damaged = read(tmp_path, content.replace("ECG,", "ECG,about ", 1))
     assert_same(damaged, np.r_[np.nan, millivolts()[1:]], 250)
+
+
+@pytest.mark.parametrize(
+    ("row", "channel"),
+    [
+        ("I:{x},II:{y}", "I"),
+        ("I:{y},III:{x}", "III"),
+        ("BPM:{y},value:{x}", None),
+        ("a:{y},b:{x}", 1),
+    ],
+)
+def test_labels_in_one_line_are_columns(row, channel, tmp_path):
+    content = lines("", lambda i, t, x: row.format(x=x, y=other(i)))
+    assert_same(read(tmp_path, content, fs=250, channel=channel), millivolts(), 250)
+
+
+def test_a_stream_that_begins_further_on_is_named(tmp_path, monkeypatch):
+    for module in ("formats", "text"):
+        monkeypatch.setattr(f"mamemi.ecg.readers.{module}.HEAD_BYTES", 5001)
+    content = MIXED["two people"]()[0].replace("who", "patient")
+    (warning,) = read(tmp_path, content).warnings
+    assert "'bo' begins further on" in warning
+    assert_same(read(tmp_path, content, channel="bo"), millivolts(), 250)
