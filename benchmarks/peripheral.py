@@ -15,6 +15,7 @@ from mamemi.flow import tools
 from mamemi.flow.export import Export
 from mamemi.flow.synthesis import TARGETS
 from mamemi.flow.tiny_tapeout import tiny_tapeout
+from mamemi.flow.tiny_tapeout.area import DENSITY
 from mamemi.golden import Config
 from mamemi.hdl.bus import BUSES
 from mamemi.sim.vectors import model_vectors
@@ -27,13 +28,11 @@ DESIGNS = {
     "APB with `--decimate 16`": {"interface": "apb", "decimate": 16},
     "APB with `--sample-clock`": {"interface": "apb", "sample_clock": True},
 }
-SMALL = {"fs": 128, "bits": 8, "gain": 64}
 PROJECTS = [
     {},
-    SMALL,
     {"profile": "paper"},
     {"profile": "paper-lite"},
-    {"profile": "paper-lite", **SMALL},
+    {"profile": "paper-lite", "fs": 128, "bits": 8, "gain": 64},
 ]
 
 
@@ -81,7 +80,7 @@ def projects(liberty):
             for path in (liberty, None)
         )
         flags = " ".join(f"--{name} {value}" for name, value in facts.items())
-        share = 0.6 * measured["area_um2"] / measured["capacity_um2"]
+        share = DENSITY * measured["area_um2"] / measured["capacity_um2"]
         print(
             f"| {f'`{flags}`' if flags else 'none'} | {measured['area_um2']:,} "
             f"| {estimated['area_um2']:,} | {measured['tiles']} | {share:.0%} |",

@@ -1,8 +1,10 @@
 """The compiled C driver, with callbacks that drive the pins of a simulated SPI peripheral."""
 
 import ctypes as c
+import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,7 +14,7 @@ from mamemi.flow.peripheral.maps import driver_files
 from mamemi.golden import Config, Model
 from mamemi.hdl import QRSDetector
 from mamemi.hdl.bus import SpiPeripheral
-from tests.support import real_codes, require
+from tests.support import ROOT, real_codes, require
 
 OK, EMPTY, BUSY, OUT_OF_RANGE, BUS_ERROR, NOT_FOUND, WRONG_VERSION = range(7)
 BYTES = c.POINTER(c.c_uint8)
@@ -45,6 +47,14 @@ def library(tmp_path_factory):
     command = ["gcc", *flags.split(), "-Wl,--no-undefined", "-fno-stack-protector"]
     subprocess.run([*command, "-o", "driver.so", "mamemi_driver.c"], cwd=folder, check=True)
     return c.CDLL(str(folder / "driver.so"))
+
+
+def test_the_manuals_example_compiles(library):
+    (example,) = re.findall(
+        r"```c\n(.*?)```", (ROOT / "docs/peripheral.md").read_text("utf-8"), re.S
+    )
+    command = ["gcc", "-std=c99", "-Wall", "-Werror", "-fsyntax-only", "-I.", "-xc", "-"]
+    subprocess.run(command, cwd=Path(library._name).parent, input=example, text=True, check=True)
 
 
 class Rig:
