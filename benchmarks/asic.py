@@ -1,65 +1,121 @@
-"""Print the tables of standard-cell figures in docs/verilog.md.
+"""Measure the core in standard cells, and rewrite the tables of docs/power.md and docs/verilog.md.
 
-python benchmarks/asic.py [LIBERTY]
+python benchmarks/asic.py SKY130_LIBERTY IHP_LIBERTY [TABLE ...]
 
-It needs Icarus, OpenSTA, Debian's qflow-tech-osu018 or another library, and MIT-BIH.
+The tables are those of `TABLES`, by default all. It needs OpenSTA and MIT-BIH.
 """
 
+import functools
 import sys
-import tempfile
 from pathlib import Path
+from typing import Any
 
-from mamemi.evaluation.databases import find_database, load_record
-from mamemi.flow.asic import asic_resources
+from pages import publish
+
+from mamemi.ecg.stimulus import bench_codes
+from mamemi.evaluation import find_database, load_record
+from mamemi.flow.asic import asic_resources, cell_area, mapped_netlist
 from mamemi.flow.export import Export
-from mamemi.golden import PROFILES, Config
-from mamemi.golden.millivolts import to_codes
-from mamemi.hdl import ARCHITECTURES
-from mamemi.sim.toggles import toggles_per_sample
+from mamemi.golden import PROFILES, Config, to_codes
+from mamemi.sim.faults import sample_faults, undetected
+from mamemi.sim.power import default_clock_mhz, measure_power
 from mamemi.sim.vectors import model_vectors
 
-OSU018 = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib"
-RECORD, SECONDS = "100", 10
-COLUMNS = {
-    "ff": "Flip-flops",
-    "ram_bits": "of which RAM",
-    "rom_bits": "ROM bits",
-    "nand2": "NAND2 eq.",
-    "nand2_logic": "without RAM",
-    "area": "Area, µm²",
-    "area_logic": "without RAM",
-    "fmax_mhz": "Fmax, MHz",
-    "toggles": "Toggles per sample",
+TABLES = ("sky130", "steps", "stages", "faults", "ihp")
+RECORD, SECONDS = "100", 5
+FAULTS = 500
+HEADINGS = [
+    "Area, µm²",
+    "A sample, pJ",
+    "An idle clock, pJ",
+    "Leakage, µW",
+    "Clock, kHz",
+    "Power, µW",
+]
+# Every profile as it is built by default, and the default profile's other architecture.
+CORES = [*((profile, None) for profile in PROFILES), ("robust", "compact")]
+STEPS = {
+    "No gating": {},
+    "Gating: `--clock-gating --delay-line bram --pipeline`": {
+        "delay_line": "bram",
+        "pipelined": True,
+    },
+    "A shift register: `--clock-gating --pipeline`": {"pipelined": True},
+    "No pipeline: `--clock-gating`": {"pipelined": False},
 }
-BY_STAGE = {key: COLUMNS[key] for key in ("ff", "nand2", "area")}
 
 
-def toggles(config: Config, arch: str) -> float:
+def core(profile: str, **options: Any) -> Export:
+    return Export(config=Config(profile=profile), **options, asic=True)
+
+
+def rounded(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.10g}"
+
+
+@functools.cache
+def figures(export: Export, liberty: Path) -> list[str]:
     record = load_record(find_database("mitdb") / RECORD)
-    codes = to_codes(record.signal[: round(SECONDS * record.fs)], config, fs=record.fs)
-    export = Export(config=config, arch=arch, asic=True)
-    with tempfile.TemporaryDirectory() as folder:
-        return toggles_per_sample(export, model_vectors(config, codes).tolist(), Path(folder))
+    codes = to_codes(record.signal[: round(SECONDS * record.fs)], export.config, fs=record.fs)
+    clock_mhz = default_clock_mhz(export)
+    spent = measure_power(export, liberty, codes, clock_mhz)
+    return [
+        f"{round(cell_area(export.verilog(), export.name, liberty), -1):,.0f}",
+        *(rounded(spent[key]) for key in ("energy_pj", "idle_clock_pj", "leakage_uw")),
+        f"{1000 * clock_mhz:.0f}",
+        rounded(spent["power_uw"]),
+    ]
 
 
-def table(title: str, columns: dict[str, str], rows: dict[str, dict[str, float]]) -> None:
-    print("|", " | ".join([title, *columns.values()]), "|\n|---|" + "--:|" * len(columns))
-    for name, row in rows.items():
-        print("|", " | ".join([name, *(f"{row[key]:,.0f}" for key in columns)]), "|")
-    print()
+def every_core(name: str, liberty: Path) -> None:
+    rows = []
+    for profile, arch in CORES:
+        for gated in (False, True):
+            export = core(profile, arch=arch, clock_gating=gated)
+            label = f"`{profile}`, {export.arch}{', gated' * gated}"
+            rows.append([label, *figures(export, liberty)])
+    publish("power.md", name, ["Core", *HEADINGS], rows)
+
+
+def steps(liberty: Path) -> None:
+    rows = (
+        [name, *figures(core("robust", **options, clock_gating=bool(options)), liberty)]
+        for name, options in STEPS.items()
+    )
+    publish("power.md", "steps", ["Step", *HEADINGS], rows)
+
+
+def stages(liberty: Path) -> None:
+    report = asic_resources(Config(), clock_gating=True, liberty=liberty)
+    columns = {"ff": "Flip-flops", "clock_gates": "Clock gates", "nand2": "NAND2 equivalents"}
+    columns["area"] = "Area, µm²"
+    named = report["stages"] | {
+        f"whole core, Fmax {report['total']['fmax_mhz']:.0f} MHz": report["total"]
+    }
+    rows = ([name, *(f"{row[key]:,.0f}" for key in columns)] for name, row in named.items())
+    publish("power.md", "stages", ["Stage", *columns.values()], rows)
+
+
+def faults(liberty: Path) -> None:
+    rows = []
+    for export in (export for export in map(core, PROFILES) if export.arch == "parallel"):
+        netlist = mapped_netlist(export, liberty)
+        vectors = model_vectors(export.config, bench_codes(export.config, None, None))
+        missed = len(list(undetected(netlist, vectors, sample_faults(netlist, FAULTS, seed=1))))
+        found = f"{100 * (1 - missed / FAULTS):.1f} %"
+        rows.append([f"`{export.config.profile}`, parallel", f"{len(vectors):,}", found])
+    publish("verilog.md", "faults", ["Core", "Samples", f"Found, of {FAULTS} faults"], rows)
 
 
 def main() -> None:
-    liberty = Path(sys.argv[1] if len(sys.argv) > 1 else OSU018)
-    totals = {}
-    for arch in ARCHITECTURES:
-        for config in (Config(profile=profile) for profile in PROFILES):
-            total = asic_resources(config, arch=arch, liberty=liberty)["total"]
-            if "fmax_mhz" not in total:
-                sys.exit("timing needs OpenSTA: put `sta` on PATH")
-            totals[f"`{config.profile}`, {arch}"] = total | {"toggles": toggles(config, arch)}
-    table("Core", COLUMNS, totals)
-    table("Stage", BY_STAGE, asic_resources(Config(), liberty=liberty)["stages"])
+    if len(sys.argv) < 3 or not set(sys.argv[3:]) <= set(TABLES):
+        sys.exit(f"{__doc__}\nTABLES = {TABLES}")
+    sky130, ihp = map(Path, sys.argv[1:3])
+    for name in sys.argv[3:] or TABLES:
+        if name in ("sky130", "ihp"):
+            every_core(name, ihp if name == "ihp" else sky130)
+        else:
+            {"steps": steps, "stages": stages, "faults": faults}[name](sky130)
 
 
 if __name__ == "__main__":

@@ -1,50 +1,61 @@
-"""Print the tables of docs/resources.md.
+"""Measure the core on FPGAs, and rewrite the tables of docs/resources.md.
 
 python benchmarks/resources.py
 """
 
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict
 from typing import Any
 
+from pages import publish
+
 from mamemi.flow.resources import fpga_resources
+from mamemi.flow.synthesis import place_and_route
 from mamemi.golden import PROFILES, Config
+from mamemi.hdl import QRSDetector
 
 ELEMENTS = {"adders": "Adders", "comparators": "Comparators", "multipliers": "Multipliers"}
 STORAGE = {"register_bits": "Register bits", "memory_bits": "Memory bits"}
 CELLS = {"lut": "LUTs", "ff": "Flip-flops", "bram": "Block RAMs"}
+WHOLE = {"clocks": "Clocks a sample", "lc": "Logic cells", **CELLS, "fmax_mhz": "Fmax, MHz"}
 
 
-def table(title: str, columns: Mapping[str, str], rows: Iterable[tuple[str, Any]]) -> None:
-    print("|", " | ".join([title, *columns.values()]), "|\n|---|" + "--:|" * len(columns))
-    for name, row in rows:
-        print("|", " | ".join([name, *(f"{row[key]:,.0f}" for key in columns)]), "|")
-    print()
+def table(
+    name: str, title: str, columns: Mapping[str, str], rows: Iterable[tuple[str, Any]]
+) -> None:
+    cells = ([label, *(f"{row[key]:,.0f}" for key in columns)] for label, row in rows)
+    publish("resources.md", name, [title, *columns.values()], cells)
 
 
-def measure(profile: str, **options: Any) -> dict[str, Any]:
-    return fpga_resources(Config(profile=profile), **options)
+def whole(target: str, profile: str, **options: Any) -> dict[str, Any]:
+    core = QRSDetector(Config(profile=profile), **options)
+    return asdict(place_and_route(core, target=target)) | {"clocks": core.clocks_per_sample}
 
 
 def main() -> None:
-    cores = {f"`{profile}`": (profile, "bram") for profile in PROFILES}
-    cores |= {f"`{p}`, `--delay-line ff`": (p, "ff") for p in PROFILES if "triangle" in Config(profile=p).stages}
-    for target in ("ice40", "ecp5"):
-        totals = {
-            name: measure(profile, target=target, delay_line=line)["total"]
-            for name, (profile, line) in cores.items()
-        }
-        columns = {"lc": "Logic cells", **CELLS, "dsp": "DSP", "fmax_mhz": "Fmax, MHz"}
-        table(f"`--target {target}`", columns, totals.items())
+    cores = {
+        f"`{profile}`, {arch}": {"profile": profile, "arch": arch}
+        for profile in PROFILES
+        for arch in Config(profile=profile).constants.architectures
+    }
+    variants = {
+        "`robust`, compact, 12 leads": {"profile": "robust", "arch": "compact", "channels": 12},
+        "`robust`, parallel, `--delay-line ff`": {"profile": "robust", "delay_line": "ff"},
+        "`paper`, parallel, `--delay-line ff`": {"profile": "paper", "delay_line": "ff"},
+    }
+    for target, chosen in (("ice40", cores | variants), ("ecp5", cores)):
+        table(
+            target, "Core", WHOLE, ((name, whole(target, **core)) for name, core in chosen.items())
+        )
 
-    for profile in PROFILES:
-        if profile != "paper-lite":
-            report = measure(profile)
-            rows = [*report["stages"].items(), ("whole core", report["total"])]
-            table(f"`{profile}`", ELEMENTS | STORAGE | CELLS, rows)
+    reports = {name: fpga_resources(Config(profile=name)) for name in ("robust", "paper")}
+    for profile, report in reports.items():
+        rows = [*report["stages"].items(), ("whole core", report["total"])]
+        table(f"stages of {profile}", f"`{profile}`", ELEMENTS | STORAGE | CELLS, rows)
 
-    lite, paper = measure("paper-lite")["total"], measure("paper")["total"]
-    in_flip_flops = measure("paper", delay_line="ff")["total"]
-    print("| Measure | `paper` | `paper-lite` | Left |\n|---|--:|--:|--:|")
+    lite, paper = fpga_resources(Config(profile="paper-lite"))["total"], reports["paper"]["total"]
+    in_flip_flops = whole("ice40", "paper", delay_line="ff")
+    shares = []
     for name, full, keys in (
         ("Adders and comparators", paper, ELEMENTS),
         ("Bits of storage", paper, STORAGE),
@@ -52,7 +63,8 @@ def main() -> None:
         ("iCE40 logic cells, delay line in block RAM", paper, ["lc"]),
     ):
         before, after = (sum(total[key] for key in keys) for total in (full, lite))
-        print(f"| {name} | {before:,} | {after:,} | {100 * after / before:.0f} % |")
+        shares.append([name, f"{before:,}", f"{after:,}", f"{100 * after / before:.0f} %"])
+    publish("resources.md", "triangle", ["Measure", "`paper`", "`paper-lite`", "Left"], shares)
 
 
 if __name__ == "__main__":

@@ -154,7 +154,7 @@ def export(
 
     folders = {}
     if handover is not None:
-        codes = bench_codes(config, source, seconds)
+        codes = bench_codes(config, source, seconds, short=design.arch == "compact")
         vectors = model_vectors(config, codes, channels=channels).tolist()
         clock = CLOCK_MHZ if clock_mhz is None else clock_mhz
         folders[handover] = handover_files(design, vectors, clock_mhz=clock)

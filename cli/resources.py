@@ -171,6 +171,7 @@ def _summary(report: dict[str, Any]) -> str:
         ]
         if "area" in total:
             lines.append(f"Before layout{speed}. Stages are mapped apart, and the whole core flat.")
+            lines += map(printable, report["notes"])
             lines += _power(report) if "power_uw" in total else [_NO_POWER]
         return "\n".join(lines)
     return (

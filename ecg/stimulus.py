@@ -13,14 +13,22 @@ from .synthetic import synthetic_ecg
 
 Codes = NDArray[np.int32]
 _RESTING_SECONDS = 10
+_SPELLS, _SPELL_SECONDS = 36, 4
 
 
-def bench_codes(config: Config, source: Recording | None, seconds: float | None) -> Codes:
-    """For a test bench: the start of `source`, or else the `ordeal`, cut short or repeated."""
+def bench_codes(
+    config: Config, source: Recording | None, seconds: float | None, *, short: bool = False
+) -> Codes:
+    """For a test bench: the start of `source`, or else the `ordeal` and then the `barrage`.
+
+    Those are cut short or repeated to last `seconds`. Without that, `short` leaves out the barrage.
+    """
     _check(seconds)
     if source is not None:
         return _start_of(source, config, seconds)
-    codes = ordeal(config)
+    if short and seconds is None:
+        return ordeal(config)
+    codes = np.concatenate([ordeal(config), barrage(config)])
     return codes if seconds is None else np.resize(codes, round(seconds * config.fs))
 
 
@@ -70,8 +78,34 @@ def ordeal(config: Config) -> Codes:
         rng.choice([config.code_min, config.code_max], 12).repeat(round(0.08 * fs)),
         heart(5, rate=50, t_height=0.6, seed=5),
     ]
-    codes = np.rint(np.concatenate(scenes)).clip(config.code_min, config.code_max)
-    return codes.astype(np.int32)
+    return _codes(np.concatenate(scenes), config)
+
+
+def barrage(config: Config) -> Codes:
+    """Spells of random pulses, each with a size, a pace and a level of noise of its own.
+
+    The core's state shows only in its beats. So these are many, and are often close calls.
+    """
+    rng = np.random.default_rng(1)
+    fs = config.fs / config.speed
+    times = np.arange(round(_SPELL_SECONDS * fs)) / fs
+    spells = []
+    for _ in range(_SPELLS):
+        size = config.gain * np.exp(rng.uniform(np.log(0.3), np.log(10)))
+        pace = rng.choice([0.3, 0.3, 0.35, 0.5, 0.8, 1.2])
+        beats = np.cumsum(pace * rng.uniform(0.85, 1.25, 16))
+        strays = rng.uniform(0, _SPELL_SECONDS, rng.choice([0, 8, 20, 40]))
+        heights = [*rng.uniform(0.4, 1, len(beats)), *rng.uniform(0.05, 0.5, len(strays))]
+        spell = rng.normal(0, size * rng.choice([0, 0.01, 0.03]), len(times))
+        for time, height in zip([*beats, *strays], heights, strict=True):
+            width = rng.choice([0.008, 0.015, 0.03, 0.05])
+            spell += rng.choice([-1, 1]) * size * height * np.exp(-(((times - time) / width) ** 2))
+        spells.append(spell)
+    return _codes(config.code_mid + np.concatenate(spells), config)
+
+
+def _codes(values: NDArray[np.float64], config: Config) -> Codes:
+    return np.rint(values).clip(config.code_min, config.code_max).astype(np.int32)
 
 
 def _start_of(source: Recording, config: Config, seconds: float | None) -> Codes:

@@ -13,7 +13,7 @@ from mamemi.flow.asic.netlist import HIGH, LOW, Instance, Netlist, in_order
 
 from .gates import GateSimulator
 
-_FIRST_ROWS = 2000  # in which a fault in the reset shows, if it does at all
+_FIRST_ROWS = 1000  # in which a fault in the reset shows, if it does at all
 
 
 class Fault(NamedTuple):

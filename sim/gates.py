@@ -227,15 +227,22 @@ def _drive_all(c: Circuit, nets: Numbers, values: Numbers) -> None:
 
 @jit
 def _settle(c: Circuit) -> None:
-    for block in range(len(c.stale_block)):
-        if c.stale_block[block]:
-            for gate in range(block * _BLOCK, min((block + 1) * _BLOCK, len(c.stale))):
-                if c.stale[gate]:
-                    value = c.table[gate] >> c.row[gate] & 1
-                    if value != c.value[c.output[gate]]:
-                        _drive(c, c.output[gate], value)
-                    c.stale[gate] = False
-            c.stale_block[block] = False
+    """Evaluate the gates whose inputs have changed. A call to `_drive` would be too slow."""
+    output, table, row, stale, stale_block, value, toggles, first_reader, reader, weight = c[:10]
+    for block in range(len(stale_block)):
+        if not stale_block[block]:
+            continue
+        for gate in range(block * _BLOCK, min((block + 1) * _BLOCK, len(stale))):
+            if stale[gate]:
+                net = output[gate]
+                if value[net] != table[gate] >> row[gate] & 1:
+                    value[net] ^= 1
+                    toggles[net] += 1
+                    for at in range(first_reader[net], first_reader[net + 1]):
+                        row[reader[at]] ^= weight[at]
+                        stale[reader[at]] = stale_block[reader[at] // _BLOCK] = True
+                stale[gate] = False
+        stale_block[block] = False
 
 
 @jit

@@ -72,4 +72,4 @@ def measure_power(
         "leakage_uw": leakage * 1e6,
         "power_uw": power * 1e6,
     }
-    return {key: float(f"{value:.5g}") for key, value in figures.items()}
+    return {key: float(f"{value:.6g}") for key, value in figures.items()}

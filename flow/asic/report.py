@@ -1,6 +1,5 @@
 """The flip-flops, gates and area of each stage and of the whole core."""
 
-import shutil
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -48,7 +47,7 @@ def asic_resources(
     `nand2`, `ram_bits` and `rom_bits`, and with a library `area`, in that library's unit. RAM is
     built of flip-flops and ROM of gates. The total area is that of the core synthesised flat.
     `total` also has `ff_logic`, `nand2_logic` and `area_logic`, which leave out the RAM, as if it
-    were a macro, and with a library and OpenSTA, `fmax_mhz`.
+    were a macro, and with a library `fmax_mhz`, unless `notes` says why not.
     """
     export = Export(config=config, **options, asic=True)
     library = None if liberty is None else read_library(liberty)
@@ -71,15 +70,16 @@ def asic_resources(
         for row in (*rows, GLUE)
     }
     total = _sum(list(costs.values()), keys)
-    if liberty is not None and library is not None:
+    notes = []
+    if liberty is not None:
         total["area"] = cell_area(export.verilog(), export.name, liberty)
-        # A latch that stands in for a gate is timed from half a period, which says nothing of Fmax.
-        latched = export.clock_gating and library.clock_gate and library.clock_gate.latch
-        if shutil.which("sta") and not latched:
+        try:
             total["fmax_mhz"] = fmax_mhz(export, liberty)
+        except tools.ToolError as error:
+            notes.append(f"There is no Fmax: {error}")
     ram = _sum([cost for cost in costs.values() if "ram_bits" in cost], sizes)
     total |= {f"{key}_logic": round(total[key] - ram[key], 3) for key in sizes}
-    return {"tools": [tools.version("yosys")], "stages": stages, "total": total}
+    return {"tools": [tools.version("yosys")], "stages": stages, "total": total, "notes": notes}
 
 
 def _cells(folder: Path, top: str) -> Iterator[tuple[Place, list[str]]]:

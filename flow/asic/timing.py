@@ -26,6 +26,8 @@ report_checks -from [all_registers -clock_pins] -digits 3
 
 def opensta(export: Export, liberty: Path, commands: str) -> str:
     """Run Tcl commands on the flat netlist, under its constraints, and return what they print."""
+    if not shutil.which("sta"):
+        raise tools.MissingTool("OpenSTA's `sta` is not on PATH.")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         shutil.copyfile(synthesise(export, liberty) / "netlist.v", folder / "netlist.v")
@@ -46,6 +48,10 @@ def opensta(export: Export, liberty: Path, commands: str) -> str:
 
 def fmax_mhz(export: Export, liberty: Path) -> float:
     """The limit from a register to another or to a clock gate, with an ideal clock and no wires."""
+    gate = read_library(liberty).clock_gate
+    if export.clock_gating and gate and not gate.gates_clock:
+        # A latch's input is timed from half a period, which says nothing of the whole.
+        raise tools.ToolError(f"the library has no clock-gating cell, so {gate.name} stands in.")
     output = opensta(export, liberty, _PATHS)
     if not (slacks := re.findall(r"(-?[\d.]+)\s+slack", output)):
         raise tools.ToolError("OpenSTA failed: it found no path", output)

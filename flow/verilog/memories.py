@@ -8,7 +8,12 @@ from .expressions import Binds, Expressions, literal, vector
 from .gating import gate_instance
 
 WORDS, INDEX = "stored_words", "word_index"
-IDENTIFIERS = (WORDS, INDEX, "each", "word", "word_clk", "word_gate", "write_clk", "write_gate")
+_FIRST, _BANK_BITS = "first_word", 4
+_LONGEST_CASE_BITS = 8
+IDENTIFIERS = (  # those that the body declares
+    *(WORDS, INDEX, _FIRST, "each_bank", "each_word", "word"),
+    *(f"{stem}_{kind}" for stem in ("read", "write", "bank", "word") for kind in ("clk", "gate")),
+)
 
 
 def memory_body(
@@ -77,24 +82,42 @@ def _gated_words(
     initial: bool,
 ) -> list[str]:
     ((enable, _, data),) = _lanes(port, expressions)
-    width, top = len(port._data), max(len(port._addr), 1) - 1
-    each = [
+    width, address_bits = len(port._data), max(len(port._addr), 1)
+    low = min(address_bits, _BANK_BITS)
+
+    def addressed(start: int, stop: int, number: str) -> str:
+        part = expressions.bits(port._addr, start, stop).within(Binds.SUM)
+        return f"{part} == {number}[{stop - 1}:{start}]"
+
+    # A write's clock goes through a gate for its bank, so that it reaches few of the words' gates.
+    banked = address_bits > low
+    word = [
         f"reg {vector(width)}word{f' = {literal(0, width)}' * initial};",
-        *gate("word", "write_clk", f"{_address(port, expressions)} == {INDEX}[{top}:0]"),
+        *gate("word", "bank_clk" if banked else "write_clk", addressed(0, low, INDEX)),
         f"always @(posedge word_clk) word <= {data};",
         f"assign {WORDS}[{INDEX}] = word;",
     ]
+    if banked:
+        within = f"{INDEX} < {_FIRST} + {1 << low} && {INDEX} < {depth}"
+        bank = gate("bank", "write_clk", addressed(low, address_bits, _FIRST))
+        bank += _loop(INDEX, _FIRST, within, 1, "each_word", word)
+        loops = _loop(_FIRST, "0", f"{_FIRST} < {depth}", 1 << low, "each_bank", bank)
+    else:
+        loops = _loop(INDEX, "0", f"{INDEX} < {depth}", 1, "each_word", word)
     return [
         f"wire {vector(width)}{WORDS} [0:{depth - 1}];",
         *gate("write", "clk", enable),
         "",
-        f"genvar {INDEX};",
+        f"genvar {f'{_FIRST}, ' * banked}{INDEX};",
         "generate",
-        f"  for ({INDEX} = 0; {INDEX} < {depth}; {INDEX} = {INDEX} + 1) begin : each",
-        *(f"    {line}" for line in each),
-        "  end",
+        *(f"  {line}" for line in loops),
         "endgenerate",
     ]
+
+
+def _loop(index: str, first: str, going: str, step: int, label: str, body: list[str]) -> list[str]:
+    opening = f"for ({index} = {first}; {going};\n{index} = {index} + {step}) begin : {label}"
+    return [opening, *(f"  {line}" for line in body), "end"]
 
 
 def _address(port: Any, expressions: Expressions) -> str:
@@ -133,19 +156,30 @@ def _array(contents: list[int], width: int, attrs: dict[str, Any], *, initial: b
 
 
 def _table(contents: list[int], width: int, address_bits: int) -> list[str]:
-    cases = [
-        f"    {literal(address, address_bits)}: {WORDS} = {_hex(word, width)};"
-        for address, word in enumerate(contents)
-        if word
-    ]
-    return [
-        f"function {vector(width)}{WORDS}(input {vector(address_bits)}{INDEX});",
-        f"  case ({INDEX})",
-        *cases,
-        f"    default: {WORDS} = {literal(0, width)};",
-        "  endcase",
-        "endfunction",
-    ]
+    """A function that looks a word up. A simulator tries cases in turn, so a long one has pages."""
+
+    def case(on: str, bits: int, branches: dict[int, list[str]]) -> list[str]:
+        lines = []
+        for number, (first, *rest) in branches.items():
+            lines += [f"{literal(number, bits)}: {first}", *rest]
+        default = f"default: {WORDS} = {literal(0, width)};"
+        return [f"case ({on})", *(f"  {line}" for line in (*lines, default)), "endcase"]
+
+    def page(on: str, bits: int, start: int) -> list[str]:
+        words = enumerate(contents[start : start + (1 << bits)])
+        return case(
+            on, bits, {at: [f"{WORDS} = {_hex(word, width)};"] for at, word in words if word}
+        )
+
+    if address_bits <= _LONGEST_CASE_BITS:
+        body = page(INDEX, address_bits, 0)
+    else:
+        low = address_bits // 2
+        starts = range(0, len(contents), 1 << low)
+        pages = {start >> low: page(f"{INDEX}[{low - 1}:0]", low, start) for start in starts}
+        body = case(f"{INDEX}[{address_bits - 1}:{low}]", address_bits - low, pages)
+    opening = f"function {vector(width)}{WORDS}(input {vector(address_bits)}{INDEX});"
+    return [opening, *(f"  {line}" for line in body), "endfunction"]
 
 
 def _hex(word: int, width: int) -> str:

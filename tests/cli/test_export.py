@@ -9,6 +9,7 @@ import pytest
 from mamemi.flow import export_verilog
 from mamemi.flow.export import Export
 from mamemi.golden import Config, detect
+from mamemi.hdl import QRSDetector
 from tests.flow.exports import any_simulator, run_bench
 from tests.support import real_ecg
 
@@ -35,6 +36,9 @@ def test_it_writes_the_file_and_needs_no_tool(mamemi, monkeypatch):
         "--profile paper-lite --fs 384.5 --bits 16 --signed --gain 1234.5678 --name b --asic",
         "--arch compact --channels 12 --interface axis --reset async-low",
         "--profile paper --delay-line ff",
+        "--max-rate 400 --clock-gating",
+        "--clock-gating --pipeline --delay-line bram",
+        "--no-pipeline",
     ],
 )
 def test_the_command_in_the_header_gives_the_same_file(flags, mamemi):
@@ -63,6 +67,16 @@ def test_a_hand_over_folder_passes_its_bench(mamemi, folder):
     assert int(re.search(r"PASS: \d+ samples and (\d+) beats", output)[1]) > 15
 
 
+def test_a_compact_hand_over_states_its_lowest_clock_and_accepts_it(mamemi):
+    flags = ["--handover", "ip", "--arch", "compact", "--channels", 12, "--seconds", 1]
+    hertz = 12 * 360 * QRSDetector(arch="compact").clocks_per_sample
+    refusal = mamemi("export", *flags, "--clock-mhz", (hertz - 1) / 1e6, fails=True)
+    out, _ = mamemi("export", *flags, *re.search(r"--clock-mhz \S+", refusal)[0].split(), "--json")
+    assert json.loads(out)["lowest_clock_mhz"] == hertz / 1e6
+    for name in ("mamemi.v", "mamemi.sdc", "mamemi_readme.txt"):
+        assert f" {hertz} Hz" in Path("ip", name).read_text()
+
+
 def test_a_hand_over_folder_is_the_same_every_time(mamemi):
     for name in ("a", "b"):
         mamemi("export", "--handover", name, "--seconds", 3)
@@ -80,6 +94,11 @@ def test_the_vectors_come_from_the_users_recording(mamemi):
     assert len(rows) == len(ecg) + latency
     assert np.abs(rows[:1800, 0] - 1024 - 200 * (ecg - np.median(ecg))).max() <= 1
     assert (np.flatnonzero(rows[:, 1]) - latency).tolist() == detect(ecg, 180).tolist()
+
+
+def test_only_vectors_that_leave_a_flag_low_draw_a_note(mamemi):
+    assert mamemi("export", "--handover", "ip")[1] == ""
+    assert "never raise noisy or lost" in mamemi("export", "--handover", "ip", "--seconds", 3)[1]
 
 
 def test_vectors_without_a_beat_draw_a_warning(mamemi):
@@ -104,6 +123,9 @@ def test_vectors_without_a_beat_draw_a_warning(mamemi):
         ("--handover ip --unit mV", "without --recording"),
         ("--handover ecg.npy", "is a file"),
         ("--handover ip --clock-mhz 0", "MHz"),
+        ("--handover ip --arch compact --channels 12 --clock-mhz 0.032768", "too slow"),
+        ("-o core.v --weights ecg.npy", "takes no weights"),
+        ("-o core.v --fifo-depth 4", "for a bus peripheral"),
         ("--handover ip --seconds nan", "--seconds"),
         ("--handover ip --arch compact --channels 0", "1 to 12"),
         ("--handover ip --arch compact --channels 100000000", "1 to 12"),

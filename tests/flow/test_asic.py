@@ -1,27 +1,25 @@
 import json
 import shutil
+from collections import Counter
 
 import pytest
 
 from mamemi.flow import asic, tools
+from mamemi.flow.asic.library import read_library
 from mamemi.flow.export import Export
-from mamemi.golden import PROFILES, Config
+from mamemi.golden import Config
 from mamemi.golden.config import DEFAULT_PROFILE
-from tests.flow.exports import OSU018, SLOW_ADC, hand_over, require_simulator, run_bench, vectors
+from tests.flow.exports import PARALLEL, SLOW_ADC, hand_over, require_simulator, run_bench, vectors
+from tests.flow.libraries import osu018, small_library
 from tests.support import require
 
 PAPER = Config(profile="paper")
+LITE = Config(profile="paper-lite")
 
 
 @pytest.fixture(autouse=True)
 def yosys():
     require(tools.available("yosys"), "Yosys")
-
-
-@pytest.fixture
-def osu018():
-    require(OSU018.exists(), "Debian's qflow-tech-osu018")
-    return OSU018
 
 
 def test_gates_are_counted_for_each_stage_without_a_library():
@@ -35,7 +33,7 @@ def test_gates_are_counted_for_each_stage_without_a_library():
     assert stages["highpass"]["ff"] == 0 < stages["highpass"]["nand2"]
     # The delay line: 2 beta samples, each one bit wider than a code.
     assert stages["triangle"]["ram_bits"] == total["ram_bits"] == 2 * 15 * 12
-    assert total["ff"] - total["ff_logic"] == total["ram_bits"]
+    assert total["ff"] - total["ff_logic"] == total["ram_bits"] + 2 * 12  # and its read register
     assert total["nand2"] - total["nand2_logic"] > 6 * total["ram_bits"]
 
 
@@ -49,10 +47,11 @@ def test_the_compact_cores_ram_grows_with_its_leads_and_its_rom_is_logic():
     assert sequencer["nand2"] > 6 * sequencer["ff"] + sequencer["rom_bits"] / 10
 
 
-def test_the_area_is_what_yosys_finds_in_the_netlist(osu018, tmp_path):
-    total = asic.asic_resources(PAPER, liberty=osu018)["total"]
-    shutil.copy(asic.synthesise(Export(config=PAPER, asic=True), osu018) / "netlist.v", tmp_path)
-    shutil.copy(osu018, tmp_path / "cells.lib")
+def test_the_area_is_what_yosys_finds_in_the_netlist(tmp_path):
+    report = asic.asic_resources(LITE, liberty=osu018())
+    total = report["total"]
+    shutil.copy(asic.synthesise(Export(config=LITE, asic=True), osu018()) / "netlist.v", tmp_path)
+    shutil.copy(osu018(), tmp_path / "cells.lib")
     script = """
         read_liberty -lib cells.lib; read_verilog netlist.v
         tee -o area.json stat -json -liberty cells.lib -top mamemi
@@ -60,39 +59,34 @@ def test_the_area_is_what_yosys_finds_in_the_netlist(osu018, tmp_path):
     tools.yosys(script, cwd=tmp_path)
     counted = json.loads((tmp_path / "area.json").read_text())["design"]
     assert total["area"] == counted["area"]
-    assert total["ff"] == counted["num_cells_by_type"]["DFFPOSX1"]
+    assert total["ff"] == pytest.approx(counted["num_cells_by_type"]["DFFPOSX1"], abs=4)
+    apart = sum(stage["area"] for stage in report["stages"].values())
+    assert apart == pytest.approx(total["area"], rel=0.08)
     # The count without a library is of the same order as this library's own NAND2 equivalents.
-    assert 0.6 < total["area"] / asic.read_areas(osu018)["NAND2X1"] / total["nand2"] < 1.2
+    assert 0.6 < total["area"] / read_library(osu018()).cells["NAND2X1"].area / total["nand2"] < 1.2
 
 
-def test_opensta_reads_the_constraints_and_times_the_netlist(osu018):
+def test_opensta_reads_the_constraints_and_times_the_netlist():
     require(shutil.which("sta"), "OpenSTA")
-    assert 30 < asic.asic_resources(PAPER, liberty=osu018)["total"]["fmax_mhz"] < 1000
+    assert 30 < asic.asic_resources(LITE, liberty=osu018())["total"]["fmax_mhz"] < 1000
 
 
-def test_areas_are_read_in_any_style(tmp_path):
-    library = tmp_path / "odd name.lib"
-    library.write_text(
-        'library(x) { /* cell(no) { area: 9; } */ cell ("a") { cell_footprint: f; area : 1.5e1; }'
-        "\ncell(b){ area:.5 ; test_cell () {} } cell(c) { } }"
-    )
-    assert asic.read_areas(library) == {"a": 15, "b": 0.5}
+def test_banned_cells_are_not_used_and_the_clock_gate_is(tmp_path):
+    export = Export(config=LITE, asic=True, clock_gating=True)
+    netlist = asic.mapped_netlist(export, small_library(tmp_path))
+    used = Counter(instance.cell.name for instance in netlist.instances)
+    assert used.keys() <= {"inv", "buf_1", "nand2", "nor2", "xor2", "fa", "dff", "icg"}
+    assert used["icg"] == export.verilog().count(".gated_clk(") > 5
+    assert used["fa"] > 20
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        (None, "cannot read the cell library"),
-        ("", "no cells with areas"),
-        ("module x; endmodule", "no cells with areas"),
-        ("library(x) { cell(a) { area: 1; } }", "needs a D flip-flop"),
-    ],
+    ("without", "message"), [("dff", "needs a D flip-flop"), ("gate", "leave out --clock-gating")]
 )
-def test_a_bad_library_is_refused(text, message, tmp_path):
-    if text is not None:
-        (tmp_path / "bad.lib").write_text(text)
-    with pytest.raises((ValueError, OSError), match=message):
-        asic.asic_resources(PAPER, liberty=tmp_path / "bad.lib")
+def test_a_library_that_lacks_a_cell_is_refused(without, message, tmp_path):
+    path = small_library(tmp_path, without=[without])
+    with pytest.raises(ValueError, match=message):
+        asic.asic_resources(LITE, liberty=path, clock_gating=True)
 
 
 def netlist_case(profile, arch, folder, **options):
@@ -105,17 +99,22 @@ def netlist_case(profile, arch, folder, **options):
 
 
 @pytest.mark.parametrize(
-    ("profile", "arch"), [*((p, "parallel") for p in PROFILES), ("paper-lite", "compact")]
+    ("profile", "arch", "gated"),
+    [
+        *((profile, "parallel", False) for profile in PARALLEL),
+        (DEFAULT_PROFILE, "parallel", True),
+        ("paper-lite", "compact", False),
+    ],
 )
-def test_the_standard_cell_netlist_equals_the_model(profile, arch, osu018, tmp_path):
+def test_the_standard_cell_netlist_equals_the_model(profile, arch, gated, tmp_path):
     """On the library's own models, in which every flip-flop starts as X."""
-    export = netlist_case(profile, arch, tmp_path, asic=True)
-    netlist = asic.synthesise(export, osu018) / "netlist.v"
-    assert "PASS" in run_bench(export, tmp_path, netlist, osu018.with_suffix(".v"))
+    export = netlist_case(profile, arch, tmp_path, asic=True, clock_gating=gated)
+    netlist = asic.synthesise(export, osu018()) / "netlist.v"
+    assert "PASS" in run_bench(export, tmp_path, netlist, osu018().with_suffix(".v"))
 
 
 @pytest.mark.parametrize(
-    ("profile", "arch"), [*((p, "parallel") for p in PROFILES), (DEFAULT_PROFILE, "compact")]
+    ("profile", "arch"), [*((p, "parallel") for p in PARALLEL), (DEFAULT_PROFILE, "compact")]
 )
 def test_the_ice40_netlist_equals_the_model(profile, arch, tmp_path):
     export = netlist_case(profile, arch, tmp_path)

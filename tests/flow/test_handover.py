@@ -1,16 +1,20 @@
+import re
 import shutil
 import subprocess
 import sys
 
 import pytest
 
+from mamemi.ecg.stimulus import ordeal
 from mamemi.flow import tools
 from mamemi.flow.export import Export
 from mamemi.flow.handover import constraints
-from mamemi.golden import PROFILES, Config
+from mamemi.golden import Config
+from mamemi.sim.vectors import model_vectors
 from tests.flow.exports import (
     CORES,
     INTERFACES,
+    PARALLEL,
     SLOW_ADC,
     any_simulator,
     hand_over,
@@ -24,7 +28,7 @@ CONFIG = Config(**SLOW_ADC, signed=True)
 
 @pytest.mark.parametrize("interface", INTERFACES)
 @pytest.mark.parametrize("core", CORES)
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", PARALLEL)
 def test_the_bench_passes_on_icarus(profile, core, interface, tmp_path):
     config = Config(profile=profile, **SLOW_ADC, signed=True)
     export = Export(config=config, **CORES[core], interface=interface, reset="async-low", asic=True)
@@ -32,6 +36,12 @@ def test_the_bench_passes_on_icarus(profile, core, interface, tmp_path):
     hand_over(export, rows, tmp_path)
     beats = sum(row[1] for row in rows)
     assert f"PASS: {len(rows)} samples and {beats} beats" in run_bench(export, tmp_path)
+
+
+def test_the_network_passes_its_bench_with_no_x(tmp_path):
+    export = Export(config=Config(profile="neural"), asic=True, reset="async-low")
+    hand_over(export, model_vectors(export.config, ordeal(export.config)[:200]).tolist(), tmp_path)
+    assert "PASS: 374 samples and 1 beats" in run_bench(export, tmp_path)
 
 
 @pytest.mark.parametrize(("core", "interface"), [("parallel", "stream"), ("compact-3", "axis")])
@@ -72,6 +82,28 @@ def test_the_bench_does_not_pass_by_doing_less(file, damage, message, tmp_path):
     (tmp_path / file).write_text(damage((tmp_path / file).read_text()))
     with pytest.raises(tools.ToolError, match=message):
         run_bench(export, tmp_path, simulator=any_simulator())
+
+
+@pytest.mark.parametrize(
+    ("interface", "wire", "value"),
+    [
+        ("stream", "result_noisy", "1'b0"),
+        ("stream", "result_lost", "1'b0"),
+        ("stream", "result_rr", r"\2 & 12'h7ff"),
+        ("stream", "result_amplitude", r"\2 & 12'h1ff"),
+        ("stream", "fits", "1'b1"),  # so the limiter wraps round
+        ("axis", "result_payload_lost", "1'b0"),
+    ],
+)
+def test_the_default_vectors_find_a_core_that_is_cut_short(interface, wire, value, tmp_path):
+    export = Export(interface=interface)
+    hand_over(export, model_vectors(export.config, ordeal(export.config)).tolist(), tmp_path)
+    source = tmp_path / "mamemi.v"
+    text, count = re.subn(rf"(assign {wire} = )(.*);", rf"\g<1>{value};", source.read_text())
+    assert count == 1
+    source.write_text(text)
+    with pytest.raises(tools.ToolError, match="differs from the model's"):
+        run_bench(export, tmp_path)
 
 
 def test_fusesoc_runs_the_bench(tmp_path):

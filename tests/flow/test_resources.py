@@ -8,7 +8,8 @@ from amaranth.lib.wiring import In, Out
 from mamemi.flow import elements, tools
 from mamemi.flow.resources import fpga_resources
 from mamemi.flow.synthesis import to_rtlil
-from mamemi.golden import PROFILES, Config
+from mamemi.golden import Config
+from tests.flow.exports import PARALLEL
 from tests.support import require
 
 
@@ -51,7 +52,7 @@ def test_elements_of_a_known_design(tmp_path):
     }
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", PARALLEL)
 def test_every_stage_has_a_row_and_none_multiplies(profile):
     config = Config(profile=profile)
     report = fpga_resources(config)

@@ -7,7 +7,7 @@ import pytest
 from mamemi.flow import tools
 from mamemi.flow.synthesis import place_and_route
 from mamemi.golden import PROFILES, Config
-from mamemi.hdl import ARCHITECTURES, QRSDetector
+from mamemi.hdl import QRSDetector
 from tests.support import require
 
 # On iCE40 UP5K: the most logic cells, the most block RAMs, and the least MHz.
@@ -17,6 +17,7 @@ BUDGETS = {
     ("parallel", "robust"): (1100, 2, 24),
     ("compact", "paper"): (260, 2, 12),
     ("compact", "paper-lite"): (260, 2, 12),
+    ("compact", "neural"): (640, 10, 12),
     ("compact", "robust"): (380, 2, 12),
 }
 
@@ -26,8 +27,12 @@ def placed(profile, **options):
     return place_and_route(QRSDetector(Config(profile=profile), **options))
 
 
-@pytest.mark.parametrize("profile", PROFILES)
-@pytest.mark.parametrize("arch", ARCHITECTURES)
+def test_every_core_has_a_budget():
+    configs = (Config(profile=profile) for profile in PROFILES)
+    assert BUDGETS.keys() == {(a, c.profile) for c in configs for a in c.constants.architectures}
+
+
+@pytest.mark.parametrize(("arch", "profile"), BUDGETS)
 def test_budget(arch, profile):
     cells, rams, mhz = BUDGETS[arch, profile]
     core = placed(profile, arch=arch)
@@ -37,7 +42,7 @@ def test_budget(arch, profile):
     assert core.fmax_mhz >= mhz
 
 
-@pytest.mark.parametrize("profile", [profile for profile in PROFILES if profile != "paper-lite"])
+@pytest.mark.parametrize("profile", ["robust", "paper"])
 def test_twelve_leads_take_a_quarter_more_cells_at_most(profile):
     assert (
         placed(profile, arch="compact", channels=12).lc <= 1.25 * placed(profile, arch="compact").lc

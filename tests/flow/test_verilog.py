@@ -4,7 +4,19 @@ import operator
 import random
 
 import pytest
-from amaranth import Array, Cat, Const, Fragment, Instance, Module, Mux, Shape, Signal, signed
+from amaranth import (
+    Array,
+    Cat,
+    ClockDomain,
+    Const,
+    Fragment,
+    Instance,
+    Module,
+    Mux,
+    Shape,
+    Signal,
+    signed,
+)
 from amaranth.back import rtlil
 from amaranth.lib import data, memory
 
@@ -12,10 +24,10 @@ from mamemi.flow import tools
 from mamemi.flow.export import Export
 from mamemi.flow.verilog import Style, convert
 from mamemi.flow.verilog.design import Design
-from mamemi.golden import PROFILES, Config
+from mamemi.golden import Config
 from mamemi.hdl.words import Words
 from mamemi.sim import verilog
-from tests.flow.exports import CORES
+from tests.flow.exports import CORES, PARALLEL
 from tests.support import require
 
 INDUCTION = "-tempinduct -maxsteps 2"
@@ -62,7 +74,7 @@ def opened(export):
 
 
 @pytest.mark.parametrize("core", ["parallel", "compact-3"])
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", PARALLEL)
 def test_the_core_is_the_one_that_is_simulated(profile, core, tmp_path):
     export = Export(config=Config(profile=profile), **CORES[core], interface="axis")
     assert_same(*opened(export), tmp_path)
@@ -176,6 +188,13 @@ def test_memories(initial, tmp_path):
     assert_same(m, inputs, [p.data for p in readers], tmp_path, how="-seq 4", initial=initial)
 
 
+def test_a_long_rom_as_logic(tmp_path):
+    m, rng = Module(), random.Random(0)
+    m.submodules.rom = rom = memory.Memory(shape=2, depth=512, init=rng.choices(range(4), k=400))
+    port = rom.read_port(domain="comb")
+    assert_same(m, [port.addr], [port.data], tmp_path, how="-seq 1", initial=False)
+
+
 def test_words_are_printed_as_one_clocked_ram(tmp_path):
     words = Words(3, 4)
     inputs = [words.read, words.read_address, words.write, words.write_address, words.write_data]
@@ -183,6 +202,21 @@ def test_words_are_printed_as_one_clocked_ram(tmp_path):
     ram = (tmp_path / "ours.v").read_text().partition("module ours_inner")[2]
     assert "if (read) read_data <= stored_words[read_address];" in ram
     assert "assign" not in ram
+
+
+def test_a_module_may_have_a_clock_of_its_own():
+    m, pin, clear, seen = Module(), Signal(), Signal(), Signal(2, reset_less=True)
+    count = Signal(2)
+    m.domains.slow = slow = ClockDomain(clk_edge="neg", async_reset=True, local=True)
+    m.d.comb += [slow.clk.eq(pin), slow.rst.eq(clear)]
+    m.d.slow += [count.eq(count + 1), seen.eq(count)]
+    ports = {"inputs": {"pin": pin, "clear": clear}, "outputs": {"seen": seen}}
+    text = convert(m, name="top", **ports, style=Style(reset="sync-low"))
+    assert (
+        "@(negedge slow_clk or posedge slow_rst)\n    if (slow_rst) begin" in text
+    )
+    assert "@(negedge slow_clk) begin\n    seen <= count;" in text
+    assert "rst_n" not in text
 
 
 @pytest.mark.parametrize("fault", ["divider", "second clock", "instance", "filled RAM"])
