@@ -2,7 +2,7 @@
 
 import logging
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
 import cocotb
@@ -194,4 +194,9 @@ class Spi:
         raise AssertionError("the SPI target stays busy")
 
 
-HOSTS = {"apb": Apb, "axi-lite": AxiLite, "wishbone": Wishbone, "spi": Spi}
+HOSTS: dict[str, Callable[[Any], Host]] = {
+    "apb": Apb,
+    "axi-lite": AxiLite,
+    "wishbone": Wishbone,
+    "spi": Spi,
+}

@@ -37,7 +37,7 @@ async def connect(dut: Any) -> Host:
     for name in JOB["inputs"]:
         getattr(dut, name).value = int(name == "spi_cs_n")
     await power_up(dut)
-    host: Host = HOSTS[BUS](dut)
+    host = HOSTS[BUS](dut)
     await ClockCycles(dut.clk, 2)
     return host
 

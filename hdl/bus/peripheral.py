@@ -187,7 +187,9 @@ def check_options(fifo_depth: int, decimate: int) -> None:
     """Raise `ValueError` unless a peripheral can have this FIFO and this decimator."""
 
     def within(number: object, most: int) -> bool:
-        return isinstance(number, Integral) and number is not True and 1 <= int(number) <= most
+        if isinstance(number, bool) or not isinstance(number, Integral):
+            return False
+        return 1 <= int(number) <= most
 
     if not within(fifo_depth, MAX_FIFO_DEPTH):
         raise ValueError(
