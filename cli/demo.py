@@ -51,6 +51,7 @@ def demo(
     import numpy as np
 
     from mamemi.ecg.files import atomic_path
+    from mamemi.ecg.panels import aligned
     from mamemi.ecg.plot import plot_stages
     from mamemi.ecg.synthetic import synthetic_ecg
     from mamemi.golden import Model, to_codes
@@ -75,6 +76,7 @@ def demo(
         results = _run(codes, config, engine, arch, waves)
         beats = np.flatnonzero(results.beat) - config.latency
         signals = results.signals or Model(config).process(codes, signals=True).signals
+        signals = aligned(signals, config)
         source = "RTL" if engine != "golden" and results.signals else "model"
         title = f"mamemi, {profile} profile: the stages of the {source}"
         span = (0, min(seconds, _PLOTTED_SECONDS))
@@ -103,10 +105,8 @@ def _run(
         return make_engine(engine, config, arch).process(codes, signals=True)
     with simulator(config, engine=engine, arch=arch, check=True, vcd=vcd) as rtl:
         slow = engine == "amaranth" and arch == "compact"
-        tell(
-            "Simulating the RTL"
-            + (", which takes minutes (--engine cxxrtl is faster, and needs the fpga extra)" * slow)
-        )
+        advice = ", which takes minutes (--engine cxxrtl is faster, and needs the fpga extra)"
+        tell("Simulating the RTL" + advice * slow)
         try:
             return rtl.process(codes, signals=True)
         except Mismatch as mismatch:
