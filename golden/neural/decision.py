@@ -111,8 +111,8 @@ def _age(s: State) -> None:
 def _r_peak(window: Ints, s: State) -> int:
     """The place of the window's peak or of its valley. Its height goes to `s.height`.
 
-    Like beats must be marked on the same lobe, or their intervals would jump. So each beat votes for
-    its larger lobe, the peak counting double, and the winner of late is taken unless the other
+    Like beats must be marked on the same lobe, or their intervals would jump. So each beat votes
+    for its larger lobe, the peak counting double, and the winner of late is taken unless the other
     lobe is four times as large.
     """
     highest, lowest, half = 0, 0, len(window) // 2

@@ -75,8 +75,8 @@ def fit(
 def loss(net: graph.Network, dilations: tuple[int, ...], batch: Batch) -> Array:
     """The cross-entropy of the labels, for about one beat.
 
-    It counts in full up to about `_KNEE` in an excerpt, and ever less after that. So the one error in
-    a clean excerpt weighs more than one of many in a hopeless or mislabelled one.
+    It counts in full up to about `_KNEE` in an excerpt, and ever less after that. So the one error
+    in a clean excerpt weighs more than one of many in a hopeless or mislabelled one.
     """
     odds = (graph.scores(net, dilations, jnp.asarray(batch.ticks)) - EVEN_ODDS) / VALUE_ONE
 

@@ -66,7 +66,7 @@ def test_other_rates_and_word_widths(config):
 
 def test_a_users_own_weights_cannot_overflow():
     """Large weights of any sign, on an input at the rails."""
-    weights = random_network(12, (1, 14, 2), 3, choices=[-18, -17, 15, 18])
+    weights = random_network(12, (1, 14, 2), 5, choices=[-18, -17, 15, 18])
     config = Config(profile="neural", weights=weights)
     codes = np.append(rails(config, 10), spikes(config, 10))
     score = Model(config).process(codes, signals=True).signals["network"]
