@@ -5,25 +5,31 @@ python benchmarks/asic.py SKY130_LIBERTY IHP_LIBERTY [TABLE ...]
 The tables are those of `TABLES`, by default all. It needs OpenSTA and MIT-BIH.
 """
 
-import functools
+import inspect
+import json
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pages import publish
 
 from mamemi.ecg.stimulus import bench_codes
 from mamemi.evaluation import find_database, load_record
-from mamemi.flow.asic import asic_resources, cell_area, mapped_netlist
+from mamemi.flow.asic import area_of, asic_resources, energy, mapped_netlist, synthesise
+from mamemi.flow.cache import cached
 from mamemi.flow.export import Export
 from mamemi.golden import PROFILES, Config, to_codes
+from mamemi.sim import faults as faults_module
+from mamemi.sim import gates, power
 from mamemi.sim.faults import sample_faults, undetected
-from mamemi.sim.power import default_clock_mhz, measure_power
+from mamemi.sim.power import default_clock_mhz, default_seconds, measure_power
 from mamemi.sim.vectors import model_vectors
 
 TABLES = ("sky130", "steps", "stages", "faults", "ihp")
-RECORD, SECONDS = "100", 5
-FAULTS = 500
+RECORD = "100"
+FAULTS = 200
 HEADINGS = [
     "Area, µm²",
     "A sample, pJ",
@@ -53,14 +59,24 @@ def rounded(value: float) -> str:
     return f"{float(f'{value:.3g}'):,.10g}"
 
 
-@functools.cache
+def remembered(export: Export, liberty: Path, codes: Any, measure: Callable[[], Any]) -> Any:
+    """What `measure` gives. A run is slow, so it is repeated only if its inputs change."""
+    code = [inspect.getsource(module) for module in (energy, faults_module, gates, power)]
+    key = [synthesise(export, liberty).name, repr(codes.tolist()), *code]
+    folder = cached("figures", key, lambda new: (new / "it.json").write_text(json.dumps(measure())))
+    return json.loads((folder / "it.json").read_text())
+
+
 def figures(export: Export, liberty: Path) -> list[str]:
     record = load_record(find_database("mitdb") / RECORD)
-    codes = to_codes(record.signal[: round(SECONDS * record.fs)], export.config, fs=record.fs)
+    signal = record.signal[: round(default_seconds(export) * record.fs)]
+    codes = to_codes(signal, export.config, fs=record.fs)
     clock_mhz = default_clock_mhz(export)
-    spent = measure_power(export, liberty, codes, clock_mhz)
+    spent = remembered(
+        export, liberty, codes, lambda: measure_power(export, liberty, codes, clock_mhz)
+    )
     return [
-        f"{round(cell_area(export.verilog(), export.name, liberty), -1):,.0f}",
+        f"{round(area_of(export, liberty), -1):,.0f}",
         *(rounded(spent[key]) for key in ("energy_pj", "idle_clock_pj", "leakage_uw")),
         f"{1000 * clock_mhz:.0f}",
         rounded(spent["power_uw"]),
@@ -96,14 +112,24 @@ def stages(liberty: Path) -> None:
     publish("power.md", "stages", ["Stage", *columns.values()], rows)
 
 
+def coverage(export: Export, liberty: Path) -> list[str]:
+    netlist = mapped_netlist(export, liberty)
+    vectors = model_vectors(export.config, bench_codes(export.config, None, None))
+    missed = undetected(netlist, vectors, sample_faults(netlist, FAULTS, seed=1))
+    found = FAULTS - remembered(
+        export, liberty, np.append(vectors, FAULTS), lambda: len(list(missed))
+    )
+    return [
+        f"`{export.config.profile}`, parallel",
+        f"{len(vectors):,}",
+        f"{found / FAULTS * 100:.1f} %",
+    ]
+
+
 def faults(liberty: Path) -> None:
-    rows = []
-    for export in (export for export in map(core, PROFILES) if export.arch == "parallel"):
-        netlist = mapped_netlist(export, liberty)
-        vectors = model_vectors(export.config, bench_codes(export.config, None, None))
-        missed = len(list(undetected(netlist, vectors, sample_faults(netlist, FAULTS, seed=1))))
-        found = f"{100 * (1 - missed / FAULTS):.1f} %"
-        rows.append([f"`{export.config.profile}`, parallel", f"{len(vectors):,}", found])
+    rows = (
+        coverage(export, liberty) for export in map(core, PROFILES) if export.arch == "parallel"
+    )
     publish("verilog.md", "faults", ["Core", "Samples", f"Found, of {FAULTS} faults"], rows)
 
 

@@ -68,7 +68,9 @@ def resources(
         str | None,
         _flag("--recording", f"For power, in place of synthetic ECG. {INPUT_HELP}", "INPUT"),
     ] = None,
-    seconds: Annotated[float | None, _flag("--seconds", "Of ECG to run. By default 10.")] = None,
+    seconds: Annotated[
+        float | None, _flag("--seconds", "Of ECG. By default 10, or fewer if compact.")
+    ] = None,
     channel: Channel = None,
     unit: Unit = None,
     seed: Annotated[int, typer.Option("--seed", min=0, help="For the FPGA placer.")] = 1,
@@ -101,7 +103,9 @@ def resources(
         clock_mhz = power.default_clock_mhz(design) if clock_mhz is None else clock_mhz
         design.check_clock(clock_mhz)
         source = None if recording is None else load(recording, channel=channel, unit=unit)
-        codes = resting_codes(config, source, seconds)
+        codes = resting_codes(
+            config, source, power.default_seconds(design) if seconds is None else seconds
+        )
         ecg = f"{len(codes) / config.fs:.3g} s of {source.name if source else 'synthetic ECG'}"
         report |= {"clock_mhz": clock_mhz, "ecg": ecg, "left_out": list(power.LEFT_OUT)}
     with Console(stderr=True).status("Synthesising") as status:

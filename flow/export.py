@@ -6,7 +6,7 @@ import os
 import re
 import textwrap
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib.metadata import version
 from typing import Any, NamedTuple
@@ -122,8 +122,8 @@ class Export:
         """The name, direction and width of each port."""
         return self._rows(self.build()[1])
 
-    def verilog(self) -> str:
-        """The file's text."""
+    def verilog(self, *, registers: bool = False) -> str:
+        """The file's text. With `registers`, each RAM is built of them, for want of a macro."""
         design, ports = self.build()
         modules = convert(
             design,
@@ -131,7 +131,7 @@ class Export:
             inputs={port.name: port.value for port in ports if port.is_input},
             outputs={port.name: port.value for port in ports if not port.is_input},
             order=[port.name for port in ports],
-            style=self.style,
+            style=replace(self.style, registers=registers),
         )
         header = "".join(f"// {line}".rstrip() + "\n" for line in self._header(ports))
         return _FILE.format(header=header, modules=modules)

@@ -24,6 +24,7 @@ LEFT_OUT = (
     "other corners of process, voltage and temperature",
 )
 WATCH_CRYSTAL_MHZ = 0.032768
+_CLOCKS = 200_000
 _DRAIN = 16  # clocks after a sample's own, in which it leaves the pipeline
 
 
@@ -33,6 +34,11 @@ def default_clock_mhz(export: Export) -> float:
     while clock_mhz * 1e6 < export.lowest_clock_hz:
         clock_mhz *= 2
     return clock_mhz
+
+
+def default_seconds(export: Export) -> int:
+    """Of ECG to run: 10, or as few as 2 if the core takes so many clocks that it would be slow."""
+    return min(max(round(_CLOCKS / export.lowest_clock_hz), 2), 10)
 
 
 def measure_power(

@@ -9,6 +9,7 @@ from typing import Any
 from .. import tools
 from ..cache import cached
 from ..export import Export
+from ..verilog.banks import BANK_SUFFIX
 from . import liberty
 from .library import Cell, Library, read_library
 from .netlist import Netlist, read_netlist
@@ -16,9 +17,11 @@ from .netlist import Netlist, read_netlist
 CLOCK_GATE = "clock_gate"  # the cell that stands for one where there is no library
 
 # Speed is to spare, so every adder ripples. One bit of it is a cell of the type `$fa`.
+# A RAM's banks are all alike, so one is mapped, and only then copied.
 _SCRIPT = """
     {cells}
     read_verilog core.v
+    setattr -mod -set keep_hierarchy 1 *{bank}
     synth -top {top} {flatten} -run :fine
     opt -fast -full
     memory_map
@@ -31,6 +34,7 @@ _SCRIPT = """
     opt -fast
     dffunmap
     {mapping}
+    {finish}
     splitnets
     opt_clean -purge
     write_json netlist.json
@@ -69,13 +73,18 @@ _BUFFERS = "topo;buffer,-p,-N,10;dnsize"
 def synthesise(export: Export, liberty: Path | None = None, *, flat: bool = True) -> Path:
     """A folder with ``netlist.json`` and ``netlist.v``, in a library's cells or in plain gates."""
     library = None if liberty is None else read_library(liberty)
-    return _synthesise(export.verilog(), export.name, library, flat=flat)
+    return _synthesise(export.verilog(registers=True), export.name, library, flat=flat)
 
 
 def mapped_netlist(export: Export, liberty: Path) -> Netlist:
     """The export as a flat netlist of a library's cells."""
     folder = synthesise(export, liberty)
     return read_netlist(folder / "netlist.json", export.name, read_library(liberty))
+
+
+def area_of(export: Export, liberty: Path) -> float:
+    """The area of an export's cells, in the library's unit."""
+    return cell_area(export.verilog(registers=True), export.name, liberty)
 
 
 def cell_area(verilog: str, top: str, liberty: Path) -> float:
@@ -113,7 +122,8 @@ def _synthesise(verilog: str, top: str, library: Library | None, *, flat: bool) 
             pins = dict(zip(cell.inputs, "ABC", strict=True)) | {total: "Y", carry: "X"}
             sources["adder.v"] = _ADDER.format(instance=_instance(cell, pins))
             steps["adders"] = _ADDERS
-    script = _SCRIPT.format(top=top, flatten="-flatten" * flat, **steps)
+    steps["finish"] = "setattr -mod -unset keep_hierarchy; flatten -noscopeinfo" * flat
+    script = _SCRIPT.format(top=top, bank=BANK_SUFFIX, flatten="-flatten" * flat, **steps)
 
     def build(folder: Path) -> None:
         for name, text in sources.items():

@@ -12,9 +12,10 @@ from mamemi.golden.config import Config
 from .. import tools
 from ..export import Export
 from ..resources import GLUE, row_of
+from ..verilog.banks import BANK_SUFFIX
 from ..verilog.design import Design, Scope
 from .library import read_library
-from .mapping import CLOCK_GATE, cell_area, modules_in, synthesise
+from .mapping import CLOCK_GATE, area_of, modules_in, synthesise
 from .timing import fmax_mhz
 
 # Transistors in the usual static CMOS circuit for each gate. A NAND2 equivalent is four.
@@ -72,7 +73,7 @@ def asic_resources(
     total = _sum(list(costs.values()), keys)
     notes = []
     if liberty is not None:
-        total["area"] = cell_area(export.verilog(), export.name, liberty)
+        total["area"] = area_of(export, liberty)
         try:
             total["fmax_mhz"] = fmax_mhz(export, liberty)
         except tools.ToolError as error:
@@ -83,17 +84,24 @@ def asic_resources(
 
 
 def _cells(folder: Path, top: str) -> Iterator[tuple[Place, list[str]]]:
-    """Each module of a netlist, with the types of its own cells and of its clock gates'."""
+    """Each module of a netlist, with the types of its cells. Gates and banks count as its own."""
     modules = modules_in(folder)
-    gate = modules.pop(f"{top}_clock_gate", {"cells": {}})
-    inside = {f"{top}_clock_gate": [cell["type"] for cell in gate["cells"].values()]}
+    parts = {name for name in modules if name.endswith(("_clock_gate", BANK_SUFFIX))} - {top}
+
+    def own(name: str) -> Iterator[str]:
+        for cell in modules[name]["cells"].values():
+            if cell["type"] in parts:
+                yield from own(cell["type"])
+            elif cell["type"] not in modules:
+                yield cell["type"]
+
     pending: list[tuple[Place, str]] = [((), top)]
     while pending:
         place, name = pending.pop()
-        kinds = {instance: cell["type"] for instance, cell in modules[name]["cells"].items()}
-        pending += [((*place, child), kind) for child, kind in kinds.items() if kind in modules]
-        own = [kind for kind in kinds.values() if kind not in modules]
-        yield place, [cell for kind in own for cell in inside.get(kind, [kind])]
+        for instance, cell in modules[name]["cells"].items():
+            if cell["type"] in modules.keys() - parts:
+                pending.append(((*place, instance), cell["type"]))
+        yield place, list(own(name))
 
 
 def _memories(scope: Scope, place: Place = ()) -> Iterator[tuple[Place, str, int]]:

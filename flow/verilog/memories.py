@@ -4,55 +4,66 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from .expressions import Binds, Expressions, literal, vector
-from .gating import gate_instance
+from amaranth.hdl import Const
 
-WORDS, INDEX = "stored_words", "word_index"
-_FIRST, _BANK_BITS = "first_word", 4
+from mamemi.hdl.words import Words
+
+from . import banks
+from .banks import BANK_BITS, BANK_SUFFIX, INDEX, WORDS
+from .design import Scope
+from .expressions import Binds, Expressions, literal, vector
+from .style import Style
+
 _LONGEST_CASE_BITS = 8
 IDENTIFIERS = (  # those that the body declares
-    *(WORDS, INDEX, _FIRST, "each_bank", "each_word", "word"),
-    *(f"{stem}_{kind}" for stem in ("read", "write", "bank", "word") for kind in ("clk", "gate")),
+    *(WORDS, INDEX, *banks.IDENTIFIERS),
+    *(f"{stem}_{kind}" for stem in ("read", "write", "word") for kind in ("clk", "gate")),
 )
 
 
 def memory_body(
-    memory: Any,
+    scope: Scope,
     expressions: Expressions,
     target: Callable[[Any], str],
     *,
-    initial: bool,
-    gated: tuple[str, Any] | None = None,
-) -> list[str]:
-    """Declare the storage and its ports. `target` names the wires that a read port drives.
+    names: tuple[str, str],
+    style: Style,
+) -> tuple[list[str], list[str]]:
+    """Declare the storage and its ports. Returns those lines, and any module that they place.
 
-    With `gated`, which is the top module's name and the test enable, a RAM is made of registers
-    that have a clock gate each.
+    `target` names the wires that a read port drives, and `names` the top module and this one.
     """
+    memory, initial = scope.fragment, style.initial
     contents, writers = list(memory._data._init._raw), memory._write_ports
-    width = len((memory._read_ports + writers)[0]._data)
+    depth, width = len(contents), len((memory._read_ports + writers)[0]._data)
+    gates = names[0] if style.clock_gating else None
     as_logic = not initial and not writers
-
-    def gate(stem: str, clock: str, enable: str) -> list[str]:
-        assert gated
-        pins = clock, enable, expressions.whole(gated[1]).code, f"{stem}_clk"
-        return [f"wire {stem}_clk;", *gate_instance(gated[0], f"{stem}_gate", *pins)]
+    as_registers = (gates or style.registers) and isinstance(scope.origin, Words)
+    modules, banked_word = [], None
 
     if as_logic:
         lines = _table(contents, width, max(len(memory._read_ports[0]._addr), 1))
-    elif gated and [len(port._en) for port in writers] == [1] and not any(contents):
-        lines = _gated_words(len(contents), writers[0], expressions, gate, initial=initial)
+    elif as_registers and depth > 1 << BANK_BITS and not depth % (1 << BANK_BITS):
+        bank = names[1] + BANK_SUFFIX
+        modules.append(banks.bank_module(bank, width, gates=gates, initial=initial))
+        lines, banked_word = banks.banks(bank, depth, width, gates=gates)
+        for value in scope.operands():
+            expressions.whole(value)  # so that it is not listed as unused
+    elif as_registers:
+        ((enable, _, data),) = _lanes(writers[0], expressions)
+        write = enable, _address(writers[0], expressions), data
+        lines = banks.registers(depth, width, write, gates=gates, initial=initial)
     else:
         lines = _array(contents, width, memory._attrs, initial=initial)
         for port in writers:
-            word = f"{WORDS}[{_address(port, expressions)}]"
-            writes = [
-                f"  if ({on}) {word}{at} <= {new};" for on, at, new in _lanes(port, expressions)
-            ]
+            word, lanes = f"{WORDS}[{_address(port, expressions)}]", _lanes(port, expressions)
+            writes = [f"  if ({on}) {word}{bits} <= {new};" for on, bits, new in lanes]
             lines += ["", "always @(posedge clk) begin", *writes, "end"]
+    if gates and (as_registers or any(map(_has_enable, memory._read_ports))):
+        expressions.whole(scope.test_enable)  # so that it is not listed as unused
     for index, port in enumerate(memory._read_ports):
         address = _address(port, expressions)
-        word = f"{WORDS}({address})" if as_logic else f"{WORDS}[{address}]"
+        word = banked_word or (f"{WORDS}({address})" if as_logic else f"{WORDS}[{address}]")
         if port._domain == "comb":
             lines += ["", f"assign {target(port._data)} = {word};"]
             continue
@@ -63,61 +74,19 @@ def memory_body(
             same = f"({_address(writer, expressions)}) == ({address})"
             word = f"({enable}) && {same} ? ({data}) : {word}"
         enable, load = expressions.whole(port._en).code, f"{target(port._data)} <= {word};"
-        if enable == literal(1, 1):
+        if not _has_enable(port):
             lines += ["", f"always @(posedge clk) {load}"]
-        elif gated:
+        elif gates:
             stem = f"read{index or ''}"
-            lines += ["", *gate(stem, "clk", enable), f"always @(posedge {stem}_clk) {load}"]
+            lines += ["", *banks.gate(gates, stem, "clk", enable)]
+            lines += [f"always @(posedge {stem}_clk) {load}"]
         else:
             lines += ["", "always @(posedge clk)", f"  if ({enable}) {load}"]
-    return lines
+    return lines, modules
 
 
-def _gated_words(
-    depth: int,
-    port: Any,
-    expressions: Expressions,
-    gate: Callable[[str, str, str], list[str]],
-    *,
-    initial: bool,
-) -> list[str]:
-    ((enable, _, data),) = _lanes(port, expressions)
-    width, address_bits = len(port._data), max(len(port._addr), 1)
-    low = min(address_bits, _BANK_BITS)
-
-    def addressed(start: int, stop: int, number: str) -> str:
-        part = expressions.bits(port._addr, start, stop).within(Binds.SUM)
-        return f"{part} == {number}[{stop - 1}:{start}]"
-
-    # A write's clock goes through a gate for its bank, so that it reaches few of the words' gates.
-    banked = address_bits > low
-    word = [
-        f"reg {vector(width)}word{f' = {literal(0, width)}' * initial};",
-        *gate("word", "bank_clk" if banked else "write_clk", addressed(0, low, INDEX)),
-        f"always @(posedge word_clk) word <= {data};",
-        f"assign {WORDS}[{INDEX}] = word;",
-    ]
-    if banked:
-        within = f"{INDEX} < {_FIRST} + {1 << low} && {INDEX} < {depth}"
-        bank = gate("bank", "write_clk", addressed(low, address_bits, _FIRST))
-        bank += _loop(INDEX, _FIRST, within, 1, "each_word", word)
-        loops = _loop(_FIRST, "0", f"{_FIRST} < {depth}", 1 << low, "each_bank", bank)
-    else:
-        loops = _loop(INDEX, "0", f"{INDEX} < {depth}", 1, "each_word", word)
-    return [
-        f"wire {vector(width)}{WORDS} [0:{depth - 1}];",
-        *gate("write", "clk", enable),
-        "",
-        f"genvar {f'{_FIRST}, ' * banked}{INDEX};",
-        "generate",
-        *(f"  {line}" for line in loops),
-        "endgenerate",
-    ]
-
-
-def _loop(index: str, first: str, going: str, step: int, label: str, body: list[str]) -> list[str]:
-    opening = f"for ({index} = {first}; {going};\n{index} = {index} + {step}) begin : {label}"
-    return [opening, *(f"  {line}" for line in body), "end"]
+def _has_enable(port: Any) -> bool:
+    return not isinstance(port._en, Const)
 
 
 def _address(port: Any, expressions: Expressions) -> str:

@@ -87,12 +87,14 @@ class _Module:
         registers = Registers(self._design, self.wires, self._expressions, self._style)
         logic = [self._assignments(), *self._gates()]
         logic += [lines for domain in self._scope.clocks for lines in registers.blocks(domain)]
-        logic += [self._memory()]
+        memory, banks = self._memory()
+        logic += [memory]
         logic += [self._instance(name, child) for name, child in self._children.items()]
         blocks = [self._declarations(), self._initial(), self._extra(), *logic, self._unused()]
         body = "\n\n".join("\n".join(map(_indented, lines)) for lines in blocks if lines)
         about = [] if self._scope is self._design.top else description(self._scope.origin)
         yield "\n".join([*about, f"module {self.name} (", self._port_list(), ");", body, _END])
+        yield from banks
         for child in self._children.values():
             yield from child.texts()
 
@@ -177,16 +179,15 @@ class _Module:
             blocks.append(gate_instance(self._design.top.name, name, *pins))
         return blocks
 
-    def _memory(self) -> list[str]:
+    def _memory(self) -> tuple[list[str], list[str]]:
         def target(data: Any) -> str:
             names = [self.wires[wire] for wire in reversed(self._design.wires(data))]
             return names[0] if len(names) == 1 else "{" + ", ".join(names) + "}"
 
         if not self._scope.is_memory:
-            return []
-        scope, initial = self._scope, self._style.initial
-        gated = None if scope.test_enable is None else (self._design.top.name, scope.test_enable)
-        return memory_body(scope.fragment, self._expressions, target, initial=initial, gated=gated)
+            return [], []
+        names = self._design.top.name, self.name
+        return memory_body(self._scope, self._expressions, target, names=names, style=self._style)
 
     def _instance(self, name: str, child: "_Module") -> list[str]:
         pairs = [(control, control) for control in child.controls]

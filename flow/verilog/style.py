@@ -12,6 +12,7 @@ class Style:
     reset: str = RESETS[0]
     initial: bool = True
     clock_gating: bool = False
+    registers: bool = False  # build RAM of them, as clock gating does anyway
 
     def __post_init__(self) -> None:
         if self.reset not in RESETS:

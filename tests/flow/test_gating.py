@@ -115,7 +115,7 @@ def test_a_ram_with_a_gate_on_each_word_is_the_same_ram(depth, tmp_path):
     m.d.comb += ports.eq(free)
     m.d.sync += seen.eq(ram.read_data)
     plain, gated = printed_both_ways(m, free, seen)
-    assert ("word_gate" in gated, "bank_gate" in gated) == (True, depth > 16)
+    assert ("word_gate" in gated, "word_bank" in gated) == (True, depth > 16)
     plain = plain.replace(
         "(* no_rw_check = 1 *)", ""
     )  # or Yosys would read anything in a collision
