@@ -5,6 +5,7 @@ from mamemi.boards.catalog import BOARDS
 from mamemi.boards.design import Design, source_config
 from mamemi.boards.protocol import SOURCES
 
+SHOWN = ("icebreaker", "icestick", "ulx3s-12f")  # the larger ECP5 boards take the same cells
 CORES = (("robust", "parallel"), ("robust", "compact"), ("neural", "compact"))
 
 
@@ -21,8 +22,8 @@ def main() -> None:
     cores = " | ".join(f"`{profile}`, {arch}" for profile, arch in CORES)
     print(f"| Board | Clock | Source | {cores} |")
     print("|---" * (3 + len(CORES)) + "|")
-    for name, board in BOARDS.items():
-        clock = f"{board.load().default_clk_frequency / 1e6:g} MHz"
+    for name in SHOWN:
+        clock = f"{BOARDS[name].load().default_clk_frequency / 1e6:g} MHz"
         # The sources matter only where space is short.
         for source in SOURCES if name == "icestick" else SOURCES[:1]:
             cells = " | ".join(cell(name, source, *core) for core in CORES)
