@@ -170,7 +170,7 @@ def collect(feed: Feed, blocks: Iterable[Block]) -> Beats:
 def _peaks(block: Block, feed: Feed) -> Indices:
     """The core's samples at which a block reports R peaks."""
     peaks = block.results.beat.nonzero()[0] + (block.start - feed.config.latency)
-    return peaks[peaks >= block.first]
+    return peaks[(peaks >= block.first) & (peaks < block.stop - feed.config.constants.blind_end)]
 
 
 def _out_of_gaps(core_samples: Indices, feed: Feed) -> tuple[Indices, NDArray[np.bool_]]:

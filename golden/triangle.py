@@ -15,7 +15,11 @@ class Triangle:
     def __call__(self, n: Ints) -> Ints:
         line = np.concatenate((self._line, n))
         self._line = line[len(n) :]
-        return _height(line[: len(n)], line[self._beta : -self._beta], n)
+        return self.height(line[: len(n)], line[self._beta : -self._beta], n)
+
+    def height(self, before: Ints, centre: Ints, after: Ints) -> Ints:
+        """The centre's height over the nearer of the two ends, or 0 if it is between them."""
+        return _height(before, centre, after)
 
 
 @jit

@@ -178,9 +178,13 @@ def _stages(config: Config, delay_line: str) -> dict[str, Stage]:
     }
     if config.profile == "robust":
         builders |= {
+            "spikes": lambda shape: robust.Spikes(shape, width=k.spike_width),
             "smooth": lambda _: robust.Smooth(config),
             "trackers": lambda shape: robust.Trackers(shape, attack_shift=k.attack_shift),
+            "reduction": lambda shape: Reduction(shape, shift=k.tuning.range_shift),
             "limiter": lambda shape: robust.Limiter(shape, bits=k.height_bits),
+            "triangle": lambda shape: robust.Triangle(shape, beta=k.beta, delay_line=delay_line),
+            "unify": lambda shape: Unify(shape, direction=True),
             "background": lambda shape: robust.Background(config, shape),
             "decision": lambda shape: robust.Decision(config, shape),
         }

@@ -19,10 +19,13 @@ class Reduction(Stage):
     ----------
     filtered : StructLayout
         The high-pass filter's output: `h`, and the trackers' `sum` and `min`.
+    shift : int
+        The range is shifted right by this. The paper uses the whole range.
     """
 
-    def __init__(self, filtered: data.StructLayout) -> None:
+    def __init__(self, filtered: data.StructLayout, *, shift: int = 0) -> None:
         super().__init__(filtered, filtered["h"].shape)
+        self._shift = shift
         self.probe(self.o.payload)
 
     def elaborate(self, platform: object) -> Module:
@@ -32,7 +35,7 @@ class Reduction(Stage):
 
         # max - min, in the form that shares the complement of the sum with the high-pass filter.
         spread = wire(m, fit(~(~i.sum + i.min.shift_left(1)), i.min.shape()), name="spread")
-        a = register(m, keep(spread[:-1], ~spread[-1]), first, name="a")
+        a = register(m, keep(spread[self._shift : -1], ~spread[-1]), first, name="a")
         # h - a is ~(~h + a), so one adder serves both signs if h is first made negative.
         positive = register(m, ~i.h[-1], first, name="positive")
         folded = register(m, flip(i.h[:-1], ~i.h[-1]), first, name="folded")

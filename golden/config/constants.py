@@ -62,6 +62,11 @@ class Constants(ABC):
         return self.latency
 
     @property
+    def blind_end(self) -> int:
+        """`detect` drops a beat this close to a signal's end, where the flush can pass for one."""
+        return 0
+
+    @property
     def unit_bits(self) -> int:
         """Width of a sample in units, which is unsigned."""
         return self.config.bits + self.shift

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 _STAGES = (
     "scale",
+    "spikes",
     "smooth",
     "trackers",
     "highpass",
@@ -24,7 +26,30 @@ _STAGES = (
     "background",
     "decision",
 )
-MECHANISMS = ("smooth", "triangle", "rhythm", "noise", "restart")
+MECHANISMS = ("smooth", "triangle", "polarity", "t_wave", "rhythm", "noise", "restart")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tuning:
+    """The values that `python -m mamemi.training.robust` fits. Times are in seconds.
+
+    `advance` alone is not fitted: it is set so that the median mark falls on the annotation.
+    """
+
+    attack: float = 0.07  # the trackers' time constant outward
+    range_shift: int = 2  # the reduction uses the trackers' range shifted right by this
+    beta: float = 0.027  # half the triangle's base
+    advance: float = 0.004  # how far the high-pass filter brings a peak forward
+    leak_period: float = 0.044
+    first_background: float = 1  # mV
+    first_height: float = 0.2  # mV
+    qrs_width: float = 0.11
+    t_wave: float = 0.36
+    first_pace: float = 0.6
+    pace_rise: float = 0.0028
+    noise_memory: float = 1.6
+    level_shift: int = 2  # the level moves this many halvings of the way to each beat
+    noise_shift: int = 3  # and the noise to each swing
 
 
 class RobustConstants(Constants):
@@ -33,16 +58,22 @@ class RobustConstants(Constants):
     Parameters
     ----------
     config : Config
+    tuning : Tuning, optional
+        Values to try in place of the fitted ones.
     without : str, optional
         One of `MECHANISMS` to leave out of both model and RTL, to measure what it is worth.
     """
 
     options = ("max_rate",)
 
-    def __init__(self, config: Config, *, without: str | None = None) -> None:
+    def __init__(
+        self, config: Config, *, tuning: Tuning | None = None, without: str | None = None
+    ) -> None:
         super().__init__(config)
         self._without = without and _known(without)
-        self.stages = tuple(s for s in _STAGES if s != "triangle" or self.uses(s))
+        self.tuning = tuning or Tuning()
+        absent = {"spikes": not self.spike_width, "triangle": not self.beta}
+        self.stages = tuple(stage for stage in _STAGES if not absent.get(stage))
 
     def uses(self, mechanism: str) -> bool:
         """Whether one of `MECHANISMS` is built."""
@@ -50,10 +81,15 @@ class RobustConstants(Constants):
 
     @cached_property
     def latency(self) -> int:
-        """The delays of the filters, the peak detector and the decision."""
-        # The smoother delays a peak, and the high-pass filter brings it forward by 8 ms.
-        filters = (sum(self.windows) - 1) // 2 - self.config.samples(1 / 120) + self.beta
-        return filters + 1 + self.refractory
+        """About 0.275 s. Designs rely on it to the sample, so no fitted value enters it."""
+        config = self.config
+        filters = (sum(self.windows) - 1) // 2 - config.samples(1 / 120) + config.samples(10 / 360)
+        return filters + 1 + self._longest_wait
+
+    @property
+    def _longest_wait(self) -> int:
+        """The longest refractory period that leaves room for a steady 240 beats a minute."""
+        return int(0.237 * self.config.fs / self.config.speed)
 
     # The filters.
 
@@ -61,6 +97,14 @@ class RobustConstants(Constants):
     def shift(self) -> int:
         """Low bits dropped from a code, as a negative number. Smoothing adds fraction bits."""
         return min(math.ceil(math.log2(128 / self.config.gain)), 0)
+
+    @property
+    def spike_width(self) -> int:
+        """Pulses up to this long, about 2 ms, are removed; 0 if the samples are too far apart.
+
+        At lower rates the median would also cut into hum, and alias it into the ECG's band.
+        """
+        return self.config.samples(0.002) if self.config.fs / self.config.speed >= 450 else 0
 
     @cached_property
     def windows(self) -> tuple[int, int]:
@@ -88,13 +132,13 @@ class RobustConstants(Constants):
 
     @property
     def attack_shift(self) -> int:
-        """A tracker closes an outward gap with a time constant of 2**this: about 22 ms."""
-        return max(round(math.log2(self.config.fs / self.config.speed / 45)), 2)
+        """A tracker closes an outward gap with a time constant of 2**this."""
+        return max(round(math.log2(self.tuning.attack * self.config.fs / self.config.speed)), 2)
 
     @property
     def beta(self) -> int:
         """Half the triangle's base; 0 without a triangle."""
-        return self.config.samples(10 / 360) if self.uses("triangle") else 0
+        return self.config.samples(self.tuning.beta) if self.uses("triangle") else 0
 
     # Heights.
 
@@ -120,46 +164,64 @@ class RobustConstants(Constants):
     @property
     def first_height(self) -> int:
         """The beat height assumed before there is a beat."""
-        return self.units(0.1)
+        return self.units(self.tuning.first_height)
+
+    @property
+    def lowest_level(self) -> int:
+        """The usual beat height falls no further, or false beats would pull it into the noise."""
+        return self.units(0.05)
 
     @property
     def first_background(self) -> int:
         """The background at reset, which stands in for a beat just before the first sample."""
-        return self.units(0.5)
+        return self.units(self.tuning.first_background)
 
     # The decision's times.
 
     @property
     def leak_period(self) -> int:
-        """The background loses an eighth this often, for a time constant of 0.3 s."""
-        return self.config.samples(1 / 25)
+        """The background loses an eighth this often."""
+        return self.config.samples(self.tuning.leak_period)
 
     @property
     def qrs_width(self) -> int:
         """Peaks up to this long after a candidate belong to its QRS complex."""
-        return self.config.samples(0.12)
+        return self.config.samples(self.tuning.qrs_width)
 
     @property
+    def t_wave(self) -> int:
+        """An early peak up to this long after a beat is probably its T wave."""
+        return self.config.samples(self.tuning.t_wave)
+
+    @cached_property
     def refractory(self) -> int:
-        """A candidate becomes a beat after this long, and no two beats are closer."""
-        # Rounded down, to leave room for a steady 240 beats a minute at every sample rate.
-        return int(0.237 * self.config.fs / self.config.speed)
+        """A candidate becomes a beat after this long, and no two beats are closer.
+
+        It is what the filters and the peak detector leave of the latency.
+        """
+        smoother = self.spike_width + (sum(self.windows) - 1) // 2
+        advance = self.config.samples(self.tuning.advance)
+        return min(self.latency - (smoother - advance + self.beta + 1), self._longest_wait)
+
+    @property
+    def blind_end(self) -> int:
+        """Holding the last sample cuts hum short, which leaves a step that this stretch sees."""
+        return self.beta + 1
 
     @property
     def first_pace(self) -> int:
         """The usual RR interval that is assumed at reset."""
-        return self.config.samples(0.6)
+        return self.config.samples(self.tuning.first_pace)
 
     @property
-    def longest_pace(self) -> int:
-        """The usual RR interval rises no further."""
-        return self.config.samples(1.4)
+    def pace_rise(self) -> int:
+        """The most that one long interval adds to the usual RR interval."""
+        return max(self.config.samples(self.tuning.pace_rise), 1)
 
     @property
-    def pace_steps(self) -> tuple[int, int]:
-        """What a longer interval adds to the usual RR interval, and a shorter one takes off."""
-        up = max(self.config.samples(1 / 360), 1)
-        return up, 2 * up
+    def noise_memory(self) -> int:
+        """The noise is forgotten this long after the latest candidate: it may be hiding beats."""
+        return self.config.samples(self.tuning.noise_memory)
 
     @property
     def lost_after(self) -> int:

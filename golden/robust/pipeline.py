@@ -7,13 +7,14 @@ from ..peaks import Peaks
 from ..reduction import reduction
 from ..results import Results
 from ..scale import scale, unscale
-from ..triangle import Triangle
 from ..unify import unify
 from .background import Background
 from .decision import Decision
 from .limiter import limiter
 from .smooth import Smooth
+from .spikes import Spikes
 from .trackers import Trackers
+from .triangle import Triangle
 
 
 class Pipeline:
@@ -22,6 +23,8 @@ class Pipeline:
     def __init__(self, config: Config) -> None:
         k = RobustConstants.of(config)
         self._config, self._height_bits = config, k.height_bits
+        self._range_shift = k.tuning.range_shift
+        self._spikes = Spikes(k.spike_width) if k.spike_width else None
         self._smooth = Smooth(config)
         self._trackers = Trackers(config)
         self._triangle = Triangle(k.beta) if k.beta else None
@@ -33,16 +36,19 @@ class Pipeline:
         """Fill `out`, which starts blank, and return the stages' signals."""
         signals = {}
         units = signals["scale"] = scale(codes, self._config)
+        if self._spikes:
+            units = signals["spikes"] = self._spikes(units)
         x = signals["smooth"] = self._smooth(units)
         high, low = signals["trackers.max"], signals["trackers.min"] = self._trackers(x)
         h = signals["highpass"] = highpass(x, high, low)
-        n = signals["reduction"] = reduction(h, high, low)
+        n = signals["reduction"] = reduction(h, high, low, self._range_shift)
         g = limited = signals["limiter"] = limiter(n, self._height_bits)
         if self._triangle:
             g = signals["triangle"] = self._triangle(limited)
         peak, valley = signals["peaks.peak"], signals["peaks.valley"] = self._peaks(g)
         w = signals["unify"] = unify(peak, valley)
         background = signals["background"] = self._background(w)
-        signals["decision.threshold"] = self._decision(w, background, out)["threshold"]
+        decided = self._decision(w, valley < 0, background, out)
+        signals["decision.threshold"] = decided["threshold"]
         out.amplitude[out.beat] = unscale(out.amplitude[out.beat], self._config)
         return signals

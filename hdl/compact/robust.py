@@ -9,9 +9,10 @@ from mamemi.golden.config import Config, RobustConstants
 
 from . import robust_decision, stages
 from .expressions import Tap, Variable, acc, negative_part, positive_part
+from .instructions import Label
 from .program import Program
 from .robust_decision import background
-from .stages import at_most, high, low, w, x
+from .stages import at_most, high, low, scratch, shift_right, w
 
 first_sum, second_sum, phase = Variable("first_sum"), Variable("second_sum"), Variable("phase")
 
@@ -22,18 +23,21 @@ def robust(config: Config) -> Program:
     p = Program(_word_width(config))
     samples, sums = (p.delay_line(window) for window in k.windows)
     line = p.delay_line(2 * k.beta)
-    p.set(samples[0], acc + 1)  # so that only an empty place holds 0
+    if k.spike_width:
+        _spikes(p, p.delay_line(k.spike_width), samples)
+    else:
+        p.set(samples[0], acc + 1)  # so that only an empty place holds 0
     with p.when(samples[-1] <= 0):
         _first_window(p, config)
-    _smooth(p, config, samples[-1], sums)
+    x = _smooth(p, config, samples[-1], sums)
     _background(p, config)
     p.set(w, 0)
-    _trackers(p, config)
-    stages.highpass(p)
-    stages.reduction(p, None)
+    _trackers(p, config, x)
+    stages.highpass(p, x)
+    stages.reduction(p, None, k.tuning.range_shift)
     _limiter(p, config, line[0])
-    stages.triangle(p, line)
-    stages.peaks(p)
+    _triangle(p, line)
+    stages.peaks(p, robust_decision.valley)
     robust_decision.decision(p, config)
     return p
 
@@ -58,23 +62,42 @@ def _first_window(p: Program, config: Config) -> None:
     elapsed = k.windows[0] - 1
     p.set(background, k.first_background)
     p.set(phase, elapsed - k.leak_period)
-    robust_decision.start(p, config, elapsed)
+    robust_decision.start(p, k, elapsed)
     p.finish()
 
 
-def _smooth(p: Program, config: Config, oldest: Tap, sums: list[Tap]) -> None:
-    """Two moving sums, from the accumulator to `x`."""
+def _spikes(p: Program, raw: list[Tap], samples: list[Tap]) -> None:
+    """The median, from the accumulator to the accumulator and the newest of `samples`."""
+    before, median, done = raw[-1], samples[1], Label()
+    p.set(raw[0], acc + 1)  # so that only an empty place holds 0
+    p.jump(done, before <= 0)
+    with p.when(acc > before):
+        p.jump(done, acc <= median)
+        p.load(before)
+        p.load(positive_part(median - acc))
+        p.load(before + acc)
+        p.jump(done)
+    with p.when(acc < median):
+        p.load(before)
+        p.load(negative_part(median - acc))
+        p.load(before + acc)
+    p.place(done)
+    p.set(samples[0], acc)
+
+
+def _smooth(p: Program, config: Config, oldest: Tap, sums: list[Tap]) -> Variable:
+    """Two moving sums, from the accumulator to the variable that is returned."""
     k = RobustConstants.of(config)
     between, after = k.smooth_shifts
     p.load(oldest - acc)
     p.set(first_sum, first_sum - acc)
     p.set(sums[0], acc >> between if between >= 0 else acc << -between)
     p.load(sums[-1] - acc)
-    if after:
-        p.set(second_sum, second_sum - acc)
-        p.set(x, acc >> after)
-    else:
-        p.set(x, x - acc)
+    p.set(second_sum, second_sum - acc)
+    if not after:
+        return second_sum
+    p.set(scratch, acc >> after)
+    return scratch
 
 
 def _background(p: Program, config: Config) -> None:
@@ -90,7 +113,7 @@ def _background(p: Program, config: Config) -> None:
     at_most(p, background, (4 << k.height_bits) - 1)
 
 
-def _trackers(p: Program, config: Config) -> None:
+def _trackers(p: Program, config: Config, x: Variable) -> None:
     """Steps in proportion to the distance, halved inward. Leaves `low` in the accumulator."""
     k = RobustConstants.of(config)
     for tracker, inward in ((high, acc < 0), (low, acc >= 0)):
@@ -98,7 +121,7 @@ def _trackers(p: Program, config: Config) -> None:
         p.load(x - acc)
         with p.when(inward):
             p.load(acc >> 1)
-        p.set(tracker, tracker + (acc >> k.attack_shift))
+        p.set(tracker, tracker + shift_right(p, k.attack_shift))
 
 
 def _limiter(p: Program, config: Config, destination: Tap) -> None:
@@ -109,3 +132,9 @@ def _limiter(p: Program, config: Config, destination: Tap) -> None:
     p.load(positive_part(top - acc))
     p.load(positive_part(2 * top + 1 - acc))
     p.set(destination, acc - top - 1)
+
+
+def _triangle(p: Program, line: list[Tap]) -> None:
+    """From the delay line, whose tap 0 is in the accumulator too, to the accumulator."""
+    p.load(line[-1] + acc)
+    p.load(line[len(line) // 2] - (acc >> 1))

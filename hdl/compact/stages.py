@@ -2,7 +2,7 @@
 
 from mamemi.golden.config import Config, PaperConstants
 
-from .expressions import Tap, Variable, acc, negative_part, positive_part
+from .expressions import Accumulator, Tap, Variable, acc, negative_part, positive_part
 from .instructions import Destination, Label
 from .program import Program
 
@@ -14,6 +14,17 @@ def at_most(p: Program, destination: Destination, limit: int) -> None:
     """Store the lesser of the accumulator and `limit`."""
     p.load(positive_part(limit - acc))
     p.set(destination, limit - acc)
+
+
+def shift_right(p: Program, bits: int) -> Accumulator:
+    """The accumulator shifted right, in steps of 3 and 1, of which the caller takes the last.
+
+    Each other distance would widen a multiplexer.
+    """
+    *steps, last = [3] * (bits // 3) + [1] * (bits % 3) or [0]
+    for step in steps:
+        p.load(acc >> step)
+    return acc >> last
 
 
 def trackers(p: Program, config: Config) -> None:
@@ -29,22 +40,23 @@ def trackers(p: Program, config: Config) -> None:
     p.set(low, acc + k.decay)
 
 
-def highpass(p: Program) -> None:
+def highpass(p: Program, x: Variable = x) -> None:
     """Eq. 1, from `low` in the accumulator to `scratch`."""
     p.load(high - acc)
     p.load(low + (acc >> 1))  # their mean: their sum might not fit
     p.set(scratch, x - acc)
 
 
-def reduction(p: Program, n: Destination) -> None:
-    """Eq. 4 and 5, from `scratch` to `n` and the accumulator."""
+def reduction(p: Program, n: Destination, shift: int = 0) -> None:
+    """Eq. 4 and 5, from `scratch` to `n` and the accumulator. The range is shifted right."""
     h, done = scratch, Label()
     p.load(low)
     p.load(positive_part(high - acc))
+    a = shift_right(p, shift)
     with p.when(h > 0):
-        p.set(n, positive_part(h - acc))
+        p.set(n, positive_part(h - a))
         p.jump(done)
-    p.set(n, negative_part(h + acc))
+    p.set(n, negative_part(h + a))
     p.place(done)
 
 
@@ -65,22 +77,25 @@ def triangle(p: Program, line: list[Tap]) -> None:
     p.place(done)
 
 
-def peaks(p: Program) -> None:
+def peaks(p: Program, valley: Variable | None = None) -> None:
     """Eq. 7 to 11, from the accumulator to `w`, which must be 0 before.
 
     `reach` is the latest value if the signal was moving away from zero, and otherwise 0: the
-    peak or valley that a turn would make.
+    peak or valley that a turn would make. With a valley, `valley` is left negative, and with a peak
+    it is not.
     """
     last, reach = Variable("last"), Variable("reach")
     done = Label()
     with p.when(acc < last):
         p.set(last, acc)
         p.set(w, positive_part(reach))
+        if valley:
+            p.set(valley, acc)
         p.set(reach, negative_part(last))
         p.jump(done)
     with p.when(acc > last):
         p.set(last, acc)
-        p.load(reach)
+        p.set(valley, reach)
         p.set(w, positive_part(-acc))
         p.set(reach, positive_part(last))
     p.place(done)

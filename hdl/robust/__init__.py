@@ -4,6 +4,8 @@ from .background import Background
 from .decision import Decision
 from .limiter import Limiter
 from .smooth import Smooth
+from .spikes import Spikes
 from .trackers import Trackers
+from .triangle import Triangle
 
-__all__ = ["Background", "Decision", "Limiter", "Smooth", "Trackers"]
+__all__ = ["Background", "Decision", "Limiter", "Smooth", "Spikes", "Trackers", "Triangle"]

@@ -19,20 +19,27 @@ class Background(Stage):
     Parameters
     ----------
     config : Config
-    height : Shape
-        Of the input, which is unsigned.
+    height : Shape or StructLayout
+        Of the input: an unsigned height, or a struct of one, `w`, and of fields that pass through.
     """
 
-    def __init__(self, config: Config, height: Shape) -> None:
+    def __init__(self, config: Config, height: Shape | data.StructLayout) -> None:
         k = RobustConstants.of(config)
-        super().__init__(height, data.StructLayout({"w": height, "sum": k.height_bits + 2}))
+        fields = dict(height.members) if isinstance(height, data.StructLayout) else {"w": height}
+        super().__init__(height, data.StructLayout(fields | {"sum": k.height_bits + 2}))
         self._period, self._first = k.leak_period, k.first_background
         self.probe(self.o.payload.sum)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         (step,) = self.handshake(m, clocks=0)
-        w, out = self.i.payload, self.o.payload
+        peak, out = self.i.payload, self.o.payload
+        fields = (
+            {name: peak[name] for name, _ in peak.shape()}
+            if isinstance(peak, data.View)
+            else {"w": peak}
+        )
+        w = fields["w"]
         total = Signal(len(out.sum), init=self._first)
         phase = Signal(range(self._period))
 
@@ -44,5 +51,5 @@ class Background(Stage):
             m.d.sync += phase.eq(Mux(leaks, 0, phase + 1))
             m.d.sync += total.eq(Mux(room[-1], 2 ** len(total) - 1, ~room[:-1]))
 
-        m.d.comb += [out.w.eq(w), out.sum.eq(total)]
+        m.d.comb += [out[name].eq(value) for name, value in (fields | {"sum": total}).items()]
         return m

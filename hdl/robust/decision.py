@@ -1,11 +1,11 @@
 """The `robust` decision: a threshold made of beat height, background, rhythm and noise."""
 
-from amaranth import Const, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import data
 
 from mamemi.golden.config import Config, RobustConstants
 
-from ..arithmetic import at_least, below, keep, magnitude, subtract
+from ..arithmetic import at_least, below, flip, keep, magnitude, subtract
 from ..ports import result_layout
 from ..scale import unscale
 from ..stage import Stage, register, wire
@@ -14,75 +14,87 @@ from ..stage import Stage, register, wire
 class Decision(Stage):
     """Turns peak heights into beats, each a refractory period after its peak.
 
+    A peak above the threshold becomes a candidate, and a higher one replaces it until it is
+    confirmed as a beat. The threshold is an eighth of the background, plus shares of the usual
+    beat height (`level`) and of the noise that shrink as the next beat falls due. Where the T wave
+    is, a quarter of the latest beat is added. Registers hold what the next sample will see.
+
     Latency: 1 clock. While `o` is stalled it holds one result, then stalls `i`.
 
-    A peak above the threshold becomes a candidate, and a higher one replaces it until it is
-    confirmed as a beat; within its QRS complex, only one that is a quarter higher. Registers hold
-    what the next sample will see.
-
-    Bound: an average lies between its inputs, `pace` turns round at the ends of its range, and
-    counters saturate.
+    Bound: an average lies between its inputs, and counters saturate.
 
     Parameters
     ----------
     config : Config
     peaks : StructLayout
-        The background's output: a height `w`, and `sum`.
+        The background's output: a height `w`, `sum`, and `valley` if peaks can point down.
     """
 
     def __init__(self, config: Config, peaks: data.StructLayout) -> None:
-        k = RobustConstants.of(config)
         super().__init__(peaks, result_layout(config))
         self._config, self._k = config, RobustConstants.of(config)
+        self._valley = self.i.payload.valley if "valley" in peaks.members else Const(0)
         height = peaks["w"].width
         # What is decided about the present sample.
         self._trigger = Signal(name="trigger")  # it is a new candidate
         self._take = Signal(name="take")  # it is a new candidate, or replaces one
+        self._due = Signal(name="due")  # it is the last that can replace the candidate
         self._beat = Signal(name="beat")  # it reports a beat
         self._silent = Signal(name="silent")  # the latest candidate is long ago
 
         self._pending = Signal(name="pending")
         self._known = Signal(name="known")  # there has been a beat
+        self._fresh = Signal(init=1, name="fresh")  # but none since reset or silence
         self._outside = Signal(name="outside")  # the latest candidate's QRS complex is over
-        self._candidate = Signal(height, name="candidate", reset_less=True)
-        self._level = Signal(height, init=k.first_height, name="level")
-        self._threshold = Signal(height + 4, name="threshold")
+        self._candidate = Signal(height, name="candidate")
+        self._downward = Signal(name="downward", reset_less=True)  # the candidate is a valley
+        self._level = Signal(height, init=self._k.first_height, name="level")
+        self._threshold = Signal(height + 1, name="threshold")
         self.probe(self._threshold, "threshold", at_input=True)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         (step,) = self.handshake(m, clocks=1)
-        w, out = self.i.payload.w, self.o.payload
-        pending, beat = self._pending, self._beat
+        w, pending, beat = self.i.payload.w, self._pending, self._beat
 
         tall = wire(m, below(self._threshold, w), name="tall")
-        margin = wire(m, keep(self._candidate[2:], ~self._outside), name="margin")
-        higher = wire(m, below(self._candidate + margin, w), name="higher")
+        higher = wire(m, below(self._to_replace(m, step), w), name="higher")
         m.d.comb += [
             self._trigger.eq(~pending & self._outside & tall),
             self._take.eq(self._trigger | pending & ~beat & higher),
         ]
         with m.If(step & self._take):
-            m.d.sync += [pending.eq(1), self._candidate.eq(w)]
+            m.d.sync += [pending.eq(1), self._candidate.eq(w), self._downward.eq(self._valley)]
         with m.Elif(step & beat):
-            m.d.sync += pending.eq(0)
+            m.d.sync += [pending.eq(0), self._known.eq(1)]
 
         gap = self._gap(m, step)
-        rr = self._interval(m, step)
+        noise = self._noise(m, step, gap)
         self._follow_level(m, step)
-        noise = self._noise(m, step, higher)
-        self._set_threshold(m, step, noise, *self._rhythm(m, step, gap, rr))
-
-        with m.If(step):
-            m.d.sync += [
-                out.beat.eq(beat),
-                out.rr.eq(keep(rr, beat)),
-                out.amplitude.eq(keep(unscale(self._candidate, self._config), beat)),
-                out.trigger.eq(self._trigger),
-                out.noisy.eq(beat & ~below(noise, self._level >> 3, or_equal=True)),
-                out.lost.eq(self._silent | out.lost & ~beat),
-            ]
+        self._set_threshold(m, step, gap, noise)
+        self._report(m, step, noise)
         return m
+
+    def _to_replace(self, m: Module, step: Value) -> Value:
+        """Keep the polarity of recent beats, and return the height that replaces the candidate.
+
+        That is its own, unless the peak is an opposite lobe of the same QRS complex. Then it is
+        three quarters if the peak points the usual way, twice if it does not, and a quarter more
+        while no way is usual.
+        """
+        candidate = self._candidate
+        polarity = Signal(signed(2))
+        with m.If(step & self._beat & (polarity != Mux(self._downward, -2, 1))):
+            m.d.sync += polarity.eq(polarity + Mux(self._downward, -1, 1))
+
+        opposite = wire(m, ~self._outside & (self._valley != self._downward), name="opposite")
+        learnt = ~self._fresh & self._k.uses("polarity")
+        usual_way = wire(m, self._valley == polarity[-1], name="usual_way")
+        less = wire(m, opposite & learnt & usual_way, name="less")
+        margin = keep(Mux(learnt & ~usual_way, candidate, candidate[2:]), opposite)
+        # To subtract, the margin is inverted and a carry enters through an extra low bit.
+        term = flip(Cat(0, margin, 0), less).as_signed()
+        return wire(m, (Cat(less, candidate) + term)[1:].as_signed(), name="to_replace")
 
     def _gap(self, m: Module, step: Value) -> Value:
         """Return the samples since the latest candidate, and mark the times that matter."""
@@ -96,41 +108,15 @@ class Decision(Stage):
                 m.d.sync += self._outside.eq(1)
             with m.If(_reaches(gap, k.lost_after - 1)):
                 m.d.sync += self._silent.eq(1)
+        m.d.comb += self._due.eq(self._pending & ~self._beat & _reaches(gap, k.refractory - 1))
         with m.If(step):
-            due = self._pending & ~self._beat & _reaches(gap, k.refractory - 1)
-            m.d.sync += self._beat.eq(due & ~self._take)
+            m.d.sync += self._beat.eq(self._due & ~self._take)
         return gap
 
-    def _interval(self, m: Module, step: Value) -> Value:
-        """Return the samples since the latest beat, or 0 before the first."""
-        rr = Signal(self._config.rr_bits)
-        known = self._known
-        with m.If(step & self._beat):
-            m.d.sync += [rr.eq(1), known.eq(1)]
-        with m.Elif(step & known & ~rr.all()):
-            m.d.sync += rr.eq(rr + 1)
-        return rr
-
-    def _follow_level(self, m: Module, step: Value) -> None:
-        """Keep the usual height of a beat. It falls twice as fast as it rises."""
-        level, first = self._level, self._k.first_height
-        fresh = Signal(init=1)
-        change = wire(m, self._candidate - level, name="level_change")
-        move = wire(m, Mux(change[-1], change >> 2, change >> 3), name="level_move")
-        with m.If(step):
-            with m.If(self._silent & self._k.uses("restart")):
-                m.d.sync += [level.eq(first), fresh.eq(1)]
-            with m.Elif(self._beat):
-                m.d.sync += [level.eq(level + move), fresh.eq(0)]
-            with m.Elif(self._pending & fresh):
-                m.d.sync += level.eq(self._candidate)
-            with m.Elif(~self._pending & ~at_least(level, first >> 1)):
-                m.d.sync += level.eq(first >> 1)
-
-    def _noise(self, m: Module, step: Value, higher: Value) -> Value:
+    def _noise(self, m: Module, step: Value, gap: Value) -> Value:
         """Return the average change, from beat to beat, of the highest stray peak."""
-        w, candidate = self.i.payload.w, self._candidate
-        if not self._k.uses("noise"):
+        k, w = self._k, self.i.payload.w
+        if not k.uses("noise"):
             return Const(0, len(w))
         stray = Signal.like(w, name="stray")
         noise = Signal.like(w, name="noise")
@@ -139,75 +125,110 @@ class Decision(Stage):
         # What is subtracted is held as its complement. Neither is read before a beat is due.
         not_stray_before = Signal(len(w), reset_less=True)
         difference = wire(m, stray - ~not_stray_before, name="difference")
-        swing = ~register(m, ~magnitude(difference), step, name="not_swing")
+        cut = step if self.pipelined else None
+        swing = ~register(m, ~magnitude(difference), cut, name="not_swing")
         calm = wire(m, ~below(self._level >> 5, swing), name="calm")
+        higher = wire(m, below(stray, w), name="higher_stray")
+        forget = _reaches(gap, k.noise_memory) & k.uses("restart")
         with m.If(step):
             with m.If(~self._known):
                 m.d.sync += not_stray_before.eq(~Const(0, len(w)))
             with m.If(self._beat):
                 m.d.sync += [stray.eq(0), not_stray_before.eq(~stray), was_calm.eq(calm)]
-            with m.Elif(self._pending & self._outside & below(stray, w)):
-                # No stray is above the candidate, so one that is replaced is the highest.
-                m.d.sync += stray.eq(Mux(higher, candidate, w))
+            with m.Elif(self._pending & self._outside & ~self._due & higher):
+                m.d.sync += stray.eq(w)
 
-            restart = self._silent & self._k.uses("restart")
-            with m.If(restart | self._beat & calm & was_calm):
+            with m.If(forget | self._beat & calm & was_calm):
                 m.d.sync += noise.eq(0)
             with m.Elif(self._beat):
-                m.d.sync += noise.eq(noise + (subtract(swing, noise) >> 3))
+                m.d.sync += noise.eq(noise + (subtract(swing, noise) >> k.tuning.noise_shift))
         return noise
 
-    def _rhythm(self, m: Module, step: Value, gap: Value, rr: Value) -> tuple[Value, Value]:
-        """Keep the usual RR interval, and return whether a peak is early, and not yet timely.
+    def _follow_level(self, m: Module, step: Value) -> None:
+        """Keep the usual height of a beat. The first beat sets it outright."""
+        k, level, fresh = self._k, self._level, self._fresh
+        change = wire(m, self._candidate - level, name="level_change")
+        move = wire(m, Mux(fresh, change, change >> k.tuning.level_shift), name="level_move")
+        with m.If(step):
+            with m.If(self._silent & k.uses("restart")):
+                m.d.sync += [level.eq(k.first_height), fresh.eq(1)]
+            with m.Elif(self._beat):
+                m.d.sync += [level.eq(level + move), fresh.eq(0)]
+            with m.Elif(~self._pending & ~at_least(level, k.lowest_level)):
+                m.d.sync += level.eq(k.lowest_level)
 
-        `pace` only moves when a candidate appears, so its fractions have clocks to settle in.
+    def _rhythm(self, m: Module, step: Value, gap: Value) -> tuple[Value, Value]:
+        """Keep the usual RR interval. Return the last gap that is early, and the last untimely.
+
+        `pace` only moves when a candidate appears, so its fractions have samples to settle in.
         """
         k = self._k
-        if not k.uses("rhythm"):
-            return Const(0), Const(0)
-        up, down = k.pace_steps
-        pace = Signal(range(k.longest_pace + up), init=k.first_pace)
-        early_until = Signal.like(pace, init=_early_until(k.first_pace))
-        timely_after = Signal.like(pace, init=_timely_after(k.first_pace))
-        slower = Signal()
-        early = Signal(init=1)
-        untimely = Signal(init=1)
-
-        m.d.sync += [early_until.eq(_early_until(pace)), timely_after.eq(_timely_after(pace))]
-        with m.If(step & self._beat):
-            longer = rr[len(pace) :].any() | ~below(rr[: len(pace)], pace, or_equal=True)
-            m.d.sync += slower.eq(longer & ~at_least(pace, k.longest_pace))
+        pace = Signal.like(gap, init=k.first_pace, name="pace")
+        change = wire(m, subtract(gap, pace).shift_right(3), name="pace_change")
+        limited = ~change[-1] & at_least(change[:-1], k.pace_rise)
         with m.If(step & self._trigger):
-            m.d.sync += pace.eq(pace + Mux(slower, up, -down))
-        for flag, last in ((early, early_until), (untimely, timely_after)):
+            m.d.sync += pace.eq(pace + Mux(limited, k.pace_rise, change))
+
+        def less_a_share(value: Value, first: int, shift: int, name: str) -> Signal:
+            rest = Signal(len(value), init=first - (first >> shift), name=name)
+            if self.pipelined:
+                with m.If(step):
+                    m.d.sync += rest.eq(value - (value >> shift))
+            else:
+                m.d.comb += rest.eq(value - (value >> shift))
+            return rest
+
+        timely_after = less_a_share(pace, pace.init, 3, "timely_after")
+        return less_a_share(timely_after, timely_after.init, 2, "early_until"), timely_after
+
+    def _set_threshold(self, m: Module, step: Value, gap: Value, noise: Value) -> None:
+        """The sooner a peak comes after a beat, the higher it must be."""
+        k, level = self._k, self._level
+
+        def until(end: Value, name: str) -> Value:
+            """Set from a candidate up to the sample in which `end` is, and while it is pending."""
+            flag = Signal(init=1, name=name)
             with m.If(step & self._take):
                 m.d.sync += flag.eq(1)
-            with m.Elif(step & (gap[: len(pace)] == last)):
+            with m.Elif(step & end):
                 m.d.sync += flag.eq(0)
-        return early | self._pending, untimely
+            return flag | self._pending
 
-    def _set_threshold(
-        self, m: Module, step: Value, noise: Value, early: Value, untimely: Value
-    ) -> None:
-        """An early peak needs a little more than a timely one, and in noise much more."""
-        level = self._level
-        excess = Signal(len(noise))
-        over = wire(m, noise - (level >> 4), name="over")
-        base = wire(m, self.i.payload.sum + Mux(early, level, level >> 1), name="base")
-        weighted = Mux(early, excess << 3, Mux(untimely, excess, excess >> 2))
+        early = untimely = soon = until(_reaches(gap, k.t_wave), "soon")
+        if k.uses("rhythm"):
+            early_until, timely_after = self._rhythm(m, step, gap)
+            early = until(gap == early_until, "early")
+            untimely = until(gap == timely_after, "untimely")
+        of_level = Mux(early, level[2:], level[3:])
+        base = wire(m, self.i.payload.sum[3:] + of_level, name="base")
+        of_beat = keep(self._candidate[2:], soon & early & k.uses("t_wave"))
+        extra = wire(m, Mux(untimely, noise, noise[1:]) + of_beat, name="extra")
         with m.If(step):
-            m.d.sync += excess.eq(keep(over, ~over[-1]))
-            m.d.sync += self._threshold.eq((base >> 2) + wire(m, weighted, name="surcharge"))
+            m.d.sync += self._threshold.eq(base + extra)
+
+    def _report(self, m: Module, step: Value, noise: Value) -> None:
+        """Drive the result. The interval and the candidate stand still while it is on offer."""
+        out, beat = self.o.payload, self._beat
+        reported = Signal()
+        lost = Signal()
+        rr = Signal(self._config.rr_bits)  # samples since the beat before the latest sample
+        noisy = beat & ~below(noise, self._level >> 3, or_equal=True)
+        with m.If(step):
+            m.d.sync += [reported.eq(beat), lost.eq(self._silent | lost & ~beat)]
+            with m.If(reported):
+                m.d.sync += rr.eq(1)
+            with m.Elif(self._known & ~rr.all()):
+                m.d.sync += rr.eq(rr + 1)
+        m.d.comb += [
+            out.beat.eq(reported),
+            out.rr.eq(keep(rr, reported)),
+            out.amplitude.eq(keep(unscale(self._candidate, self._config), reported)),
+            out.trigger.eq(register(m, self._trigger, step, name="triggered")),
+            out.noisy.eq(register(m, noisy, step, name="noisy")),
+            out.lost.eq(lost),
+        ]
 
 
 def _reaches(count: Value, target: int) -> Value:
     """Set when a count from 0 first equals `target`: no lower number has all of its ones."""
     return (count & target) == target
-
-
-def _early_until(pace: Value) -> Value:
-    return (pace >> 1) + (pace >> 3) + (pace >> 4)
-
-
-def _timely_after(pace: Value) -> Value:
-    return pace - (pace >> 3)

@@ -14,11 +14,11 @@ from tests.support import require
 BUDGETS = {
     ("parallel", "paper"): (700, 2, 30),
     ("parallel", "paper-lite"): (580, 0, 30),
-    ("parallel", "robust"): (1100, 2, 24),
+    ("parallel", "robust"): (1200, 2, 24),
     ("compact", "paper"): (260, 2, 12),
     ("compact", "paper-lite"): (260, 2, 12),
     ("compact", "neural"): (640, 10, 12),
-    ("compact", "robust"): (380, 2, 12),
+    ("compact", "robust"): (340, 2, 12),
 }
 
 

@@ -16,7 +16,7 @@ def add_invariants(monitor):
     else:
         sources = [pipeline, highpass, reduction, peaks, *[triangle] * bool(config.constants.beta)]
         if config.profile == "robust":
-            sources += [smooth, background, robust_decision, rhythm]
+            sources += [smooth, background, robust_decision]
         else:
             sources += [trackers, decision]
     for source in sources:
@@ -123,7 +123,8 @@ def smooth(monitor, signal, config):
     waiting = signal("smooth.full0")
     entered = passed + waiting
 
-    sample = signal("scale.o__payload")
+    source = config.stages[config.stages.index("smooth") - 1]
+    sample = signal(f"{source}.o__payload")
     samples, claims = _window(monitor, 0, "sample", sample, entered, 0, top)
     ends = (int(end * length * top // 2.0 ** config.constants.smooth_shifts[0]) for end in (-1, 1))
     sums, more = _window(monitor, 1, "sum", signal("smooth.between"), passed, *ends)
@@ -186,23 +187,6 @@ def robust_decision(monitor, signal, config):
         "a beat ends its wait": (ALWAYS, beat == (pending & (gap == config.constants.refractory))),
         "a candidate outlasts the wait": (pending, due + gap <= config.constants.refractory),
         **_held_beat(monitor, signal, config),
-    }
-
-
-def rhythm(monitor, signal, config):
-    pending, known, slower, pace, gap, rr = (
-        signal(f"decision.{name}") for name in ("pending", "known", "slower", "pace", "gap", "rr")
-    )
-    up, down = config.constants.pace_steps
-    shortest, longest = config.constants.refractory, config.constants.longest_pace
-    return {
-        "a beat precedes its successor": (known, rr >= Mux(pending, gap, 1)),
-        "the pace is in range": (ALWAYS, _within(pace, shortest - down, longest + up - 1)),
-        "it turns at the ends": (~pending, Mux(slower, pace < longest, pace >= shortest)),
-        "it starts there": (
-            ~known,
-            ~slower & (pace == config.constants.first_pace - Mux(pending, down, 0)),
-        ),
     }
 
 

@@ -36,9 +36,8 @@ def test_every_claim_holds_for_ever(profile, case, folder):
     facts, shape = PROVED[case]
     monitor = Monitor(Config(profile=profile, **facts), **shape)
     add_invariants(monitor)
-    if (
-        profile == "robust" and max(monitor.config.constants.windows) > 10
-    ):  # the solver would take many minutes
+    # The solver would take many minutes over long windows.
+    if profile == "robust" and max(monitor.config.constants.windows) > 10:
         monitor.claims = {k: v for k, v in monitor.claims.items() if not k.startswith("smooth")}
     assert prover.unproved(monitor, folder) == set()
 

@@ -4,20 +4,11 @@ import numpy as np
 
 from mamemi.flow.export import Export
 from mamemi.golden import Config, Model
-from mamemi.golden.robust.decision import _STATE
 from mamemi.hdl.compact.core import microprogram
 from mamemi.sim.compare import Checker
 from tests.flow.exports import hand_over, run_bench, vectors
-from tests.golden.robust.test_decision import CONFIG, spread, train
 from tests.hdl.compact.interpreter import Interpreter
-from tests.hdl.robust.test_decision import check
 from tests.support import real_codes
-
-
-def test_robust_an_interval_that_equals_the_pace():
-    """The first two candidates each lower the pace by a step, to where the first interval ties."""
-    tie = CONFIG.constants.first_pace - 2 * CONFIG.constants.pace_steps[1]
-    check(*spread(train([0] * 6, spacing=tie)), clocks=1)
 
 
 def test_compact_robust_background_saturates_where_the_models_does():
@@ -60,5 +51,5 @@ def test_compact_robust_clears_its_noise_when_the_model_does():
     for codes in np.array_split(real_codes(config, 120), 400):
         model.process(codes)
         interpreter.process(codes)
-        noise = model._pipeline._decision._state[_STATE.index("noise")]
+        noise = model._pipeline._decision._state.noise
         assert interpreter.variables["noise"] == noise

@@ -5,10 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mamemi.ecg.scoring import score
 from mamemi.ecg.synthetic import synthetic_ecg
-from mamemi.golden import Config, Model, detect
-from mamemi.golden.millivolts import find_beats, to_codes
+from mamemi.evaluation.scoring import score
+from mamemi.golden import Config, Model, detect, find_beats, to_codes
 from tests.support import real_codes, real_ecg
 
 RATES = (100, 128, 200, 250, 360, 500, 1000)
@@ -101,7 +100,7 @@ def test_a_pause_has_no_beats_and_raises_lost(fs, height):
     results = Model(config).process(to_codes(ecg.signal, config))
     beats = np.flatnonzero(results.beat)
     last = np.argmax(np.diff(beats))
-    raised = beats[last] - config.refractory + 3 * fs
+    raised = beats[last] - config.constants.refractory + 3 * fs
     assert np.flatnonzero(results.lost).tolist() == list(range(raised, beats[last + 1]))
 
 
@@ -129,6 +128,57 @@ def test_t_waves_as_tall_as_the_r_wave_are_not_beats(fs, rate):
 def test_counts_bigeminy(fs, rate):
     ecg = synthetic_ecg(120, fs, rate=rate, bigeminy=True, noise=0.01)
     assert errors(ecg.beats, ecg.signal, fs) == []
+
+
+@pytest.mark.parametrize("fs", [250, 360, 500, 1000])
+@pytest.mark.parametrize("height", [-0.35, 0.35])
+def test_the_sharp_end_of_a_t_wave_is_no_beat(fs, height):
+    ecg = synthetic_ecg(60, fs, rate=60, qrs_height=0.5, t_height=0, noise=0.005)
+    for beat in ecg.beats[:-1]:
+        time = np.arange(round(0.35 * fs)) / fs
+        wave = np.interp(time, [0.08, 0.24, 0.3], [0, height, 0])
+        ecg.signal[beat : beat + len(wave)] += wave
+    assert errors(ecg.beats, ecg.signal, fs) == []
+
+
+@pytest.mark.parametrize("fs", [500, 1000])
+@pytest.mark.parametrize("before", [0.16, 0.24, 0.28, 0.35])
+@pytest.mark.parametrize("millivolts", [2, -20])
+def test_atrial_pacing_spikes_are_no_beats(fs, before, millivolts):
+    ecg = synthetic_ecg(20, fs, qrs_height=0.6, noise=0.01)
+    for start in ecg.beats - round(before * fs):
+        ecg.signal[start : start + fs // 500] += millivolts
+    assert errors(ecg.beats, ecg.signal, fs) == []
+
+
+@pytest.mark.parametrize("fs", [250, 360, 1000])
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("s_wave", [0.4, 0.7, 1, 1.3])
+def test_the_mark_stays_on_one_lobe_while_their_heights_vary(fs, sign, s_wave):
+    ecg, random = synthetic_ecg(60, fs, qrs_height=sign, noise=0.01), np.random.default_rng(0)
+    lobe = np.exp(-0.5 * ((np.arange(round(0.08 * fs)) / fs - 0.04) / 0.01) ** 2)
+    for beat in ecg.beats[:-1]:
+        ecg.signal[beat : beat + len(lobe)] -= sign * s_wave * random.uniform(0.85, 1.15) * lobe
+    late = (detect(ecg.signal, fs) - ecg.beats)[:-1] / fs
+    assert (abs(np.diff(late)) > 0.012).sum() <= 1  # it may move once, to the lobe that it keeps
+
+
+@pytest.mark.parametrize(
+    ("rate", "max_rate", "fs"),
+    [(260, 300, 128), (300, 300, 500), (330, 330, 250), (450, 500, 250), (800, 800, 1000)],
+)
+def test_counts_a_fast_heart_with_max_rate(rate, max_rate, fs):
+    faster = rate / 180
+    ecg = synthetic_ecg(60, fs / faster, rate=180, variability=0.08, noise=0.01)
+    found = detect(ecg.signal, fs, max_rate=max_rate)
+    assert len(found) == len(ecg.beats)
+    assert abs(found - ecg.beats).max() <= 0.02 * fs
+    assert len(detect(ecg.signal, fs)) < 0.8 * len(found)
+
+
+def test_max_rate_refuses_a_signal_that_is_sampled_too_slowly():
+    with pytest.raises(ValueError, match="needs a sample rate of at least 219 Hz, not 200"):
+        detect(np.zeros(1000), 200, max_rate=800)
 
 
 def test_marks_beats_in_noise_and_only_those():

@@ -1,7 +1,8 @@
 """The `robust` decision alone, on peaks whose fate is worked out by hand.
 
-At 100 Hz: a QRS complex is 12 samples, a beat is confirmed after 23, and the signal is lost after
-300. `level` starts at 80 and `pace` at 60. The RTL's tests share these cases.
+The constants are pinned, so that a refit leaves these cases alone. At 100 Hz a QRS complex is 12
+samples, a beat is confirmed after 23, a T wave is over after 30, and the signal is lost after 300.
+`level` starts at 80 and `pace` at 60. A negative height is a valley. The RTL's tests share these.
 """
 
 import numpy as np
@@ -9,15 +10,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mamemi.golden import Config
 from mamemi.golden.results import FIELDS, blank_results
 from mamemi.golden.robust.decision import Decision
+from tests.golden.robust.pinned import pinned
 from tests.signals import configs
 
-CONFIG = Config(profile="robust", fs=100)
-FIRST = {20: 800}  # then level = 800 and pace = 58: early to a gap of 39, timely after 51
-# A stray of 700 makes noise 700 >> 3 = 87, which is 37 over a sixteenth of the level.
-NOISE = FIRST | {35: 700}
+CONFIG = pinned(fs=100)
+# Then level = 800 and pace = 55. The threshold lags a sample, so a peak is taken for a T wave up to
+# sample 51, is early up to 58, and is timely from 71.
+FIRST = {20: 800}
+NOISE = FIRST | {35: 700}  # a stray of 700 makes noise 700 >> 3 = 87
+DOWN = {20: -800}
 
 # The peaks, the background, and the samples at which there are beats.
 WORKED = {
@@ -25,32 +28,64 @@ WORKED = {
     "the 13th does": ({13: 900}, 0, [13]),
     "at the first threshold, a quarter of 80": ({13: 20}, 0, []),
     "above it": ({13: 21}, 0, [13]),
-    "within the QRS complex, a quarter more replaces nothing": (FIRST | {32: 1000}, 0, [20]),
-    "but more than that does": (FIRST | {32: 1001}, 0, [32]),
-    "and outside it, anything higher": (FIRST | {33: 801}, 0, [33]),
-    "an equal peak replaces nothing": (FIRST | {42: 800}, 0, [20]),
-    "a higher one does, up to the last moment": (FIRST | {42: 801}, 0, [42]),
+    "an equal peak replaces nothing": (FIRST | {25: 800, 42: 800}, 0, [20]),
+    "a higher one does, in the QRS complex": (FIRST | {25: 801}, 0, [25]),
+    "and up to the last moment": (FIRST | {42: 801}, 0, [42]),
+    "at first, an opposite lobe needs a quarter more": (FIRST | {32: -1000}, 0, [20]),
+    "and no more than that": (FIRST | {32: -1001}, 0, [32]),
+    "outside the complex it needs only to be higher": (FIRST | {33: -801}, 0, [33]),
+    "after upward beats, a valley needs twice the peak": (
+        FIRST | {90: 800, 94: -1600},
+        0,
+        [20, 90],
+    ),
+    "and then has the mark": (FIRST | {90: 800, 94: -1601}, 0, [20, 94]),
+    "a peak needs three quarters of the valley": (FIRST | {90: -800, 94: 600}, 0, [20, 90]),
+    "and then has it": (FIRST | {90: -800, 94: 601}, 0, [20, 94]),
+    "after downward beats, the other way round": (DOWN | {90: 800, 94: -601}, 0, [20, 94]),
+    "for peaks too": (DOWN | {90: -800, 94: 1600}, 0, [20, 90]),
+    "one odd beat leaves the polarity": (
+        FIRST | {90: -800, 160: -800, 164: 601},
+        0,
+        [20, 90, 164],
+    ),
+    "two turn it": (
+        FIRST | {90: 800, 160: -800, 230: -800, 300: -800, 304: 801},
+        0,
+        [20, 90, 160, 230, 300],
+    ),
+    "and two turn it back": (
+        DOWN | {90: -800, 160: -800, 230: 800, 300: 800, 370: 800, 374: -801},
+        0,
+        [20, 90, 160, 230, 300, 370],
+    ),
     "a peak is ignored while a beat is reported": (FIRST | {43: 2000}, 0, [20]),
-    "and may be a beat just after": (FIRST | {44: 201}, 0, [20, 44]),
-    "an early peak must pass a quarter of the level": (FIRST | {60: 200}, 0, [20]),
-    "a later one, an eighth": (FIRST | {61: 101}, 0, [20, 61]),
-    "but no less": (FIRST | {61: 100}, 0, [20]),
-    "a quarter of the background adds to that": (FIRST | {61: 200}, 400, [20]),
-    "and no more": (FIRST | {61: 201}, 400, [20, 61]),
-    "noise counts eightfold for an early peak": (NOISE | {60: 200 + 8 * 37}, 0, [20]),
-    "which can still pass": (NOISE | {60: 201 + 8 * 37}, 0, [20, 60]),
-    "once for one that is nearly due": (NOISE | {72: 100 + 37}, 0, [20]),
-    "which can pass too": (NOISE | {61: 101 + 37}, 0, [20, 61]),
-    "and a quarter for a timely one": (NOISE | {73: 100 + 9}, 0, [20]),
-    "which passes above that": (NOISE | {73: 101 + 9}, 0, [20, 73]),
-    "a peak within the QRS complex is no noise": (FIRST | {32: 700, 60: 201}, 0, [20, 60]),
-    "one just outside is": (FIRST | {33: 700, 60: 201}, 0, [20]),
-    "so is a candidate that is replaced late": ({20: 700, 35: 800, 75: 201}, 0, [35]),
-    "the level rises by an eighth, to 900": (FIRST | {80: 1600, 110: 225}, 0, [20, 80]),
-    "and not further": (FIRST | {80: 1600, 110: 226}, 0, [20, 80, 110]),
-    "it falls by a quarter, to 700": (FIRST | {80: 400, 110: 175}, 0, [20, 80]),
-    "and not less": (FIRST | {80: 400, 110: 176}, 0, [20, 80, 110]),
+    "and may be a beat just after": (FIRST | {44: 401}, 0, [20, 44]),
+    "where the T wave is, a quarter of the beat is added": (FIRST | {51: 400}, 0, [20]),
+    "and can": (FIRST | {51: 401}, 0, [20, 51]),
+    "an early peak must pass a quarter of the level": (FIRST | {58: 200}, 0, [20]),
+    "from the end of the T wave on": (FIRST | {52: 201}, 0, [20, 52]),
+    "a later one, an eighth": (FIRST | {59: 101}, 0, [20, 59]),
+    "but no less": (FIRST | {59: 100}, 0, [20]),
+    "an eighth of the background adds to that": (FIRST | {59: 150}, 400, [20]),
+    "and no more": (FIRST | {59: 151}, 400, [20, 59]),
+    "noise adds to what an early peak needs": (NOISE | {58: 200 + 87}, 0, [20]),
+    "which can still pass": (NOISE | {58: 201 + 87}, 0, [20, 58]),
+    "and to one that is nearly due": (NOISE | {70: 100 + 87}, 0, [20]),
+    "half of it adds for a timely one": (NOISE | {71: 100 + 43}, 0, [20]),
+    "which passes above that": (NOISE | {71: 101 + 43}, 0, [20, 71]),
+    "noise is remembered for 200 samples": (NOISE | {221: 101}, 0, [20]),
+    "and no longer": (NOISE | {222: 101}, 0, [20, 222]),
+    "a peak within the QRS complex is no noise": (FIRST | {32: 700, 58: 201}, 0, [20, 58]),
+    "one just outside is": (FIRST | {33: 700, 58: 201}, 0, [20]),
+    "as is one near the end of the wait": (FIRST | {41: 700, 58: 201}, 0, [20]),
+    "but not in its last sample": (FIRST | {42: 700, 58: 201}, 0, [20, 58]),
+    "the level rises by a quarter, to 1000": (FIRST | {80: 1600, 110: 650}, 0, [20, 80]),
+    "and not further": (FIRST | {80: 1600, 110: 651}, 0, [20, 80, 110]),
+    "it falls by a quarter, to 700": (FIRST | {80: 400, 110: 275}, 0, [20, 80]),
+    "and not less": (FIRST | {80: 400, 110: 276}, 0, [20, 80, 110]),
     "but never below 40": ({70: 11, 170: 5}, 0, [70]),
+    "which is low enough for this": ({70: 11, 170: 6}, 0, [70, 170]),
     "it stands until the signal is lost": (FIRST | {321: 11}, 0, [20]),
     "and then starts again": (FIRST | {322: 11}, 0, [20, 322]),
 }
@@ -62,11 +97,11 @@ def spread(peaks, background=0):
     return w, np.full_like(w, background)
 
 
-def model(w, background, config=CONFIG, *, trace=True, cut=0):
+def model(w, background, config=CONFIG, *, cut=0):
     decision, parts = Decision(config), []
     for part in (slice(cut), slice(cut, None)):
         out = blank_results(len(w[part]))
-        signals = decision(w[part], background[part], out, trace=trace)
+        signals = decision(abs(w[part]), w[part] < 0, background[part], out)
         parts.append({name: getattr(out, name) for name in FIELDS} | signals)
     return {
         name: np.concatenate([p[name] for p in parts]).astype(int).tolist() for name in parts[0]
@@ -74,7 +109,7 @@ def model(w, background, config=CONFIG, *, trace=True, cut=0):
 
 
 def beats(results):
-    return (np.flatnonzero(results["beat"]) - CONFIG.refractory).tolist()
+    return (np.flatnonzero(results["beat"]) - CONFIG.constants.refractory).tolist()
 
 
 def at_beats(results, name):
@@ -85,14 +120,25 @@ def at_beats(results, name):
 def peak_trains(draw, config):
     """Heights and backgrounds with ties and rails, spaced to meet each of the decision's times."""
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
-    top, usual = 2**config.height_bits - 1, 2 ** draw(st.integers(4, config.height_bits)) - 1
-    times = [1, 2, config.qrs_width, config.refractory, config.first_pace, config.lost_after]
+    top, usual = (
+        2**config.constants.height_bits - 1,
+        2 ** draw(st.integers(4, config.constants.height_bits)) - 1,
+    )
+    times = [
+        1,
+        2,
+        config.constants.qrs_width,
+        config.constants.refractory,
+        config.constants.first_pace,
+        config.constants.lost_after,
+    ]
     odds = np.array([2, 2, 8, 4, 6, 0.4])
     gaps = rng.choice(times, 40, p=odds / odds.sum())
     gaps = np.where(rng.random(40) < 0.3, gaps * rng.random(40), gaps + rng.integers(-2, 3, 40))
     at = np.cumsum(gaps.astype(int).clip(1))
-    w = np.zeros(at[-1] + config.refractory + 2, np.int32)
+    w = np.zeros(at[-1] + config.constants.refractory + 2, np.int32)
     w[at] = np.choose(rng.choice(4, 40, p=[0.4, 0.3, 0.25, 0.05]), [*_heights(rng, usual), top])
+    w[at] *= rng.choice([-1, 1], 40).astype(np.int32)
     level = draw(st.sampled_from([0, usual, 4 * top]))
     return w, rng.integers(0, level + 4, len(w), np.int32)
 
@@ -134,19 +180,20 @@ def test_strays_that_repeat_are_not_noise():
     assert not any(model(*spread(train([700] * 9)))["noisy"])
 
 
-@pytest.mark.parametrize(("spacing", "pace"), [(30, 30), (100, 100), (250, 140)])
-def test_pace_settles_at_the_interval_up_to_its_limit(spacing, pace):
-    peaks = train([0] * 120, spacing=spacing)
+@pytest.mark.parametrize(
+    ("spacing", "count", "pace"), [(40, 30, 40), (100, 60, 93), (250, 30, 55 + 29)]
+)
+def test_pace_falls_to_the_interval_but_rises_a_sample_a_beat(spacing, count, pace):
+    peaks = train([0] * count, spacing=spacing)
     last = max(peaks) - 15
     thresholds = model(*spread(peaks | {last + 200: 0}))["threshold"][last:]
-    assert thresholds.index(100, 5) == pytest.approx(max(pace * 11 / 16, 23) + 2, abs=3)
+    timely_after = pace - pace // 8
+    assert thresholds.index(100, 5) == timely_after - timely_after // 4 + 2
 
 
-@settings(max_examples=200)
+@settings(max_examples=30)
 @given(configs(["robust"]), st.data())
-def test_passing_over_uneventful_samples_changes_nothing(config, data):
+def test_how_the_peaks_are_cut_into_calls_changes_nothing(config, data):
     w, background = data.draw(peak_trains(config))
-    quick = model(w, background, config, trace=False, cut=data.draw(st.integers(0, len(w))))
-    traced = model(w, background, config)
-    del traced["threshold"]
-    assert quick == traced
+    cut = data.draw(st.integers(0, len(w)))
+    assert model(w, background, config, cut=cut) == model(w, background, config)

@@ -5,14 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mamemi.golden import Config
 from mamemi.golden.robust.background import Background
 from mamemi.golden.robust.limiter import limiter
 from mamemi.golden.robust.smooth import Smooth
+from mamemi.golden.robust.spikes import Spikes
 from mamemi.golden.robust.trackers import Trackers
+from mamemi.golden.robust.triangle import Triangle
+from tests.golden.robust.pinned import pinned
 from tests.signals import configs, steps
 
-DEFAULT = Config(profile="robust")
+DEFAULT = pinned()
 
 # Windows of 7 and 6 samples, and 3 bits dropped between them.
 SMOOTH = {
@@ -32,6 +34,22 @@ TRACKERS = {
     "down": ([-160, -160], [-10, -20], [-20, -38]),
     "between the two": ([1600, 150], [200, 196], [100, 103]),
     "small steps": ([7, -1], [0, -1], [0, -1]),
+}
+
+# For pulses of up to 2 samples.
+SPIKES = {
+    "the first two samples pass": ([900, 5, 5, 5], [900, 5, 5, 5]),
+    "a pulse of one vanishes": ([5, 5, 5, 99, 5, 5, 5], [5] * 7),
+    "so does one of two, either way": ([5, 5, 99, 98, 5, 5, 0, 1, 5, 5], [5] * 10),
+    "one of three comes through late": ([5, 5, 9, 9, 9, 5, 5, 5], [5, 5, 5, 5, 9, 9, 9, 5]),
+    "a slope comes through late": ([1, 1, 2, 3, 4, 5], [1, 1, 1, 1, 2, 3]),
+}
+
+# For beta = 2.
+TRIANGLE = {
+    "a peak has a valley on each side": ([8, 0, 0, 0, 0, 0], [-4, 0, 8, 0, -4, 0]),
+    "a slope is nothing": ([2, 4, 6, 8, 10, 12], [-1, -2, -1, 0, 0, 0]),
+    "the mean is rounded down": ([-3, 0, 3], [2, 0, -4]),
 }
 
 LIMITER = {0: 0, 1: 0, -1: -1, 15: 7, 16: 7, 999: 7, -16: -8, -15: -8, -14: -7, -17: -8, -999: -8}
@@ -57,8 +75,8 @@ def test_smooth(case):
 
 @given(configs(["robust"]), st.data())
 def test_smooth_is_two_moving_sums_however_it_is_cut(config, data):
-    (first, second), (between, after) = config.windows, config.smooth_shifts
-    x = data.draw(steps(0, 2**config.unit_bits - 1)) * first
+    (first, second), (between, after) = config.constants.windows, config.constants.smooth_shifts
+    x = data.draw(steps(0, 2**config.constants.unit_bits - 1)) * first
     sums = np.convolve(x, np.ones(first, np.int64), "valid")
     sums = np.floor(np.r_[[0] * (first - 1), sums - sums[0]] / 2.0**between).astype(np.int64)
     expected = np.convolve(sums, np.ones(second, np.int64))[: len(x)] >> after
@@ -70,6 +88,19 @@ def test_smooth_is_two_moving_sums_however_it_is_cut(config, data):
 def test_trackers(case):
     x, *tracks = TRACKERS[case]
     assert run(Trackers(DEFAULT), x) == tracks
+
+
+@pytest.mark.parametrize("case", SPIKES)
+@pytest.mark.parametrize("cut", [0, 1, 3])
+def test_spikes(case, cut):
+    (x, y), spikes = SPIKES[case], Spikes(2)
+    assert run(spikes, x[:cut]) + run(spikes, x[cut:]) == y
+
+
+@pytest.mark.parametrize("case", TRIANGLE)
+def test_triangle(case):
+    n, g = TRIANGLE[case]
+    assert run(Triangle(2), n) == g
 
 
 def test_limiter():

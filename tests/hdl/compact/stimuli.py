@@ -31,6 +31,14 @@ def spikes(config, seconds, seed=0):
     return codes.clip(config.code_min, config.code_max).astype(np.int32)
 
 
+def fading(config):
+    """Beats as close together as they can be, which shrink to nothing."""
+    period = config.constants.refractory + 1
+    codes = np.full(60 * period, config.code_mid, np.int32)
+    codes[::period] += np.rint(config.gain * 0.92 ** np.arange(60)).astype(np.int32)
+    return codes
+
+
 def rails(config, seconds, seed=0):
     """Full scale: starts on one rail, and visits the other for all sorts of times."""
     random = np.random.default_rng(seed)

@@ -9,10 +9,10 @@ from mamemi.golden import Config
 from mamemi.hdl.compact.core import microprogram
 from mamemi.sim.compare import Checker
 from tests.hdl.compact.interpreter import Interpreter
-from tests.hdl.compact.stimuli import CORNERS, corner, rails, spikes
+from tests.hdl.compact.stimuli import CORNERS, corner, fading, rails, spikes
 from tests.profiles import BY_RULES
 
-CLOCKS = {"paper": 91, "paper-lite": 91, "robust": 128}
+CLOCKS = {"paper": 91, "paper-lite": 91, "robust": 117}
 
 
 def check(config, codes):
@@ -30,7 +30,8 @@ def test_the_longest_path_is_within_the_budget(profile):
 @pytest.mark.parametrize("profile", BY_RULES)
 def test_equals_the_model_with_every_branch_going_both_ways(profile):
     config = Config(profile=profile, fs=100)
-    interpreter = check(config, np.append(spikes(config, 400), spikes(config, 200) // 8))
+    parts = fading(config), spikes(config, 400), spikes(config, 200) // 8
+    interpreter = check(config, np.concatenate(parts))
     code = list(enumerate(interpreter.program.instructions))
     edges = {(at, True) for at, i in code if i.target}
     edges |= {(at, False) for at, i in code if i.falls_through or i.operation.finish}
@@ -64,3 +65,10 @@ def test_equals_the_model_for_any_config(profile, fs, bits, signed, span, seed):
     gain = min(17 * (2**bits / 17) ** span, 2**bits)
     config = Config(profile=profile, fs=fs, bits=bits, signed=signed, gain=gain)
     check(config, np.concatenate((spikes(config, 3, seed), rails(config, 1, seed))))
+
+
+@pytest.mark.parametrize(("fs", "max_rate"), [(128, 300), (360, 800), (500, None), (1000, 400)])
+def test_robust_keeps_its_budget_and_its_results_at_other_rates(fs, max_rate):
+    config = Config(fs=fs, max_rate=max_rate)
+    codes = np.concatenate((spikes(config, 8), rails(config, 1)))
+    assert check(config, codes).program.clocks <= CLOCKS["robust"]

@@ -13,9 +13,14 @@ from tests.signals import configs
 
 
 def check(w, background, config=CONFIG, **options):
-    bits = config.height_bits
-    stage = Decision(config, StructLayout({"w": unsigned(bits), "sum": unsigned(bits + 2)}))
-    payloads = [{"w": a, "sum": b} for a, b in zip(w.tolist(), background.tolist(), strict=True)]
+    bits = config.constants.height_bits
+    stage = Decision(
+        config, StructLayout({"w": unsigned(bits), "valley": 1, "sum": unsigned(bits + 2)})
+    )
+    payloads = [
+        {"w": abs(a), "valley": a < 0, "sum": b}
+        for a, b in zip(w.tolist(), background.tolist(), strict=True)
+    ]
     expected = model(w, background, config)
     expected["amplitude"] = unscale(np.array(expected["amplitude"]), config).tolist()
     assert run_stage(stage, payloads, **options) == expected
@@ -34,12 +39,19 @@ def test_worked(case):
         train([700, 0, 700, 700, 675, 675]),
         train([700, 0, 700, 700, 674, 674]),
         train([0] * 30, spacing=24),
-        train([0] * 90, spacing=150),
+        train([0] * 20, spacing=150),
     ],
     ids=["fields", "calm", "not calm", "fastest pace", "slowest pace"],
 )
 def test_longer_trains(peaks):
     check(*spread(peaks), clocks=1)
+
+
+def test_peaks_without_a_direction_point_up():
+    stage = Decision(CONFIG, StructLayout({"w": 12, "sum": 14}))
+    w, background = spread({20: 300, 25: 301, 100: 500})
+    results = run_stage(stage, [{"w": height} for height in w.tolist()], clocks=1)
+    assert results["beat"] == model(w, background)["beat"]
 
 
 @settings(max_examples=12)

@@ -3,9 +3,18 @@ from amaranth import signed, unsigned
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mamemi.golden.robust import background, limiter, smooth, trackers
-from mamemi.hdl.robust import Background, Limiter, Smooth, Trackers
-from tests.golden.robust.test_stages import BACKGROUND, DEFAULT, LIMITER, SMOOTH, TRACKERS, run
+from mamemi.golden.robust import background, limiter, smooth, spikes, trackers, triangle
+from mamemi.hdl.robust import Background, Limiter, Smooth, Spikes, Trackers, Triangle
+from tests.golden.robust.test_stages import (
+    BACKGROUND,
+    DEFAULT,
+    LIMITER,
+    SMOOTH,
+    SPIKES,
+    TRACKERS,
+    TRIANGLE,
+    run,
+)
 from tests.hdl.streams import run_stage, seeds
 from tests.signals import configs, steps
 
@@ -20,14 +29,16 @@ def test_smooth_worked(case):
 
 @given(robust, seeds, st.data())
 def test_smooth_against_the_model(config, seed, data):
-    top, long = 2**config.unit_bits - 1, sum(config.windows)
+    top, long = 2**config.constants.unit_bits - 1, sum(config.constants.windows)
     rails = data.draw(st.permutations([0, top]))
     x = [rails[0]] * long + [rails[1]] * long + data.draw(steps(0, top))
     assert run_stage(Smooth(config), x, seed=seed)[""] == run(smooth.Smooth(config), x)
 
 
 def tracked(x, bits, config, **options):
-    out = run_stage(Trackers(signed(bits), attack_shift=config.attack_shift), x, **options)
+    out = run_stage(
+        Trackers(signed(bits), attack_shift=config.constants.attack_shift), x, **options
+    )
     assert out["x"] == x
     return [out["max"], out["min"]]
 
@@ -44,6 +55,30 @@ def test_trackers_against_the_model(config, bits, seed, data):
     assert tracked(x, bits, config, seed=seed) == run(trackers.Trackers(config), x)
 
 
+@pytest.mark.parametrize("case", SPIKES)
+def test_spikes_worked(case):
+    x, y = SPIKES[case]
+    assert run_stage(Spikes(unsigned(10), width=2), x, clocks=1)[""] == y
+
+
+@given(st.integers(1, 2), seeds, steps(0, 255, longest=3))
+def test_spikes_against_the_model(width, seed, x):
+    out = run_stage(Spikes(unsigned(8), width=width), x, seed=seed)
+    assert out[""] == run(spikes.Spikes(width), x)
+
+
+@pytest.mark.parametrize("case", TRIANGLE)
+def test_triangle_worked(case):
+    n, g = TRIANGLE[case]
+    assert run_stage(Triangle(signed(8), beta=2), n, clocks=1)[""] == g
+
+
+@given(st.integers(2, 5), st.sampled_from(["bram", "ff"]), seeds, steps(-128, 127))
+def test_triangle_against_the_model(beta, delay_line, seed, n):
+    out = run_stage(Triangle(signed(8), beta=beta, delay_line=delay_line), n, seed=seed)
+    assert out[""] == run(triangle.Triangle(beta), n)
+
+
 def test_limiter_worked():
     out = run_stage(Limiter(signed(11), bits=4), list(LIMITER), clocks=0)
     assert out[""] == list(LIMITER.values())
@@ -57,7 +92,7 @@ def test_limiter_against_the_model_for_every_input(width):
 
 
 def summed(w, config, **options):
-    out = run_stage(Background(config, unsigned(config.height_bits)), w, **options)
+    out = run_stage(Background(config, unsigned(config.constants.height_bits)), w, **options)
     assert out["w"] == w
     return out["sum"]
 
@@ -70,5 +105,8 @@ def test_background_worked(case):
 
 @given(robust, seeds, st.data())
 def test_background_against_the_model(config, seed, data):
-    w = data.draw(steps(0, 2**config.height_bits - 1)) + [0] * 2 * config.leak_period
+    w = (
+        data.draw(steps(0, 2**config.constants.height_bits - 1))
+        + [0] * 2 * config.constants.leak_period
+    )
     assert summed(w, config, seed=seed) == run(background.Background(config), w)

@@ -1,0 +1,79 @@
+"""What a tuning is scored on: one part of the split, and variations of it, in named groups."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mamemi.ecg.synthetic import synthetic_ecg
+from mamemi.evaluation import Record, find_database, load_record
+
+from ..split import records
+from .variations import Variations, excerpt
+
+Material = dict[str, list[Record]]
+
+_LEADS = {"mitdb": 2, "svdb": 2, "qtdb": 2, "ludb": 12}
+_CLEAN = ("mitdb", "svdb", "svdb, second lead", "qtdb", "qtdb, second lead")
+# For each variation, how many excerpts and of how many seconds.
+_EXCERPTS = {
+    "other_gain": (500, 10),
+    "gain_steps": (60, 60),
+    "motion": (100, 90),
+    "bursts": (100, 60),
+    "exercise": (150, 60),
+    "tall_waves": (120, 40),
+    "atrial_pacing": (80, 30),
+    "hum": (60, 60),
+}
+
+
+def material(part: str) -> Material:
+    """The records of a part of the split, excerpts of them made harder, and synthetic ECG."""
+    groups = _recorded(part)
+    random = np.random.default_rng(1)
+    vary = Variations(find_database("nstdb"), random)
+    clean = [record for group in _CLEAN for record in groups[group]]
+    for name, (count, seconds) in _EXCERPTS.items():
+        groups[name] = [getattr(vary, name)(_draw(clean, seconds, random)) for _ in range(count)]
+    groups["synthetic"] = list(promises(random))
+    return groups
+
+
+def _recorded(part: str) -> Material:
+    groups: Material = {}
+    for database, names in records(part).items():
+        folder, leads = find_database(database), _LEADS.get(database, 1)
+        for lead in range(leads):
+            group = f"{database}, second lead" if leads == 2 and lead else database
+            found = [load_record(folder / name, channel=lead) for name in names]
+            if group == "mitdb, second lead":  # ten minutes of each are enough
+                found = [excerpt(record, 300, 600) for record in found]
+            groups.setdefault(group, []).extend(found)
+    return groups
+
+
+def _draw(clean: list[Record], seconds: float, random: np.random.Generator) -> Record:
+    """An excerpt that has beats and no gap, and that does not begin or end within a complex."""
+    while True:
+        record = clean[random.integers(len(clean))]
+        part = excerpt(record, random.uniform(0, len(record.signal) / record.fs - seconds), seconds)
+        times = part.beats / part.fs
+        usable = len(times) > seconds / 3 and np.isfinite(part.signal).all()
+        if usable and times[0] > 0.15 and times[-1] < seconds - 0.1:
+            return part
+
+
+def promises(random: np.random.Generator) -> Iterator[Record]:
+    """Synthetic ECG at the edges of what the manual promises to count exactly."""
+    cases: list[dict[str, object]] = [
+        *({"rate": rate, "variability": 0.01} for rate in (30, 60, 160, 200, 220, 240)),
+        *({"rate": rate, "t_height": 1} for rate in (30, 45, 60, 90, 120, 150, 180)),
+        *({"rate": rate, "bigeminy": True} for rate in (45, 60, 80, 100)),
+        *({"qrs_height": mv, "pauses": [(8, 10)], "wander": 0.1} for mv in (0.3, 1, 3)),
+        *({"qrs_height": mv, "first_beat": 0.5} for mv in (0.2, -0.2, 5, -5)),
+    ]
+    for fs in (100, 128, 200, 250, 360, 500, 1000):
+        for case in cases:
+            ecg = synthetic_ecg(25, fs, noise=0.01, seed=int(random.integers(1 << 32)), **case)  # type: ignore[arg-type]
+            yield Record(f"{case} at {fs} Hz", ecg.signal, fs, ecg.beats)
+        yield Record(f"no ECG at {fs} Hz", random.normal(0, 0.01, 120 * fs), fs)
