@@ -25,7 +25,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def jit(function: _Function) -> _Function:
     """Compile without counting references to arrays, which would take most of the time."""
-    return cast(_Function, numba.njit(cache=True, _nrt=False)(function))
+    options: dict[str, Any] = {"cache": True, "_nrt": False}
+    return cast(_Function, numba.njit(**options)(function))
 
 
 class Circuit(NamedTuple):

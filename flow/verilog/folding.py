@@ -37,7 +37,7 @@ def is_default(patterns: Sequence[str] | None) -> bool:
 
 def live_cases(switch: Any) -> list[tuple[Any, list[Any]]]:
     """The patterns and statements of each case of a switch that some input can reach."""
-    cases = []
+    cases: list[tuple[Any, list[Any]]] = []
     for patterns, body, _ in switch.cases:
         outcomes = {_matches(switch.test, pattern) for pattern in patterns or ()}
         if patterns is None or True in outcomes:
@@ -73,7 +73,7 @@ def _known(value: Any) -> int | None:
         bits, deciding = {_known(operand) for operand in operands}, int(sign == "|")
         return deciding if deciding in bits else None if None in bits else 1 - deciding
     if sign in ("~", "b") and (bit := _known(operands[0])) is not None:
-        return bit ^ (sign == "~")
+        return 1 - bit if sign == "~" else bit
     return None
 
 

@@ -23,8 +23,9 @@ def test_the_ordeal_reaches_both_rails_saturates_rr_and_raises_every_flag(profil
     assert results.noisy.any() == results.lost.any() == (not profile.startswith("paper"))
 
 
-def test_seconds_cut_the_ordeal_short_or_repeat_it():
+def test_seconds_cut_the_default_codes_short_or_repeat_them():
     config = Config(fs=100)
     whole = bench_codes(config, None, None)
+    assert len(bench_codes(config, None, None, short=True)) == len(ordeal(config)) < len(whole)
     assert np.array_equal(bench_codes(config, None, 2), whole[:200])
-    assert np.array_equal(bench_codes(config, None, 200)[len(whole) :][:200], whole[:200])
+    assert np.array_equal(bench_codes(config, None, 300)[len(whole) :][:200], whole[:200])

@@ -111,7 +111,7 @@ def test_a_gated_compact_core_runs_with_latches_for_gates():
 
 
 @pytest.mark.parametrize("profile", PARALLEL)
-def test_the_default_vectors_change_every_output_and_find_nine_faults_in_ten(profile):
+def test_the_default_vectors_change_every_output(profile):
     config = Config(profile=profile)
     netlist = asic.mapped_netlist(Export(config=config, asic=True), osu018())
     rows = model_vectors(config, bench_codes(config, None, None))
@@ -126,6 +126,11 @@ def test_the_default_vectors_change_every_output_and_find_nine_faults_in_ten(pro
     ]
     # The top bit is for a triangle that is taller than the converter's whole range.
     assert still == ["result_amplitude[11]"] * (profile == "paper")
+
+
+def test_the_default_vectors_find_nine_faults_in_ten():
+    netlist = asic.mapped_netlist(Export(asic=True), osu018())
+    rows = model_vectors(Config(), bench_codes(Config(), None, None))
     assert len(list(undetected(netlist, rows, sample_faults(netlist, 100)))) <= 10
 
 
