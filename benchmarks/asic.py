@@ -42,12 +42,9 @@ HEADINGS = [
 CORES = [*((profile, None) for profile in PROFILES), ("robust", "compact")]
 STEPS = {
     "No gating": {},
-    "Gating: `--clock-gating --delay-line bram --pipeline`": {
-        "delay_line": "bram",
-        "pipelined": True,
-    },
-    "A shift register: `--clock-gating --pipeline`": {"pipelined": True},
-    "No pipeline: `--clock-gating`": {"pipelined": False},
+    "Gates: `--clock-gating --delay-line bram`": {"delay_line": "bram"},
+    "A shift register: `--clock-gating`": {"delay_line": "ff"},
+    "No pipeline: `--clock-gating --no-pipeline`": {"pipelined": False},
 }
 
 
@@ -86,7 +83,8 @@ def figures(export: Export, liberty: Path) -> list[str]:
 def every_core(name: str, liberty: Path) -> None:
     rows = []
     for profile, arch in CORES:
-        for gated in (False, True):
+        # Nobody would build a compact core's RAM of flip-flops without gating them.
+        for gated in (False, True) if core(profile, arch=arch).arch == "parallel" else (True,):
             export = core(profile, arch=arch, clock_gating=gated)
             label = f"`{profile}`, {export.arch}{', gated' * gated}"
             rows.append([label, *figures(export, liberty)])

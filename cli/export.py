@@ -17,13 +17,9 @@ def _flag(name: str, text: str, panel: str, metavar: str | None = None) -> Any:
 
 
 _STYLE, _BUS, _FOLDER = "Verilog", "Bus peripheral", "Hand-over folder and Tiny Tapeout"
-Pipelined = Annotated[
-    bool | None,
-    typer.Option(
-        "--pipeline/--no-pipeline",
-        help="Keep the registers that only allow a faster clock. --clock-gating leaves them out.",
-        show_default=False,
-    ),
+NoPipeline = Annotated[
+    bool,
+    typer.Option("--no-pipeline", help="Leave out the registers that only allow a faster clock."),
 ]
 
 
@@ -49,7 +45,7 @@ def export(
             "--delay-line", help="bram (a memory), or ff, the default with --clock-gating."
         ),
     ] = None,
-    pipelined: Pipelined = None,
+    no_pipeline: NoPipeline = False,
     name: Annotated[
         str, _flag("--name", "Of the top module. It prefixes the others.", _STYLE)
     ] = "mamemi",
@@ -139,7 +135,7 @@ def export(
         asic=asic,
         interface="spi" if only_tapeout and interface == "stream" else interface,
         clock_gating=clock_gating,
-        pipelined=pipelined,
+        pipelined=not no_pipeline,
         **depth,
         decimate=decimate,
         sample_clock=sample_clock,

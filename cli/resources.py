@@ -11,7 +11,7 @@ import typer
 from mamemi.golden.config import Config
 
 from . import options
-from .export import Pipelined, needs
+from .export import NoPipeline, needs
 from .recording import INPUT_HELP, Channel, Unit, load, printable
 
 _CELLS = "Standard cells (--target asic)"
@@ -48,7 +48,7 @@ def resources(
         str | None,
         typer.Option("--delay-line", help="bram, or ff (the default with --clock-gating)."),
     ] = None,
-    pipelined: Pipelined = None,
+    no_pipeline: NoPipeline = False,
     fs: options.CoreFs = options.DEFAULT.fs,
     bits: options.Bits = options.DEFAULT.bits,
     signed: options.Signed = False,
@@ -87,7 +87,7 @@ def resources(
     needs("--liberty FILE", liberty, clock_mhz=clock_mhz, recording=recording, seconds=seconds)
     needs("--recording", recording, channel=channel, unit=unit)
     shape: dict[str, Any] = {"arch": arch, "channels": channels, "delay_line": delay_line}
-    shape["pipelined"] = pipelined
+    shape["pipelined"] = not no_pipeline
     design = Export(config=config, **shape, asic=target == "asic", clock_gating=clock_gating)
     if delay_line and design.arch == "compact":
         raise ValueError("--delay-line is a choice for --arch parallel: leave it out")

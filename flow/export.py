@@ -48,7 +48,7 @@ class Export:
     asic: bool = False
     interface: str = "stream"
     clock_gating: bool = False
-    pipelined: bool | None = None
+    pipelined: bool | None = True  # None means False for a gated parallel core, else True
     fifo_depth: int = FIFO_DEPTH
     decimate: int = 1
     sample_clock: bool = False
@@ -70,8 +70,7 @@ class Export:
         object.__setattr__(self, "arch", choose_arch(self.config, self.arch))
         if self.arch == "compact" and self.pipelined is False:
             raise ValueError("--no-pipeline is a choice for --arch parallel: leave it out")
-        # A gated core is for a slow clock, so by default it is the smallest one. Behind one gate,
-        # a shift register is smaller than a RAM that is made of flip-flops.
+        # Behind one gate, a shift register is smaller than a RAM that is made of flip-flops.
         smallest = self.clock_gating and self.arch == "parallel"
         if self.delay_line is None:
             object.__setattr__(self, "delay_line", "ff" if smallest else "bram")
@@ -153,7 +152,6 @@ class Export:
             *["--asic"] * self.asic,
             *["--clock-gating"] * self.clock_gating,
             *["--no-pipeline"] * (not self.pipelined),
-            *["--pipeline"] * (self.clock_gating and bool(self.pipelined)),
         ]
         return " ".join(flags)
 
@@ -234,7 +232,7 @@ def export_verilog(
     asic: bool = False,
     interface: str = "stream",
     clock_gating: bool = False,
-    pipelined: bool | None = None,
+    pipelined: bool = True,
     fifo_depth: int = FIFO_DEPTH,
     decimate: int = 1,
     sample_clock: bool = False,
@@ -244,8 +242,8 @@ def export_verilog(
     Parameters
     ----------
     config, arch, channels, delay_line, pipelined
-        As for `mamemi.hdl.QRSDetector`. With clock gating, a parallel core is by default the
-        smallest one: its delay line is "ff", and it is not pipelined.
+        As for `mamemi.hdl.QRSDetector`. The delay line is "bram" by default, and "ff" in a parallel
+        core with clock gating.
     name : str
         Of the top module. It also prefixes the others.
     reset : str

@@ -37,7 +37,7 @@ def test_it_writes_the_file_and_needs_no_tool(mamemi, monkeypatch):
         "--arch compact --channels 12 --interface axis --reset async-low",
         "--profile paper --delay-line ff",
         "--max-rate 400 --clock-gating",
-        "--clock-gating --pipeline --delay-line bram",
+        "--clock-gating --delay-line bram",
         "--no-pipeline",
     ],
 )

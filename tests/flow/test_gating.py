@@ -123,8 +123,8 @@ def test_a_ram_with_a_gate_on_each_word_is_the_same_ram(depth, tmp_path):
 
 
 CASES = [
-    {},
-    {"delay_line": "bram", "pipelined": True, "interface": "axis"},
+    {"pipelined": False},
+    {"delay_line": "bram", "interface": "axis"},
     {"arch": "compact", "channels": 2},
     {"asic": False},
 ]
