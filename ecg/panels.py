@@ -11,6 +11,7 @@ _Signal = TypeVar("_Signal")
 
 CAPTIONS = {
     "input": "the ECG in mV, and the beats that were found",
+    "spikes": "pacing spikes are taken out",
     "smooth": "hum and muscle noise averaged out",
     "trackers": "a slow maximum and minimum follow the signal",
     "highpass": "their midpoint, the baseline, is taken away",

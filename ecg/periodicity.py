@@ -63,7 +63,7 @@ def find_doubt(
             found[kind].append((start / fs, 60 / period))
     kind = max(found, key=lambda kind: len(found[kind]))
     # A short run of a fast heart is worth a word, but a few odd beats are not.
-    if len(found[kind]) < max(min(0.4 * judged, 3 if kind == "fast" else 6 + judged / 20), 1):
+    if len(found[kind]) < max(min(0.3 * judged, 3 if kind == "fast" else 6 + judged / 20), 1):
         return None
     starts, rates = np.array(found[kind]).T
     return Doubt(kind, float(np.median(rates)), rates.max(), starts[0], len(rates) / judged)

@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pytest
 
-from mamemi.ecg.panels import aligned, stage_panels
+from mamemi.ecg.panels import CAPTIONS, aligned, stage_panels
 from mamemi.ecg.plot import plot_stages
 from mamemi.ecg.synthetic import synthetic_ecg
 from mamemi.golden import PROFILES, Config, Model
@@ -31,6 +31,12 @@ def test_a_networks_score_meets_its_threshold_at_the_beats():
     *_, score, threshold = figure.axes[-1].lines
     above = score.get_xdata()[score.get_ydata() > threshold.get_ydata()]
     assert above.mean() == pytest.approx(2.6, abs=0.04)
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_every_panel_has_a_caption(profile):
+    signals = Model(Config(profile=profile, fs=1000)).process([0], signals=True).signals
+    assert set(stage_panels(signals)) <= set(CAPTIONS)
 
 
 def test_draws_an_empty_signal_and_any_title():
