@@ -311,7 +311,7 @@ def plot_cost(cores: Sequence[Design], mitdb: Standings) -> Figure:
     panel.set_title("Errors against size: lower left is better")
     panel.spines[["top", "right"]].set_visible(False)
     panel.grid(alpha=0.25)
-    figure.legend(loc="outside lower center", ncols=len(names), frameon=False)
+    figure.legend(loc="outside lower center", ncols=3, frameon=False)
     return figure
 
 
