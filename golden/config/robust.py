@@ -37,13 +37,13 @@ class Tuning:
     """
 
     attack: float = 0.07  # the trackers' time constant outward
-    range_shift: int = 2  # the reduction uses the trackers' range shifted right by this
+    range_shift: int = 3  # the reduction uses the trackers' range shifted right by this
     beta: float = 0.027  # half the triangle's base
     advance: float = 0.004  # how far the high-pass filter brings a peak forward
     leak_period: float = 0.044
-    first_background: float = 1  # mV
+    first_background: float = 0.5  # mV
     first_height: float = 0.2  # mV
-    qrs_width: float = 0.11
+    qrs_width: float = 0.12
     t_wave: float = 0.36
     first_pace: float = 0.6
     pace_rise: float = 0.0028

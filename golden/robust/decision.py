@@ -127,15 +127,15 @@ def _threshold(background: int, s: State, k: _Constants) -> int:
     if not k.uses_rhythm:
         timely_after = early_until = k.t_wave
 
+    base: int = background >> 3
     if waited <= min(early_until, k.t_wave) and k.uses_t_wave:  # a tall beat has a tall T wave
-        share = (s.level >> 2) + (s.candidate >> 2) + s.noise
-    elif waited <= early_until:
-        share = (s.level >> 2) + s.noise
-    elif waited <= timely_after:
-        share = (s.level >> 3) + s.noise
-    else:
-        share = (s.level >> 3) + (s.noise >> 1)
-    return int((background >> 3) + share)
+        return int(base + (s.level >> 2) + (s.candidate >> 2) + s.noise)
+    if waited <= early_until:
+        return int(base + (s.level >> 2) + s.noise)
+    if waited <= timely_after:
+        return int(base + (s.level >> 3) + s.noise)
+    # A fast heart in noise raises the background to its own beats, so half a beat is enough.
+    return int(min(base + (s.level >> 3) + (s.noise >> 1), s.level >> 1))
 
 
 @jit

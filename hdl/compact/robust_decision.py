@@ -198,7 +198,10 @@ def _threshold(p: Program, k: RobustConstants) -> None:
         p.load(level)
         p.set(threshold, threshold + (acc >> 3))
         p.load(noise)
-        p.load(acc >> 1)
+        p.set(threshold, threshold + (acc >> 1))
+        p.load(level)
+        p.load(positive_part(threshold - (acc >> 1)))
+        p.load(-acc)  # what it has over half the level
         p.jump(add)
     p.load(timely_after)
     p.load(timely_after - shift_right(p, 2))

@@ -17,7 +17,8 @@ class Decision(Stage):
     A peak above the threshold becomes a candidate, and a higher one replaces it until it is
     confirmed as a beat. The threshold is an eighth of the background, plus shares of the usual
     beat height (`level`) and of the noise that shrink as the next beat falls due. Where the T wave
-    is, a quarter of the latest beat is added. Registers hold what the next sample will see.
+    is, a quarter of the latest beat is added, and once a beat is due, half of `level` is enough.
+    Registers hold what the next sample will see.
 
     Latency: 1 clock. While `o` is stalled it holds one result, then stalls `i`.
 
@@ -203,8 +204,10 @@ class Decision(Stage):
         base = wire(m, self.i.payload.sum[3:] + of_level, name="base")
         of_beat = keep(self._candidate[2:], soon & early & k.uses("t_wave"))
         extra = wire(m, Mux(untimely, noise, noise[1:]) + of_beat, name="extra")
+        total = wire(m, base + extra, name="total")
+        capped = wire(m, ~untimely & ~below(total, level[1:]), name="capped")
         with m.If(step):
-            m.d.sync += self._threshold.eq(base + extra)
+            m.d.sync += self._threshold.eq(Mux(capped, level[1:], total))
 
     def _report(self, m: Module, step: Value, noise: Value) -> None:
         """Drive the result. The interval and the candidate stand still while it is on offer."""

@@ -31,12 +31,13 @@ def spikes(config, seconds, seed=0):
     return codes.clip(config.code_min, config.code_max).astype(np.int32)
 
 
-def fading(config):
-    """Beats as close together as they can be, which shrink to nothing."""
-    period = config.constants.refractory + 1
-    codes = np.full(60 * period, config.code_mid, np.int32)
-    codes[::period] += np.rint(config.gain * 0.92 ** np.arange(60)).astype(np.int32)
-    return codes
+def faint_first_beats(config):
+    """After each silence, a beat below the level's floor, and a tall one just as it is reported."""
+    codes = np.full((16, config.samples(4)), config.code_mid, np.int32)
+    for late, row in enumerate(codes):
+        row[10] += round(config.gain * (0.1, 0.14)[late % 2])
+        row[10 + config.constants.refractory + late // 2] += round(2 * config.gain)
+    return codes.ravel()
 
 
 def rails(config, seconds, seed=0):

@@ -9,7 +9,7 @@ from mamemi.golden import Config
 from mamemi.hdl.compact.core import microprogram
 from mamemi.sim.compare import Checker
 from tests.hdl.compact.interpreter import Interpreter
-from tests.hdl.compact.stimuli import CORNERS, corner, fading, rails, spikes
+from tests.hdl.compact.stimuli import CORNERS, corner, faint_first_beats, rails, spikes
 from tests.profiles import BY_RULES
 
 CLOCKS = {"paper": 91, "paper-lite": 91, "robust": 117}
@@ -30,7 +30,7 @@ def test_the_longest_path_is_within_the_budget(profile):
 @pytest.mark.parametrize("profile", BY_RULES)
 def test_equals_the_model_with_every_branch_going_both_ways(profile):
     config = Config(profile=profile, fs=100)
-    parts = fading(config), spikes(config, 400), spikes(config, 200) // 8
+    parts = faint_first_beats(config), spikes(config, 400), spikes(config, 200) // 8
     interpreter = check(config, np.concatenate(parts))
     code = list(enumerate(interpreter.program.instructions))
     edges = {(at, True) for at, i in code if i.target}
