@@ -12,7 +12,7 @@ from .weights import load_weights
 if TYPE_CHECKING:
     from .facts import Config
 
-# The network has a clock of its own. It ticks at this rate, times `Config.speed`.
+# The network has a clock of its own. It ticks at this rate, times `NeuralConstants.speed`.
 TICK_HZ = 125
 FRAME_TICKS = 4
 TICK_UNITS = 1024  # per mV
@@ -43,6 +43,17 @@ class NeuralConstants(Constants):
         super().__init__(config)
         self.weights = load_weights(config.weights)
 
+    @property
+    def speed(self) -> float:
+        """Up to a tenth more than `Config.speed`.
+
+        A small heart's QRS complex is narrow, and the network takes the narrowest for spikes.
+        """
+        return min(1.1 * self.config.speed, 2 * self.config.speed - 1)
+
+    def _samples(self, seconds: float) -> int:
+        return round(seconds * self.config.fs / self.speed)
+
     @cached_property
     def latency(self) -> int:
         """The frame's age, both halves of the search around it, and the smoother's delay."""
@@ -51,12 +62,12 @@ class NeuralConstants(Constants):
     @property
     def refractory(self) -> int:
         """A mark that is sooner than this after a beat is dropped."""
-        return self.config.samples(0.16)
+        return self._samples(0.16)
 
     @property
     def trigger_delay(self) -> int:
         """The next beat's trigger may well come before this beat's result."""
-        return self.config.samples(0.12)
+        return self._samples(0.12)
 
     @cached_property
     def shift(self) -> int:
@@ -68,10 +79,15 @@ class NeuralConstants(Constants):
         """Heights are measured on the first moving sum."""
         return self.shift + round(math.log2(self.windows[0]))
 
+    @property
+    def lowest_height(self) -> int:
+        """A lobe under 25 µV is no beat, however it scores: an amplifier's hiss can reach that."""
+        return math.ceil(0.025 * self.config.gain * 2.0**self.shift * self.windows[0])
+
     @cached_property
     def windows(self) -> tuple[int, int]:
         """The smoother's two moving sums: a period of 50 Hz hum, and one of 60 Hz."""
-        return self.config.samples(1 / 50), self.config.samples(1 / 60)
+        return self._samples(1 / 50), self._samples(1 / 60)
 
     @cached_property
     def slope_scale(self) -> tuple[int, int]:
@@ -92,12 +108,12 @@ class NeuralConstants(Constants):
     @cached_property
     def tick_period(self) -> int:
         """The time between ticks, in `SAMPLE_PARTS` of a sample."""
-        return self.config.samples(SAMPLE_PARTS / TICK_HZ)
+        return self._samples(SAMPLE_PARTS / TICK_HZ)
 
     @property
     def interpolation_bits(self) -> int:
         """The bits of a tick's place between two samples that count: it is right to 1 ms."""
-        return max(math.ceil(math.log2(1000 * self.config.speed / self.config.fs)), 0)
+        return max(math.ceil(math.log2(1000 * self.speed / self.config.fs)), 0)
 
     @property
     def frame_samples(self) -> int:
@@ -116,9 +132,9 @@ class NeuralConstants(Constants):
     @property
     def reach(self) -> int:
         """The R peak is looked for this far to either side of a frame's middle."""
-        return self.config.samples(0.07)
+        return self._samples(0.07)
 
     @property
     def lost_after(self) -> int:
         """The signal counts as lost this long after the latest beat."""
-        return self.config.samples(3)
+        return self._samples(3)

@@ -14,6 +14,7 @@ from .history import History
 class _Constants(NamedTuple):
     threshold: int
     doubt: int
+    lowest_height: int
     reach: int
     refractory: int
     lost_after: int
@@ -32,6 +33,7 @@ class Decision:
         self._constants = _Constants(
             k.weights.threshold,
             k.weights.doubt,
+            k.lowest_height,
             k.reach,
             k.refractory,
             k.lost_after,
@@ -88,7 +90,7 @@ def _decide(
                 s.doubtful = DOUBT_FRAMES
             if s.candidate > k.threshold:
                 s.wait = _r_peak(signal[t : t + 2 * k.reach], s) + 1
-        if s.wait == 1 and s.since >= k.refractory:
+        if s.wait == 1 and s.since >= k.refractory and s.height >= k.lowest_height:
             out.beat[t], out.amplitude[t], out.noisy[t] = True, s.height, s.doubtful > 0
             out.rr[t] = s.since if s.seen else 0
             s.since, s.seen = 0, 1

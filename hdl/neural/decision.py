@@ -133,6 +133,8 @@ def _report(p: Program, k: NeuralConstants) -> None:
     with p.when(acc < 0):
         p.set(wait, 0)
         p.jump(quiet)
+    p.load(high)
+    p.jump(quiet, acc < k.lowest_height)
     p.load(since)
     p.jump(quiet, acc < k.refractory)
     with p.when(seen >= 0):

@@ -51,4 +51,4 @@ class Recipe:
 
 
 # For going on from a network that is already trained.
-FURTHER = Recipe(steps=6000, rate=0.001, rounded_from=0, fixed_from=1)
+FURTHER = Recipe(steps=6000, rate=0.0006, rounded_from=0.4, fixed_from=0.4)
