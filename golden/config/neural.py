@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 # The network has a clock of its own. It ticks at this rate, times `NeuralConstants.speed`.
 TICK_HZ = 125
 FRAME_TICKS = 4
-TICK_UNITS = 1024  # per mV
+TICK_UNITS = 512  # per mV
 SAMPLE_PARTS = 256  # the time of a tick is kept to this fraction of a sample
 
 # In frames.
@@ -28,7 +28,7 @@ EPOCH_FRAMES = 512  # the lobes of the beats in this epoch and the one before ar
 # The logarithm of a filter's sum drops its low bits, and saturates at the next ones.
 LOG_SHIFT, LOG_BITS, LOG_FRACTION = 2, 14, 4
 
-TRIGGER_FLOOR = 12  # in the units of a tick
+TRIGGER_FLOOR = 8  # in the units of a tick
 TRIGGER_REST = 15  # ticks without a steep one, after which there can be another trigger
 
 

@@ -25,7 +25,10 @@ from .corpus import Group
 FRAMES = 384  # 12 s, from reset
 TICKS = FRAMES * FRAME_TICKS
 _RATES = (100, 100, 128, 128, 200, 250, 250, 256, 360, 360, 360, 500)
-_CODES_PER_MV = 400
+_CODES_PER_MV = 200
+# Every excerpt is played this much larger than it is. To a network that is used to large signals,
+# the P waves of a real one do not look like beats.
+_ENLARGED = 2
 _FAINTEST_MV = 0.04  # a beat that is lower than this in a lead may be found there or not
 _NEAR = 1.75  # in frames; any further from a beat, the score should be low
 
@@ -133,7 +136,7 @@ def _config(fs: float) -> Config:
 
 def _ticks(millivolts: Floats, fs: float) -> NDArray[np.int32]:
     config = _config(fs)
-    _, slope = Smooth(config)(np.rint(millivolts * _CODES_PER_MV).astype(np.int32))
+    _, slope = Smooth(config)(np.rint(millivolts * (_ENLARGED * _CODES_PER_MV)).astype(np.int32))
     return Resample(config)(slope)[0][:TICKS]
 
 

@@ -25,7 +25,7 @@ def test_any_adc_gives_the_same_ticks(fs, gain):
     ticks, samples = Resample(config)(Smooth(config)(ints(units))[1])
     assert len(ticks) == pytest.approx(500, abs=2)
     assert np.abs(samples - np.arange(len(ticks)) * fs / 125).max() < 0.01 * fs + 1
-    assert ticks[20:].mean() == pytest.approx(0.1 * 1024, rel=0.11)
+    assert ticks[20:].mean() == pytest.approx(0.1 * 512, rel=0.11)
 
 
 def test_ticks_lie_between_samples_and_saturate():
