@@ -40,7 +40,7 @@ class Tuning:
     range_shift: int = 3  # the reduction uses the trackers' range shifted right by this
     beta: float = 0.027  # half the triangle's base
     advance: float = 0.004  # how far the high-pass filter brings a peak forward
-    leak_period: float = 0.044
+    leak_period: float = 0.0445
     first_background: float = 0.5  # mV
     first_height: float = 0.2  # mV
     qrs_width: float = 0.12
@@ -180,8 +180,11 @@ class RobustConstants(Constants):
 
     @property
     def leak_period(self) -> int:
-        """The background loses an eighth this often."""
-        return self.config.samples(self.tuning.leak_period)
+        """The background loses an eighth this often.
+
+        It is rounded down: at low sample rates, a sample more would hide the fastest hearts.
+        """
+        return int(self.tuning.leak_period * self.config.fs / self.config.speed)
 
     @property
     def qrs_width(self) -> int:

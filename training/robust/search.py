@@ -7,7 +7,7 @@ from functools import cache
 from mamemi.golden.config.robust import Tuning
 
 LADDERS: dict[str, tuple[float, ...]] = {
-    "leak_period": (0.033, 0.036, 0.04, 0.044, 0.047, 0.05, 0.056),
+    "leak_period": (0.034, 0.037, 0.04, 0.0445, 0.048, 0.052, 0.056),
     "range_shift": (0, 1, 2, 3),
     "attack": (0.035, 0.05, 0.07, 0.1),
     "beta": (0.022, 0.025, 0.027, 0.03, 0.033),
