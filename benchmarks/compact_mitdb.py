@@ -9,14 +9,17 @@ from pathlib import Path
 
 import numpy as np
 
-from mamemi.ecg.databases import find_database, list_records, load_record
-from mamemi.golden import PROFILES, Config
+from mamemi.evaluation import find_database, load_record
+from mamemi.evaluation.records import RECORDS
+from mamemi.golden import Config
 from mamemi.sim import simulator
+
+BY_RULES = ("robust", "paper", "paper-lite")
 
 
 def check(profile: str, folder: Path) -> str:
     """Summarise a run in which all results were the model's, or raise `Mismatch`."""
-    config, names = Config(profile=profile), list_records(folder)
+    config, names = Config(profile=profile), RECORDS["mitdb"]
     samples = beats = 0
     start = time.process_time()
     with simulator(config, engine="cxxrtl", arch="compact", check=True) as rtl:
@@ -35,7 +38,7 @@ def check(profile: str, folder: Path) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("profiles", nargs="*", default=PROFILES, metavar="PROFILE")
+    parser.add_argument("profiles", nargs="*", default=BY_RULES, metavar="PROFILE")
     profiles = parser.parse_args().profiles
     folder = find_database("mitdb")
     for profile in profiles:

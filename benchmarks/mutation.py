@@ -282,14 +282,19 @@ def report(sample: list[Mutant], verdicts: dict[str, str], population: int) -> N
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("files", nargs="*", type=Path, help="by default all of hdl/")
+    parser.add_argument("files", nargs="*", type=Path, help="by default all that it can judge")
     parser.add_argument("--share", type=float, default=0.1, help="of the mutants to draw")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--results", type=Path, default=ROOT / "build/mutation.json")
     options = parser.parse_args()
+    # `exports` builds neither the network nor the peripheral, so their mutants would look alike.
+    apart = {*ROOT.glob("hdl/neural/**/*.py"), *ROOT.glob("hdl/bus/**/*.py")}
+    known = set(ROOT.glob("hdl/**/*.py")) - apart | {ROOT / "hdl/bus/axis.py"}
     paths = [path.resolve() for path in options.files] or sorted(
-        ROOT.glob("hdl/**/*.py"), key=lambda path: ("compact" in path.parts, path)
+        known, key=lambda path: ("compact" in path.parts, path)
     )
+    if unknown := set(paths) - known:
+        parser.error(f"cannot judge {min(unknown)}: name a file of the rule-based cores in hdl/")
     results = options.results.resolve()
     results.parent.mkdir(parents=True, exist_ok=True)
     verdicts = json.loads(results.read_text()) if results.exists() else {}

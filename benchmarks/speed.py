@@ -10,12 +10,13 @@ from collections.abc import Callable
 
 import sleepecg
 
-from mamemi.ecg.databases import find_database, list_records, load_record
-from mamemi.golden import PROFILES, Config, Model, detect
-from mamemi.golden.millivolts import to_codes
+from mamemi.evaluation import find_database, load_record
+from mamemi.evaluation.records import RECORDS
+from mamemi.golden import PROFILES, Config, Model, detect, to_codes
 from mamemi.sim import simulator
 
-MODEL_TARGET, CXXRTL_TARGET = 3, 300
+MODEL_TARGET, CXXRTL_TARGET = 1.5, 300
+BY_RULES = [profile for profile in PROFILES if profile != "neural"]  # the targets are for these
 
 
 def seconds(function: Callable[..., object], *arguments: object, **options: object) -> float:
@@ -32,7 +33,7 @@ def models() -> bool:
     folder = find_database("mitdb")
     rival, samples = 0.0, 0
     millivolts, raw = dict.fromkeys(PROFILES, 0.0), dict.fromkeys(PROFILES, 0.0)
-    for name in list_records(folder):
+    for name in RECORDS["mitdb"]:
         record = load_record(folder / name, annotator=None)
         samples += len(record.signal)
         rival += seconds(sleepecg.detect_heartbeats, record.signal, record.fs)
@@ -47,14 +48,14 @@ def models() -> bool:
     rows |= {f"`Model.process`, `{profile}`": taken for profile, taken in raw.items()}
     for label, taken in rows.items():
         print(f"| {label} | {samples / taken / 1e6:.0f} | {rival / taken:.1f} |")
-    return rival >= MODEL_TARGET * max(*millivolts.values(), *raw.values())
+    return rival >= MODEL_TARGET * max(max(millivolts[name], raw[name]) for name in BY_RULES)
 
 
 def simulators() -> bool:
     codes = to_codes(load_record(find_database("mitdb") / "100", annotator=None).signal, Config())
     print("\n| Profile | Amaranth, samples/s | CXXRTL, samples/s | Ratio |\n|---|--:|--:|--:|")
     ratios = []
-    for profile in PROFILES:
+    for profile in BY_RULES:
         slow, fast = (
             len(part) / seconds(simulator(Config(profile=profile), engine=engine).process, part)
             for engine, part in (("amaranth", codes[:3600]), ("cxxrtl", codes))

@@ -3,6 +3,10 @@
 import json
 from pathlib import Path
 
+import pytest
+
+from mamemi.evaluation import load_record
+from mamemi.golden import detect
 from tests.support import database
 
 LIMITS = {
@@ -20,7 +24,7 @@ LIMITS = {
 
 def test_der_timing_and_marks_under_stress(mamemi):
     database("svdb"), database("nstdb")
-    out, _ = mamemi("evaluate", database("mitdb"), "--stress", "--jobs", "1", "--json")
+    out, _ = mamemi("evaluate", database("mitdb"), "--listed", "--stress", "--jobs", "1", "--json")
     report = json.loads(out)
     assert (report["profile"], report["protocol"]) == ("robust", "whole")
     page = (Path(__file__).parents[2] / "docs/robust.md").read_text(encoding="utf-8")
@@ -33,6 +37,22 @@ def test_der_timing_and_marks_under_stress(mamemi):
 
     plain = report["total"]
     assert plain["timing"]["median_samples"] <= 1
+    assert plain["intervals_off"] <= 1.2
     assert plain["trigger"]["within_80_ms"] >= 95
     assert plain["noisy"]["marked"] < 3
     assert rows["nstdb, 12 records"]["noisy"]["unmarked_ppv"] >= 97
+
+
+@pytest.mark.parametrize(
+    ("folder", "name", "channel", "limit"),
+    [
+        ("qtdb", "sele0111", 0, 1),  # an inverted T wave with a sharp end
+        ("svdb", "894", 1, 10),  # a tall T wave and a long PR interval
+        ("svdb", "801", 0, 0.5),  # a deep T wave
+        ("svdb", "860", 0, 3),  # wide ventricular beats
+        ("wrist", "s4_run", 0, 10),  # running, at about 180 a minute
+    ],
+)
+def test_hard_records(folder, name, channel, limit):
+    record = load_record(database(folder) / name, channel=channel)
+    assert record.score(detect(record.signal, record.fs)).der <= limit

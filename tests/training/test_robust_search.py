@@ -1,0 +1,31 @@
+from dataclasses import fields, replace
+
+import numpy as np
+
+from mamemi.ecg.synthetic import synthetic_ecg
+from mamemi.evaluation import Record
+from mamemi.golden import detect
+from mamemi.golden.config.robust import Tuning
+from mamemi.training.robust.objective import run
+from mamemi.training.robust.search import LADDERS, descend
+
+
+def test_every_fitted_constant_is_on_its_ladder():
+    assert {field.name for field in fields(Tuning)} - set(LADDERS) == {"advance"}
+    assert all(getattr(Tuning(), name) in ladder for name, ladder in LADDERS.items())
+
+
+def test_it_takes_the_steps_that_other_people_bear_out():
+    def loss(tuning):
+        return abs(tuning.t_wave - 0.44) + abs(tuning.first_pace - 0.5)
+
+    start = Tuning(t_wave=0.3, first_pace=0.7)
+    found = descend(start, loss, lambda tuning: -tuning.first_pace, tell=lambda message: None)
+    assert found == replace(start, t_wave=0.44)
+
+
+def test_what_is_fitted_is_the_detector_itself():
+    ecg = synthetic_ecg(30, 250, noise=0.15, seed=3)
+    record = Record("noisy", ecg.signal, 250, ecg.beats)
+    np.testing.assert_array_equal(run(record).pairs, record.score(detect(ecg.signal, 250)).pairs)
+    assert run(record, tuning=Tuning(advance=0.04)).timing_error() > run(record).timing_error() + 20
