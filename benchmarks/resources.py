@@ -43,7 +43,8 @@ def main() -> None:
         "`robust`, parallel, `--delay-line ff`": {"profile": "robust", "delay_line": "ff"},
         "`paper`, parallel, `--delay-line ff`": {"profile": "paper", "delay_line": "ff"},
     }
-    for target, chosen in (("ice40", cores | variants), ("ecp5", cores)):
+    parallel = {name: core for name, core in cores.items() if core["arch"] == "parallel"}
+    for target, chosen in (("ice40", cores | variants), ("ecp5", parallel)):
         table(
             target, "Core", WHOLE, ((name, whole(target, **core)) for name, core in chosen.items())
         )
