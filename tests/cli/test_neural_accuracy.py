@@ -1,0 +1,27 @@
+"""`neural` on whole databases: its limits, and the figures in docs/neural.md."""
+
+import json
+
+from tests.support import ROOT, database
+
+LIMITS = {"as recorded": 0.15, "three": 0.35, "nstdb": 11.2}
+
+
+def test_der_timing_and_marks_under_stress(mamemi):
+    database("svdb"), database("nstdb")
+    flags = "--profile", "neural", "--listed", "--stress", "--jobs", "1", "--json"
+    report = json.loads(mamemi("evaluate", database("mitdb"), *flags)[0])
+    page = (ROOT / "docs/neural.md").read_text(encoding="utf-8")
+    rows = {row["label"]: row for row in report["stress"].values()}
+    assert len(rows) == 14
+    for label, row in rows.items():
+        limit = next((limit for start, limit in LIMITS.items() if label.startswith(start)), 0.2)
+        assert row["der"] <= limit, label
+        assert f"| {label} | {row['fp']:,} | {row['fn']:,} | {row['der']:.3f} |" in page
+
+    plain = report["total"]
+    assert plain["timing"]["median_samples"] == 0
+    assert plain["intervals_off"] <= 1
+    assert plain["trigger"]["within_80_ms"] >= 95
+    assert plain["noisy"]["marked"] < 3
+    assert rows["nstdb, 12 records"]["noisy"]["unmarked_ppv"] >= 97
