@@ -81,6 +81,8 @@ def train(
     public = public or own is None
     tell("loading the records")
     result = run.train(recipe, own=own, public=public, start=start, progress=progress, tell=tell)
+    if result == start:
+        tell("warning: no weight moved far enough to change. More --steps may change some")
     data = [*([f"{len(own.names)} own records"] if own else []), *["the public databases"] * public]
     origin = f"from weights {start.checksum:08x}" if start else "afresh"
     note = f"Trained {origin} on {' and '.join(data)}: {recipe.steps:,} steps, seed {seed}."

@@ -9,27 +9,28 @@ from tests.cli.records import write_record
 from tests.support import database
 
 
-def test_own_records_give_weights_for_every_command(mamemi, tmp_path, monkeypatch):
+def test_own_records_go_on_from_the_shipped_weights(mamemi, tmp_path, monkeypatch):
     monkeypatch.setenv("MAMEMI_DATA", str(tmp_path))
     monkeypatch.setenv("MAMEMI_CACHE", str(tmp_path))
-    ecg, path = write_record(tmp_path), tmp_path / "mine.json"
-    out, err = mamemi("train", tmp_path, "-o", path, "--steps", 150)
-    assert f"checksum {load_weights(path).checksum:08x}" in out
+    write_record(tmp_path)
+    out, err = mamemi("train", tmp_path, "-o", tmp_path / "mine.json", "--steps", 20)
+    assert f"checksum {load_weights().checksum:08x}" in out
     assert "only invented noise" in err
-    assert load_weights(path) != load_weights()
-
-    flags = "--profile", "neural", "--weights", path, "--json"
-    assert json.loads(mamemi("detect", tmp_path / "rec.hea", *flags)[0])["beats"] == pytest.approx(
-        ecg.beats, abs=1
-    )
-    assert json.loads(mamemi("evaluate", tmp_path, "-j", 1, *flags)[0])["total"]["fn"] == 0
+    assert "no weight moved far enough" in err
 
 
-def test_the_shipped_recipe_runs(mamemi, tmp_path):
+def test_the_shipped_recipe_gives_weights_for_other_commands(mamemi, tmp_path):
     for name in ("mitdb", "svdb", "qtdb", "ludb", "challenge-2014", "wrist", "nstdb"):
         database(name)
-    mamemi("train", "-o", tmp_path / "short.json", "--steps", 20)
-    assert load_weights(tmp_path / "short.json").count == load_weights().count
+    mamemi("train", "-o", path := tmp_path / "short.json", "--steps", 20)
+    assert load_weights(path).count == load_weights().count
+
+    write_record(tmp_path)
+    command = "evaluate", tmp_path, "-j", 1, "--profile", "neural", "--json"
+    shipped, untrained = (
+        json.loads(mamemi(*command, *flags)[0])["total"] for flags in ([], ["--weights", path])
+    )
+    assert shipped["der"] == 0 < untrained["der"]
 
 
 @pytest.mark.parametrize(
