@@ -28,4 +28,6 @@ def test_what_is_fitted_is_the_detector_itself():
     ecg = synthetic_ecg(30, 250, noise=0.15, seed=3)
     record = Record("noisy", ecg.signal, 250, ecg.beats)
     np.testing.assert_array_equal(run(record).pairs, record.score(detect(ecg.signal, 250)).pairs)
-    assert run(record, tuning=Tuning(advance=0.04)).timing_error() > run(record).timing_error() + 20
+    assert (
+        run(record, tuning=Tuning(advance=-0.04)).timing_error() > 20 > run(record).timing_error()
+    )
