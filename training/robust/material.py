@@ -1,6 +1,7 @@
 """What a tuning is scored on: one part of the split, and variations of it, in named groups."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -65,7 +66,7 @@ def _draw(clean: list[Record], seconds: float, random: np.random.Generator) -> R
 
 def promises(random: np.random.Generator) -> Iterator[Record]:
     """Synthetic ECG at the edges of what the manual promises to count exactly."""
-    cases: list[dict[str, object]] = [
+    cases: list[Any] = [
         *({"rate": rate, "variability": 0.01} for rate in (30, 60, 160, 200, 220, 240)),
         *({"rate": rate, "t_height": 1} for rate in (30, 45, 60, 90, 120, 150, 180)),
         *({"rate": rate, "bigeminy": True} for rate in (45, 60, 80, 100)),
@@ -74,6 +75,6 @@ def promises(random: np.random.Generator) -> Iterator[Record]:
     ]
     for fs in (100, 128, 200, 250, 360, 500, 1000):
         for case in cases:
-            ecg = synthetic_ecg(25, fs, noise=0.01, seed=int(random.integers(1 << 32)), **case)  # type: ignore[arg-type]
+            ecg = synthetic_ecg(25, fs, noise=0.01, seed=int(random.integers(1 << 32)), **case)
             yield Record(f"{case} at {fs} Hz", ecg.signal, fs, ecg.beats)
         yield Record(f"no ECG at {fs} Hz", random.normal(0, 0.01, 120 * fs), fs)

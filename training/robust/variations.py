@@ -65,7 +65,7 @@ class Variations:
         times = np.cumsum(1 - between * min((1 - 1 / faster) / between.mean(), 0.65))
 
         def moved(samples: NDArray[np.int64]) -> NDArray[np.int64]:
-            return np.rint(np.interp(samples, np.arange(len(times)), times)).astype(np.int64)
+            return np.asarray(np.interp(samples, np.arange(len(times)), times).round(), np.int64)
 
         signal = np.interp(np.arange(int(times[-1])), times, record.signal)
         fast = replace(
