@@ -182,7 +182,7 @@ def _stages(config: Config, delay_line: str) -> dict[str, Stage]:
             "smooth": lambda _: robust.Smooth(config),
             "trackers": lambda shape: robust.Trackers(shape, attack_shift=k.attack_shift),
             "reduction": lambda shape: Reduction(shape, shift=k.tuning.range_shift),
-            "limiter": lambda shape: robust.Limiter(shape, bits=k.height_bits),
+            "limiter": lambda shape: robust.Limiter(shape, bits=k.height_bits, three_quarters=True),
             "triangle": lambda shape: robust.Triangle(shape, beta=k.beta, delay_line=delay_line),
             "unify": lambda shape: Unify(shape, direction=True),
             "background": lambda shape: robust.Background(config, shape),

@@ -153,13 +153,13 @@ class RobustConstants(Constants):
         return math.floor(math.log2(self._height_gain))
 
     def units(self, millivolts: float) -> int:
-        """The nearest number of units of height."""
-        return round(millivolts * self.config.gain * self._height_gain)
+        """The nearest number of units of height. The limiter keeps three quarters."""
+        return round(millivolts * self.config.gain * self._height_gain * 3 / 4)
 
     @property
     def height_bits(self) -> int:
-        """Width of a limited sample and of a height: 3.5 mV or more, if `amplitude` holds that."""
-        return min(self.units(3.5).bit_length(), self.config.bits + 1 + self.height_shift)
+        """Width of a limited sample and of a height: 4.7 mV or more, if `amplitude` holds that."""
+        return min(self.units(14 / 3).bit_length(), self.config.bits + 1 + self.height_shift)
 
     @property
     def first_height(self) -> int:

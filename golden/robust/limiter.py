@@ -5,6 +5,11 @@ import numpy as np
 from ..jit import Ints, jit
 
 
+def three_quarters(n: Ints) -> Ints:
+    """Makes room for a third more, so that a tall QRS complex stays taller than its T wave."""
+    return n - (n >> 2)
+
+
 @jit
 def limiter(n: Ints, bits: int) -> Ints:
     """Drop the bit that only the trackers need, and saturate to `bits` signed bits."""

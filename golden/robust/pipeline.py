@@ -10,7 +10,7 @@ from ..scale import scale, unscale
 from ..unify import unify
 from .background import Background
 from .decision import Decision
-from .limiter import limiter
+from .limiter import limiter, three_quarters
 from .smooth import Smooth
 from .spikes import Spikes
 from .trackers import Trackers
@@ -42,7 +42,7 @@ class Pipeline:
         high, low = signals["trackers.max"], signals["trackers.min"] = self._trackers(x)
         h = signals["highpass"] = highpass(x, high, low)
         n = signals["reduction"] = reduction(h, high, low, self._range_shift)
-        g = limited = signals["limiter"] = limiter(n, self._height_bits)
+        g = limited = signals["limiter"] = limiter(three_quarters(n), self._height_bits)
         if self._triangle:
             g = signals["triangle"] = self._triangle(limited)
         peak, valley = signals["peaks.peak"], signals["peaks.valley"] = self._peaks(g)

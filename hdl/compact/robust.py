@@ -125,9 +125,11 @@ def _trackers(p: Program, config: Config, x: Variable) -> None:
 
 
 def _limiter(p: Program, config: Config, destination: Tap) -> None:
-    """Halve the accumulator, and saturate it."""
+    """Halve three quarters of the accumulator, and saturate that."""
     k = RobustConstants.of(config)
     top = (1 << k.height_bits - 1) - 1
+    p.set(scratch, acc)
+    p.load(scratch - shift_right(p, 2))
     p.load(acc >> 1)
     p.load(positive_part(top - acc))
     p.load(positive_part(2 * top + 1 - acc))

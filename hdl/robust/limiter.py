@@ -2,6 +2,7 @@
 
 from amaranth import Cat, Module, Mux, Shape, signed
 
+from ..arithmetic import fit
 from ..stage import Stage, wire
 
 
@@ -16,9 +17,12 @@ class Limiter(Stage):
         Of the input, which is signed.
     bits : int
         Width of the output, which is signed.
+    three_quarters : bool
+        First take a quarter of the input away, which makes room for taller beats.
     """
 
-    def __init__(self, shape: Shape, *, bits: int) -> None:
+    def __init__(self, shape: Shape, *, bits: int, three_quarters: bool = False) -> None:
+        self._three_quarters = three_quarters
         super().__init__(shape, signed(bits))
         self.probe(self.o.payload)
 
@@ -26,6 +30,8 @@ class Limiter(Stage):
         m = Module()
         self.handshake(m, clocks=0)
         n, bits = self.i.payload, len(self.o.payload)
+        if self._three_quarters:
+            n = wire(m, fit(n - n.shift_right(2), n.shape()), name="smaller")
         negative, top = n[-1], n[bits:]
         fits = wire(m, top.all() | ~top.any(), name="fits")
         magnitude = Mux(fits, n[1:bits], (~negative).replicate(bits - 1))

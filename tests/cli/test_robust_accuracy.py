@@ -13,7 +13,6 @@ LIMITS = {
     "as recorded": 0.25,
     "inverted": 0.40,
     "amplitude × 1/4": 0.40,
-    "amplitude × 4": 0.65,  # short of the 0.40 aimed for: see the limiter in docs/robust.md
     "0.3 mV of": 0.40,
     "drops": 0.50,
     "three": 0.50,

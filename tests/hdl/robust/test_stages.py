@@ -89,6 +89,8 @@ def test_limiter_against_the_model_for_every_input(width):
     n = list(range(-(2 ** (width - 1)), 2 ** (width - 1)))
     out = run_stage(Limiter(signed(width), bits=4), n, seed=width)
     assert out[""] == run(lambda n: limiter.limiter(n, 4), n)
+    out = run_stage(Limiter(signed(width), bits=4, three_quarters=True), n, seed=width)
+    assert out[""] == run(lambda n: limiter.limiter(limiter.three_quarters(n), 4), n)
 
 
 def summed(w, config, **options):
