@@ -12,7 +12,7 @@ from tests.support import database
 LIMITS = {
     "as recorded": 0.25,
     "inverted": 0.40,
-    "amplitude × 1/4": 0.40,
+    "amplitude": 0.40,
     "0.3 mV of": 0.40,
     "drops": 0.50,
     "three": 0.50,
