@@ -65,6 +65,8 @@ class Sequencer(wiring.Component):  # type: ignore[misc]
         decoded = Signal.like(self.control, name="decoded")
         if self._encoding.immediate:
             m.d.comb += decoded.eq(self.word.opcode)
+            with m.If(self._encoding.control(self.word.opcode).finish):
+                m.d.comb += decoded.write.eq(0)  # so that a result stands still, whatever the ROM
         else:
             look_up(m, decoded.as_value(), self.word.opcode, self._encoding.controls)
         with m.If(self.advance):

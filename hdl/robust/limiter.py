@@ -31,7 +31,8 @@ class Limiter(Stage):
         self.handshake(m, clocks=0)
         n, bits = self.i.payload, len(self.o.payload)
         if self._three_quarters:
-            n = wire(m, fit(n - n.shift_right(2), n.shape()), name="smaller")
+            smaller = fit(n - n.shift_right(2), n.shape())  # its magnitude cannot grow
+            n = wire(m, Cat(smaller).as_signed(), name="smaller")  # from here on, only bits
         negative, top = n[-1], n[bits:]
         fits = wire(m, top.all() | ~top.any(), name="fits")
         magnitude = Mux(fits, n[1:bits], (~negative).replicate(bits - 1))

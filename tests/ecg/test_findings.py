@@ -128,5 +128,6 @@ def test_the_advice_suits_the_profile_and_the_rate():
 
 
 def test_a_right_reading_near_the_limit_gets_no_warning():
-    findings = fast(236, variability=0)
+    signal = synthetic_ecg(30, 1000, rate=236, variability=0).signal
+    findings = Findings(Recording(signal=signal, fs=1000, name="test"), find_beats(signal, 1000))
     assert (findings.heart_rate, findings.warnings) == (pytest.approx(236, abs=1), [])

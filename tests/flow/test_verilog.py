@@ -212,9 +212,7 @@ def test_a_module_may_have_a_clock_of_its_own():
     m.d.slow += [count.eq(count + 1), seen.eq(count)]
     ports = {"inputs": {"pin": pin, "clear": clear}, "outputs": {"seen": seen}}
     text = convert(m, name="top", **ports, style=Style(reset="sync-low"))
-    assert (
-        "@(negedge slow_clk or posedge slow_rst)\n    if (slow_rst) begin" in text
-    )
+    assert "@(negedge slow_clk or posedge slow_rst)\n    if (slow_rst) begin" in text
     assert "@(negedge slow_clk) begin\n    seen <= count;" in text
     assert "rst_n" not in text
 

@@ -97,6 +97,10 @@ def _witnesses(config):
     for offset, code in enumerate((170, 230, 170)):
         spikes[10 + offset :: config.constants.refractory + (config.profile == "robust")] = code
     yield spikes
+    # Intervals that are longer than the usual one, by a little and by a lot.
+    yield np.concatenate(
+        [np.pad(spikes[:20], (0, rest), "edge") for rest in (40, 50, 60, 80, 100, 0)]
+    )
     yield from ([rail] * 20 for rail in (config.code_min, config.code_max))
     yield np.random.default_rng(1).integers(config.code_min, config.code_max, 200)
     yield np.pad(spikes[: 2 * config.constants.refractory], (0, 2**config.rr_bits + 50), "edge")
@@ -159,11 +163,8 @@ def test_a_refractory_period_that_is_longer_cannot_be_proved(profile, folder, mo
     refractory = Monitor._refractory
 
     def longer(monitor):
-        monkeypatch.setattr(
-            type(config.constants),
-            "refractory",
-            config.constants.refractory + 1 + (config.profile == "robust"),
-        )
+        period = config.constants.refractory + 1 + (profile == "robust")
+        monkeypatch.setattr(type(config.constants), "refractory", property(lambda _: period))
         refractory(monitor)
 
     monkeypatch.setattr(Monitor, "_refractory", longer)

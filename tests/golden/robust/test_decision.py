@@ -87,8 +87,8 @@ WORKED = {
     "and not further": (FIRST | {80: 1600, 110: 651}, 0, [20, 80, 110]),
     "it falls by a quarter, to 700": (FIRST | {80: 400, 110: 275}, 0, [20, 80]),
     "and not less": (FIRST | {80: 400, 110: 276}, 0, [20, 80, 110]),
-    "but never below 40": ({70: 11, 170: 5}, 0, [70]),
-    "which is low enough for this": ({70: 11, 170: 6}, 0, [70, 170]),
+    "but never below 30": ({70: 11, 170: 3}, 0, [70]),
+    "which is low enough for this": ({70: 11, 170: 4}, 0, [70, 170]),
     "it stands until the signal is lost": (FIRST | {321: 11}, 0, [20]),
     "and then starts again": (FIRST | {322: 11}, 0, [20, 322]),
 }

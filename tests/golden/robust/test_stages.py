@@ -54,7 +54,7 @@ TRIANGLE = {
 
 LIMITER = {0: 0, 1: 0, -1: -1, 15: 7, 16: 7, 999: 7, -16: -8, -15: -8, -14: -7, -17: -8, -999: -8}
 
-# It starts at 0.5 mV, which is 262, and leaks at every 14th sample.
+# It starts at 2/3 mV, which is 262, and leaks at every 14th sample.
 BACKGROUND = {
     "peaks add up, one sample late": ([5, 0, 7, 0], [262, 267, 267, 274]),
     "it leaks before it adds": ([0] * 13 + [100, 0], [262] * 14 + [262 - 32 + 100]),
