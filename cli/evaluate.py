@@ -46,7 +46,8 @@ def evaluate(
     from mamemi.golden import Config
     from mamemi.hdl.detector import choose_arch
 
-    arch = None if engine == "golden" else choose_arch(Config(profile=profile), arch)
+    built = choose_arch(Config(profile=profile), arch)  # refused even where the model runs
+    arch = None if engine == "golden" else built
     if noise and not stress:
         raise ValueError("--noise-from is for the noise sweep: add --stress")
     detector = our_detector(profile, max_rate=max_rate, weights=weights, engine=engine, arch=arch)

@@ -15,7 +15,7 @@ _PIPELINES = {
     "paper-lite": ".pipeline",
     "neural": ".neural.pipeline",
 }
-_BLOCK = 1 << 14  # samples that go through all the stages together, and stay in the CPU's cache
+_BLOCK = 1 << 15  # samples that go through all the stages together, and stay in the CPU's cache
 
 
 class Model:

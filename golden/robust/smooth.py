@@ -42,6 +42,8 @@ class Smooth:
 
 @jit
 def _slide(entering: Ints, leaving: Ints, y: Ints, s: State) -> None:
+    total = s.total
     for t in range(len(y)):
-        s.total += entering[t] - leaving[t]
-        y[t] = s.total
+        total += entering[t] - leaving[t]
+        y[t] = total
+    s.total = total

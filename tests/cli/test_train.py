@@ -73,3 +73,11 @@ main()
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
     )
     assert run.stderr.startswith("error: training needs JAX")
+
+
+@pytest.mark.parametrize("command", ["detect", "evaluate"])
+def test_the_network_has_no_parallel_core_even_where_the_model_runs(command, mamemi, tmp_path):
+    write_record(tmp_path)
+    source = tmp_path / "rec.hea" if command == "detect" else tmp_path
+    flags = "--profile", "neural", "--arch", "parallel"
+    assert "no parallel architecture" in mamemi(command, source, *flags, fails=True)

@@ -13,19 +13,19 @@ from tests.flow.exports import INTERFACES, SLOW_ADC, hand_over
 from tests.support import require
 
 FLOWS = ["synth_xilinx", "synth_gowin -noflatten", "synth_intel_alm -noflatten"]
-_BOTH = "module both; (* keep *) parallel one (); (* keep *) compact other (); endmodule\n"
+_BOTH = "module both; (* keep *) p one (); (* keep *) c other (); endmodule\n"
 
 
 @pytest.mark.parametrize("flow", FLOWS)
 def test_it_is_synthesised_without_flattening_and_its_memories_become_ram(flow, tmp_path):
     require(tools.available("yosys"), "Yosys")
-    cores = (Export(arch=arch, name=arch).verilog() for arch in ("parallel", "compact"))
+    cores = (Export(arch=arch, name=arch[0]).verilog() for arch in ("parallel", "compact"))
     (tmp_path / "cores.v").write_text("".join(cores) + _BOTH)
     script = f"read_verilog cores.v; {flow} -top both; tee -o cells.json stat -json"
     tools.yosys(script, cwd=tmp_path)
     modules = json.loads((tmp_path / "cells.json").read_text())["modules"]
     # For Intel, Yosys finds the delay line too small for a block, and builds it of flip-flops.
-    for ram in ["compact_compact_ram_words", *["parallel_triangle_line"] * ("intel" not in flow)]:
+    for ram in ["c_compact_ram_words", *["p_triangle_line"] * ("intel" not in flow)]:
         cells = modules[f"\\{ram}"]["num_cells_by_type"]
         assert any(re.search("RAM|DP|M10K|MLAB", cell) for cell in cells), cells
         assert sum(count for cell, count in cells.items() if re.search("FF|FD", cell)) < 64, cells

@@ -1,5 +1,7 @@
 """The program on the interpreter, which checks for overflow, with the model's network beside it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -12,6 +14,7 @@ from mamemi.hdl.neural.microprogram import REPLY, TICK, WORK, neural
 from mamemi.sim.compare import Checker
 from tests.hdl.compact.interpreter import Interpreter
 from tests.hdl.compact.stimuli import CORNERS, corner, rails, spikes
+from tests.networks import random_network
 from tests.support import real_codes
 
 
@@ -52,7 +55,10 @@ def test_equals_the_model_with_every_branch_going_both_ways():
     code = list(enumerate(interpreter.program.instructions))
     edges = {(at, True) for at, i in code if i.target}
     edges |= {(at, False) for at, i in code if i.falls_through or i.operation.finish}
-    assert interpreter.edges == edges
+    # A network of random weights finds candidates that are too close together or too small.
+    erratic = replace(config, weights=random_network(12, (1, 14, 2), 5))
+    faint = np.append(spikes(config, 60), spikes(config, 60) // 64)
+    assert interpreter.edges | check(erratic, faint).edges == edges
 
 
 @pytest.mark.parametrize("name", CORNERS)
