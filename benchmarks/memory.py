@@ -25,10 +25,10 @@ def join(database: Path, record: Path) -> None:
     record.with_suffix(".hea").write_text(f"{record.name} 2 360 {samples}\n" + "".join(leads))
 
 
-def detect(record: Path, engine: str) -> tuple[int, float, float]:
+def detect(record: Path, profile: str, engine: str) -> tuple[int, float, float]:
     """The number of beats, the process's peak resident megabytes, and its CPU seconds."""
     command = [sys.executable, "-c", "from mamemi.cli.main import main; main()", "detect"]
-    command += [str(record), "--channel", "0", "--engine", engine, "--json"]
+    command += [str(record), "--channel", "0", "--profile", profile, "--engine", engine, "--json"]
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         process = subprocess.Popen(command, stdout=output, stderr=errors)
         _, status, usage = os.wait4(process.pid, 0)
@@ -44,14 +44,15 @@ def detect(record: Path, engine: str) -> tuple[int, float, float]:
 
 def main() -> None:
     database, peaks = find_database("mitdb"), []
-    print("| Engine | Beats | Peak memory, MB | CPU seconds |\n|---|--:|--:|--:|")
+    print("| Profile | Engine | Beats | Peak memory, MB | CPU seconds |\n|---|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         join(database, day := Path(folder, "day"))
-        for engine in ("golden", "cxxrtl"):
-            detect(database / "100", engine)  # so that no compiler is measured
-            beats, megabytes, seconds = detect(day, engine)
+        for run in (("robust", "golden"), ("robust", "cxxrtl"), ("neural", "golden")):
+            detect(database / "100", *run)  # so that no compiler is measured
+            beats, megabytes, seconds = detect(day, *run)
             peaks.append(megabytes)
-            print(f"| `{engine}` | {beats:,} | {megabytes:.0f} | {seconds:.0f} |", flush=True)
+            names = " | ".join(f"`{name}`" for name in run)
+            print(f"| {names} | {beats:,} | {megabytes:.0f} | {seconds:.0f} |", flush=True)
     if max(peaks) >= TARGET_MB:
         sys.exit(f"target missed: {TARGET_MB} MB")
 

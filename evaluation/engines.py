@@ -16,10 +16,6 @@ def make_engine(name: str, config: Config, arch: str | None = None) -> Engine:
     """The model, or the RTL on one of the simulators, fresh from reset."""
     check_engine(name)
     if name == "golden":
-        if arch not in (None, *config.constants.architectures):
-            from mamemi.hdl.detector import choose_arch
-
-            choose_arch(config, arch)  # which says why
         return Model(config)
     from mamemi.sim import simulator  # Amaranth is slow to import
 
