@@ -33,8 +33,7 @@ class NeuralCore(Machine):
         k = NeuralConstants.of(config)
         self._network = network = Network(k.weights)
         slices = math.ceil(network.slices / k.frame_samples)
-        self.program = neural(config, slices)
-        super().__init__(config, self.program, 1, packed=True, immediate=True)
+        super().__init__(config, neural(config, slices), 1, packed=True, immediate=True)
         self.clocks_per_sample += slices * (network.slice_clocks - 1)
         self.startup_clocks = max(self.startup_clocks, network.startup_clocks)
 

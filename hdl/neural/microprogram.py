@@ -12,6 +12,7 @@ from mamemi.golden.config.weights import MAX_VALUE
 from ..compact.expressions import Flag, Port, Tap, Variable, acc, positive_part
 from ..compact.instructions import Label
 from ..compact.program import Program
+from ..compact.stages import shift_right
 from . import decision
 from .decision import score, scratch
 
@@ -61,11 +62,11 @@ def _smooth(p: Program, k: NeuralConstants, samples: list[Tap], line: list[Tap])
     eighths, shift = k.slope_scale
     if eighths:
         p.set(slope, acc)
-        _shift_right(p, 3 if abs(eighths) == 1 else 2)
+        p.load(shift_right(p, 3 if abs(eighths) == 1 else 2))
         p.load(slope + acc if eighths > 0 else slope - acc)
     if shift > 0:
         p.load(acc + (1 << shift - 1))
-        _shift_right(p, shift)
+        p.load(shift_right(p, shift))
     p.set(slope, acc << max(-shift, 0))
 
 
@@ -101,8 +102,7 @@ def _interpolate(p: Program, bits: int) -> None:
         with p.when(acc >= 0):
             p.set(parts, acc)
             p.load(slope)
-            _shift_right(p, bit - 1)
-            p.set(rise, rise + (acc >> 1))
+            p.set(rise, rise + shift_right(p, bit))
     p.load(rise)
     p.load(before - acc)
 
@@ -132,10 +132,5 @@ def _trigger(p: Program) -> None:
         p.set(phase, 0)
         p.set(complete, -1)
         p.load(steepest)
-        _shift_right(p, 6)
+        p.load(shift_right(p, 6))
         p.set(steepest, positive_part(steepest - acc - 1))
-
-
-def _shift_right(p: Program, bits: int) -> None:
-    for step in [3] * (bits // 3) + [1] * (bits % 3):
-        p.load(acc >> step)

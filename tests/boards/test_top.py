@@ -5,12 +5,12 @@ import pytest
 
 from mamemi.boards.protocol import PAD, SUBMIT, encode_samples
 from mamemi.boards.sources import demo_codes
-from mamemi.golden import PROFILES, Config
+from mamemi.golden import Config
 from tests.boards.support import ADC, assert_equals_model, greet, make_board, talk
+from tests.profiles import BY_RULES
 from tests.support import real_codes
 
 # tests/cli/test_stream.py has a `neural` board.
-PARALLEL = [p for p in PROFILES if "parallel" in Config(profile=p).constants.architectures]
 WIDE = Config(profile="paper-lite", fs=500, bits=24, signed=True, gain=20971.5)
 
 
@@ -22,7 +22,7 @@ def play(board, codes):
 
 @pytest.mark.parametrize(
     ("config", "arch"),
-    [*((Config(profile=profile), "parallel") for profile in PARALLEL), (Config(), "compact")],
+    [*((Config(profile=profile), "parallel") for profile in BY_RULES), (Config(), "compact")],
     ids=lambda value: getattr(value, "profile", value),
 )
 def test_serial_gives_the_models_results_and_a_flash_for_each_beat(config, arch):

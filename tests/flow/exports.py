@@ -6,14 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from mamemi.flow.handover import handover_files
-from mamemi.golden import PROFILES, Config
-from mamemi.hdl.detector import choose_arch
 from mamemi.sim import verilog
 from mamemi.sim.vectors import model_vectors
 from tests.support import real_codes, require
 
-# The profiles that have both architectures. The network has its own cases, being slow to run.
-PARALLEL = [name for name in PROFILES if choose_arch(Config(profile=name)) == "parallel"]
 # Each architecture, and the compact one with a number of leads that is no power of two.
 CORES = {
     "parallel": {},

@@ -9,8 +9,9 @@ from mamemi.flow.asic.library import read_library
 from mamemi.flow.export import Export
 from mamemi.golden import Config
 from mamemi.golden.config import DEFAULT_PROFILE
-from tests.flow.exports import PARALLEL, SLOW_ADC, hand_over, require_simulator, run_bench, vectors
+from tests.flow.exports import SLOW_ADC, hand_over, require_simulator, run_bench, vectors
 from tests.flow.libraries import osu018, small_library
+from tests.profiles import BY_RULES
 from tests.support import require
 
 PAPER = Config(profile="paper")
@@ -101,7 +102,7 @@ def netlist_case(profile, arch, folder, **options):
 @pytest.mark.parametrize(
     ("profile", "arch", "gated"),
     [
-        *((profile, "parallel", False) for profile in PARALLEL),
+        *((profile, "parallel", False) for profile in BY_RULES),
         (DEFAULT_PROFILE, "parallel", True),
         ("paper-lite", "compact", False),
     ],
@@ -114,7 +115,7 @@ def test_the_standard_cell_netlist_equals_the_model(profile, arch, gated, tmp_pa
 
 
 @pytest.mark.parametrize(
-    ("profile", "arch"), [*((p, "parallel") for p in PARALLEL), (DEFAULT_PROFILE, "compact")]
+    ("profile", "arch"), [*((p, "parallel") for p in BY_RULES), (DEFAULT_PROFILE, "compact")]
 )
 def test_the_ice40_netlist_equals_the_model(profile, arch, tmp_path):
     export = netlist_case(profile, arch, tmp_path)

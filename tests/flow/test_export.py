@@ -15,13 +15,13 @@ from mamemi.sim import verilog
 from tests.flow.exports import (
     CORES,
     INTERFACES,
-    PARALLEL,
     SLOW_ADC,
     hand_over,
     require_simulator,
     run_bench,
     vectors,
 )
+from tests.profiles import BY_RULES
 from tests.support import require
 
 ADCS = {
@@ -78,7 +78,7 @@ def test_the_header_gives_the_configuration_the_latency_and_every_port(interface
     assert [(name, way, int(bits)) for name, way, bits in table] == ports_of(text)
 
 
-@pytest.mark.parametrize("profile", PARALLEL)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_each_stage_is_a_module_under_the_chosen_name(profile):
     config = Config(profile=profile)
     names = modules_of(export_verilog(config, name="Lead_2"))
@@ -88,7 +88,7 @@ def test_each_stage_is_a_module_under_the_chosen_name(profile):
 
 
 @pytest.mark.parametrize("core", CORES)
-@pytest.mark.parametrize("profile", PARALLEL)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_names_are_readable_and_nothing_tells_where_it_was_made(profile, core):
     text = export_verilog(Config(profile=profile), **CORES[core])
     code = re.sub(r"\$(un)?signed", "", code_of(text))
@@ -99,7 +99,7 @@ def test_names_are_readable_and_nothing_tells_where_it_was_made(profile, core):
 
 
 @pytest.mark.parametrize("core", CORES)
-@pytest.mark.parametrize("profile", PARALLEL)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_modules_are_described_and_known_results_are_folded(profile, core):
     text = export_verilog(Config(profile=profile), **CORES[core])
     assert re.findall(r"^(?!//).*\nmodule (\w+)", text, re.MULTILINE) == ["mamemi"]
@@ -130,12 +130,12 @@ def test_every_run_gives_the_same_bytes(tmp_path):
 
 
 @pytest.mark.parametrize("adc", ADCS)
-@pytest.mark.parametrize("profile", PARALLEL)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_lint_is_clean(profile, adc, tmp_path):
     """Every pair of options meets, though not every combination."""
     require(verilog.verilator() and shutil.which("perl"), "Verilator and Perl")
     styles = list(itertools.product(RESETS, INTERFACES, (False, True)))
-    start = (PARALLEL.index(profile) * len(ADCS) + list(ADCS).index(adc)) * len(SHAPES)
+    start = (BY_RULES.index(profile) * len(ADCS) + list(ADCS).index(adc)) * len(SHAPES)
     for index, shape in enumerate(SHAPES, start):
         reset, interface, asic = styles[index % len(styles)]
         config = Config(profile=profile, **ADCS[adc])
@@ -171,7 +171,7 @@ def test_two_exports_live_in_one_design(tmp_path):
 
 
 @pytest.mark.parametrize("core", CORES)
-@pytest.mark.parametrize("profile", PARALLEL)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_asic_has_no_initial_values(profile, core, tmp_path):
     text = export_verilog(Config(profile=profile), **CORES[core], asic=True)
     assert "initial" not in text
@@ -184,7 +184,7 @@ def test_asic_has_no_initial_values(profile, core, tmp_path):
 
 @pytest.mark.parametrize("adc", ADCS)
 @pytest.mark.parametrize("core", ["parallel", "compact"])
-@pytest.mark.parametrize("profile", PARALLEL)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_asic_equals_the_model_with_no_x_after_one_clock_of_reset(profile, core, adc, tmp_path):
     """The bench compares with ``!==``, and drives X while it has no sample."""
     config = Config(profile=profile, **ADCS[adc])

@@ -13,7 +13,8 @@ from mamemi.flow.verilog import RESETS, Style, convert
 from mamemi.golden import Config
 from mamemi.hdl.words import Words
 from mamemi.sim import verilog
-from tests.flow.exports import PARALLEL, SLOW_ADC, hand_over, require_simulator, run_bench, vectors
+from tests.flow.exports import SLOW_ADC, hand_over, require_simulator, run_bench, vectors
+from tests.profiles import BY_RULES
 from tests.support import require
 
 _REGISTER_BY_REGISTER = """
@@ -50,7 +51,7 @@ def both_ways(**options):
 
 
 @pytest.mark.parametrize(
-    ("profile", "pipelined"), [*((p, False) for p in PARALLEL), ("robust", True)]
+    ("profile", "pipelined"), [*((p, False) for p in BY_RULES), ("robust", True)]
 )
 def test_every_register_is_the_same_in_every_clock(profile, pipelined, tmp_path):
     assert_equal(*both_ways(config=Config(profile=profile), pipelined=pipelined), tmp_path)
@@ -135,7 +136,7 @@ CASES = [
 )
 def test_the_bench_passes_with_real_gates_and_lint_is_clean(profile, case, tmp_path):
     require(verilog.verilator() and shutil.which("perl"), "Verilator and Perl")
-    reset = RESETS[(case + PARALLEL.index(profile)) % len(RESETS)]
+    reset = RESETS[(case + BY_RULES.index(profile)) % len(RESETS)]
     options = {"asic": True, "reset": reset, "clock_gating": True} | CASES[case]
     export = Export(config=Config(profile=profile, **SLOW_ADC), **options)
     seconds = 12 if export.arch == "parallel" else 1.5

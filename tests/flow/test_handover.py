@@ -14,13 +14,13 @@ from mamemi.sim.vectors import model_vectors
 from tests.flow.exports import (
     CORES,
     INTERFACES,
-    PARALLEL,
     SLOW_ADC,
     any_simulator,
     hand_over,
     run_bench,
     vectors,
 )
+from tests.profiles import BY_RULES
 from tests.support import require
 
 CONFIG = Config(**SLOW_ADC, signed=True)
@@ -28,7 +28,7 @@ CONFIG = Config(**SLOW_ADC, signed=True)
 
 @pytest.mark.parametrize("interface", INTERFACES)
 @pytest.mark.parametrize("core", CORES)
-@pytest.mark.parametrize("profile", PARALLEL)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_the_bench_passes_on_icarus(profile, core, interface, tmp_path):
     config = Config(profile=profile, **SLOW_ADC, signed=True)
     export = Export(config=config, **CORES[core], interface=interface, reset="async-low", asic=True)

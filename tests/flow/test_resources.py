@@ -9,7 +9,7 @@ from mamemi.flow import elements, tools
 from mamemi.flow.resources import fpga_resources
 from mamemi.flow.synthesis import to_rtlil
 from mamemi.golden import Config
-from tests.flow.exports import PARALLEL
+from tests.profiles import BY_RULES
 from tests.support import require
 
 
@@ -52,7 +52,7 @@ def test_elements_of_a_known_design(tmp_path):
     }
 
 
-@pytest.mark.parametrize("profile", PARALLEL)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_every_stage_has_a_row_and_none_multiplies(profile):
     config = Config(profile=profile)
     report = fpga_resources(config)

@@ -27,7 +27,8 @@ from mamemi.flow.verilog.design import Design
 from mamemi.golden import Config
 from mamemi.hdl.words import Words
 from mamemi.sim import verilog
-from tests.flow.exports import CORES, PARALLEL
+from tests.flow.exports import CORES
+from tests.profiles import BY_RULES
 from tests.support import require
 
 INDUCTION = "-tempinduct -maxsteps 2"
@@ -74,7 +75,7 @@ def opened(export):
 
 
 @pytest.mark.parametrize("core", ["parallel", "compact-3"])
-@pytest.mark.parametrize("profile", PARALLEL)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_the_core_is_the_one_that_is_simulated(profile, core, tmp_path):
     export = Export(config=Config(profile=profile), **CORES[core], interface="axis")
     assert_same(*opened(export), tmp_path)

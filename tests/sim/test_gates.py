@@ -16,8 +16,9 @@ from mamemi.sim import power, verilog
 from mamemi.sim.faults import sample_faults, undetected
 from mamemi.sim.gates import GateSimulator
 from mamemi.sim.vectors import model_vectors
-from tests.flow.exports import PARALLEL, require_simulator, vectors
+from tests.flow.exports import require_simulator, vectors
 from tests.flow.libraries import osu018, small_library
+from tests.profiles import BY_RULES
 from tests.support import require
 
 LITE = Config(profile="paper-lite")
@@ -110,7 +111,7 @@ def test_a_gated_compact_core_runs_with_latches_for_gates():
     assert 0 < figures["idle_clock_pj"] < figures["energy_pj"] / export.clocks_per_sample / 5
 
 
-@pytest.mark.parametrize("profile", PARALLEL)
+@pytest.mark.parametrize("profile", BY_RULES)
 def test_the_default_vectors_change_every_output(profile):
     config = Config(profile=profile)
     netlist = asic.mapped_netlist(Export(config=config, asic=True), osu018())
