@@ -8,8 +8,8 @@ from typing import Any
 from amaranth.hdl import Const, ResetSignal, Signal, Value
 from amaranth.hdl import _ast as ast
 
-from .design import parts
 from .folding import folded
+from .syntax import parts
 
 # A product holds numbers of atoms, which are negative where the atom must be low.
 Product = frozenset[int]

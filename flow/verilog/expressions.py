@@ -15,9 +15,11 @@ from typing import Any, NamedTuple
 from amaranth.hdl import ClockSignal, Const, ResetSignal, Shape, Signal
 from amaranth.hdl import _ast as ast
 
-from .design import Design, Wire, parts
+from .design import Design
 from .folding import COMPARISONS, folded, is_default
 from .names import Names, suggest
+from .syntax import parts
+from .wires import Wire
 
 
 class Binds(IntEnum):

@@ -16,8 +16,10 @@ from amaranth.hdl import _ast as ast
 from mamemi.hdl.arithmetic import fit
 
 from .conditions import ALWAYS, NEVER, Condition, Conditions, either, implies
-from .design import Design, Domain, Gate, Scope, Wire
+from .design import Design
 from .folding import live_cases
+from .scopes import Domain, Gate, Scope
+from .wires import Wire
 
 TEST_ENABLE = "test_enable"
 FEWEST_BITS = 3  # behind a gate of their own, which is about as large as a flip-flop

@@ -10,8 +10,8 @@ from mamemi.hdl.words import Words
 
 from . import banks
 from .banks import BANK_BITS, BANK_SUFFIX, INDEX, WORDS
-from .design import Scope
 from .expressions import Binds, Expressions, literal, vector
+from .scopes import Scope
 from .style import Style
 
 _LONGEST_CASE_BITS = 8

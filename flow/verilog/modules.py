@@ -9,13 +9,16 @@ from typing import Any
 from amaranth.hdl import ClockSignal, Const, Elaboratable, ResetSignal, Signal, Value
 
 from .comments import description
-from .design import Design, Scope, Wire, leaves
+from .design import Design
 from .expressions import Binds, Expressions, Text, literal, vector
 from .gating import GATE, TEST_ENABLE, gate_clocks, gate_instance
 from .memories import IDENTIFIERS, memory_body
 from .names import Names
 from .registers import Registers, block
+from .scopes import Scope
 from .style import Style
+from .syntax import leaves
+from .wires import Wire
 
 _COLUMNS = 100
 _END = "endmodule\n"

@@ -6,10 +6,12 @@ from typing import Any
 from amaranth.hdl import ResetSignal
 from amaranth.hdl import _ast as ast
 
-from .design import Design, Domain, Wire
+from .design import Design
 from .expressions import Binds, Expressions, literal
 from .folding import is_default, live_cases
+from .scopes import Domain
 from .style import Style
+from .wires import Wire
 
 
 class Registers:

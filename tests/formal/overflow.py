@@ -10,7 +10,7 @@ from collections import defaultdict
 from amaranth import Cat, Const, Shape, Signal, signed, unsigned
 from amaranth.hdl import _ast as ast
 
-from mamemi.flow.verilog.design import parts, spans
+from mamemi.flow.verilog.syntax import parts, spans
 
 
 class Narrowings:
