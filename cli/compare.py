@@ -72,20 +72,14 @@ def compare(
     """Score our profiles and other detectors on the same records, with the same scorer."""
     from mamemi.ecg.files import write_atomic
     from mamemi.evaluation.detectors import pick
-    from mamemi.evaluation.harness import Harness
     from mamemi.evaluation.locate import find_noise
 
     picture = _check_outputs(output, noise)
     if not noise and (noise_kind or noise_from):
         raise ValueError("--noise-kind and --noise-from are for the noise test: add --noise")
-    harness = Harness(
-        entrants=pick(detectors, max_rate=max_rate, weights=weights, tell=tell),
-        protocol=protocol,
-        channel=channel,
-        annotator=annotator,
-        unlabelled_ends=unlabelled_ends,
-        contest=True,
-        jobs=jobs,
+    entrants = pick(detectors, max_rate=max_rate, weights=weights, tell=tell)
+    harness = scores.harness(
+        entrants, protocol, channel, annotator, unlabelled_ends, jobs, contest=True
     )
     folder, names = scores.open_database(database, records, listed, annotator)
     kind = noise_kind or "em"

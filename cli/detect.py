@@ -40,11 +40,7 @@ def detect(
     from mamemi.golden import find_beats
 
     detector = detector_options(profile, max_rate, weights)
-    if arch is not None:  # what cannot be built is refused even where the model runs
-        from mamemi.golden import Config
-        from mamemi.hdl.detector import choose_arch
-
-        choose_arch(Config(profile=profile), arch)
+    arch = options.engine_arch(profile, engine, arch)
     to_stdout = str(output) == "-"
     if to_stdout and as_json:
         raise ValueError("-o - and --json both print the beats: give only one")

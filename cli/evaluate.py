@@ -41,24 +41,13 @@ def evaluate(
 ) -> None:
     """Score the detector against the annotated beats of a database."""
     from mamemi.evaluation.detectors import our_detector
-    from mamemi.evaluation.harness import Harness
     from mamemi.evaluation.stress import run_stress
-    from mamemi.golden import Config
-    from mamemi.hdl.detector import choose_arch
 
-    built = choose_arch(Config(profile=profile), arch)  # refused even where the model runs
-    arch = None if engine == "golden" else built
+    arch = options.engine_arch(profile, engine, arch)
     if noise and not stress:
         raise ValueError("--noise-from is for the noise sweep: add --stress")
     detector = our_detector(profile, max_rate=max_rate, weights=weights, engine=engine, arch=arch)
-    harness = Harness(
-        entrants=[detector],
-        protocol=protocol,
-        channel=channel,
-        annotator=annotator,
-        unlabelled_ends=unlabelled_ends,
-        jobs=jobs,
-    )
+    harness = scores.harness([detector], protocol, channel, annotator, unlabelled_ends, jobs)
     folder, names = scores.open_database(database, records, listed, annotator)
     if engine == "amaranth":
         tell(

@@ -19,6 +19,19 @@ def _known_arch(arch: str | None) -> str | None:
     return arch
 
 
+def engine_arch(profile: str, engine: str, arch: str | None) -> str | None:
+    """The architecture that `engine` runs, which is None for the model.
+
+    One that the profile does not have is refused even where the model runs.
+    """
+    if engine == "golden" and arch is None:
+        return None
+    from mamemi.hdl.detector import choose_arch  # Amaranth is slow to import
+
+    chosen = choose_arch(Config(profile=profile), arch)
+    return None if engine == "golden" else chosen
+
+
 Profile = Annotated[str, typer.Option("--profile", help=f"One of: {', '.join(PROFILES)}.")]
 MaxRate = Annotated[
     float | None,

@@ -11,6 +11,8 @@ import typer
 from .recording import printable, tell
 
 if TYPE_CHECKING:
+    from mamemi.evaluation.entrant import Entrant
+    from mamemi.evaluation.harness import Harness
     from mamemi.evaluation.locate import Watcher
     from mamemi.evaluation.outcomes import Standing
     from mamemi.evaluation.scoring import Score
@@ -78,6 +80,30 @@ def watcher() -> "Watcher":
     from mamemi.evaluation.locate import Watcher
 
     return Watcher(progress_bar, tell)
+
+
+def harness(
+    entrants: Sequence["Entrant"],
+    protocol: str,
+    channel: str,
+    annotator: str,
+    unlabelled_ends: bool,
+    jobs: int | None,
+    *,
+    contest: bool = False,
+) -> "Harness":
+    """The harness that the scoring flags describe."""
+    from mamemi.evaluation.harness import Harness
+
+    return Harness(
+        entrants=entrants,
+        protocol=protocol,
+        channel=channel,
+        annotator=annotator,
+        unlabelled_ends=unlabelled_ends,
+        contest=contest,
+        jobs=jobs,
+    )
 
 
 def open_database(
