@@ -8,13 +8,12 @@ import time
 from pathlib import Path
 
 import numpy as np
+from profiles import BY_RULES
 
 from mamemi.evaluation import find_database, load_record
 from mamemi.evaluation.records import RECORDS
 from mamemi.golden import Config
 from mamemi.sim import simulator
-
-BY_RULES = ("robust", "paper", "paper-lite")
 
 
 def check(profile: str, folder: Path) -> str:
@@ -25,7 +24,8 @@ def check(profile: str, folder: Path) -> str:
     with simulator(config, engine="cxxrtl", arch="compact", check=True) as rtl:
         for name in names:
             # The default `Config` is this database's ADC, so these are the recorded codes.
-            codes = np.rint(load_record(folder / name).signal * config.gain).astype(int) + 1024
+            millivolts = load_record(folder / name).signal
+            codes = np.rint(millivolts * config.gain).astype(int) + config.code_mid
             rtl.reset()
             beats += int(rtl.process(codes).beat.sum())
             samples += len(codes)

@@ -10,7 +10,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from mamemi.evaluation.databases import find_database, list_records
+from mamemi.evaluation.databases import find_database
+from mamemi.evaluation.records import RECORDS
 
 TARGET_MB = 500
 
@@ -18,7 +19,7 @@ TARGET_MB = 500
 def join(database: Path, record: Path) -> None:
     """Every record has two leads in format 212, so their files can simply follow each other."""
     with record.with_suffix(".dat").open("wb") as file:
-        for name in list_records(database):
+        for name in RECORDS["mitdb"]:
             file.write((database / f"{name}.dat").read_bytes())
         samples = file.tell() // 3
     leads = [f"{record.name}.dat 212 200(1024)/mV 11 1024\n"] * 2

@@ -144,7 +144,6 @@ endmodule
 
 def equivalent(old: str, new: str) -> bool:
     """Whether ABC proves that two cores act alike at their ports, clock by clock, for ever."""
-
     pattern = r"(input|output) +(?:wire|reg) +(\[\d+:0\] )?(\w+)"
     ports, others = (re.findall(pattern, text.partition("\n);")[0]) for text in (old, new))
     if ports != others or not (shutil.which("yosys") and shutil.which("yosys-abc")):

@@ -9,14 +9,15 @@ import time
 from collections.abc import Callable
 
 import sleepecg
+from profiles import BY_RULES
 
 from mamemi.evaluation import find_database, load_record
 from mamemi.evaluation.records import RECORDS
 from mamemi.golden import PROFILES, Config, Model, detect, to_codes
 from mamemi.sim import simulator
 
-MODEL_TARGET, CXXRTL_TARGET = 1.5, 300
-BY_RULES = [profile for profile in PROFILES if profile != "neural"]  # the targets are for these
+MODEL_TARGETS = dict.fromkeys(BY_RULES, 1.5) | {"neural": 0.5}  # times SleepECG's speed
+CXXRTL_TARGET = 300  # times the speed of Amaranth's simulator
 
 
 def seconds(function: Callable[..., object], *arguments: object, **options: object) -> float:
@@ -48,7 +49,9 @@ def models() -> bool:
     rows |= {f"`Model.process`, `{profile}`": taken for profile, taken in raw.items()}
     for label, taken in rows.items():
         print(f"| {label} | {samples / taken / 1e6:.0f} | {rival / taken:.1f} |")
-    return rival >= MODEL_TARGET * max(max(millivolts[name], raw[name]) for name in BY_RULES)
+    return all(
+        rival >= target * max(millivolts[name], raw[name]) for name, target in MODEL_TARGETS.items()
+    )
 
 
 def simulators() -> bool:

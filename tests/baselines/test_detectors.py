@@ -7,7 +7,8 @@ import pytest
 
 from mamemi.baselines import DETECTORS
 from mamemi.ecg.synthetic import synthetic_ecg
-from mamemi.evaluation import list_records, load_record
+from mamemi.evaluation import load_record
+from mamemi.evaluation.records import RECORDS
 from mamemi.evaluation.scoring import score, total
 from tests.support import database
 
@@ -66,7 +67,7 @@ def record(name, channel):
 
 
 def paper_records(name):
-    names = list_records(database("mitdb"))
+    names = RECORDS["mitdb"]
     if name.startswith("wapid"):
         return [record(each, channel) for each in names[:22] for channel in (0, 1)]
     if name.startswith("cwt"):
