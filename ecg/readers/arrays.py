@@ -1,14 +1,15 @@
 """Named arrays, as MATLAB's .mat files and NumPy's .npz files hold them."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .channels import choose, words
+from .channels import choose, is_ecg, is_other, words
 from .source import Request, Source, check_length
 from .table import Table, read_table, seconds_in, table_of_arrays
 
@@ -19,8 +20,11 @@ _RATE = re.compile(
     r"(ecg )?(f ?s|s ?r|s ?rate|s ?freq|f ?sample|fsamp|freq(uency)?|hz|rate|"
     r"samp(le|ling)? ?(rate|freq(uency)?))( (hz|ecg))?"
 )
+_NOT_FS = re.compile(r"\b(heart|hr|pulse|mains|notch|filter)\b")
 _PERIOD = re.compile(r"d ?t|t ?s|isi|t ?interval|(sampl(e|ing) ?)?(interval|period)")
-_NAMES = re.compile(r"labels?|titles|leads?|(ch|channel|lead|sig(nal)?) ?(names?|labels?)|channels")
+_NAMES = re.compile(
+    r"labels?|titles?|leads?|(ch|channel|lead|sig(nal)?) ?(names?|labels?)|channels"
+)
 _UNITS = re.compile(r"units?")
 
 
@@ -30,55 +34,93 @@ def columns_of(array: NDArray[Any]) -> list[NDArray[Any]]:
     return list(matrix.T if len(matrix) > matrix.shape[1] else matrix)
 
 
+@dataclass(frozen=True)
+class _Signal:
+    """A vector, or a column of a matrix, with what the variables around it say of it."""
+
+    name: str
+    values: NDArray[Any]
+    unit: str
+    fs: float | None
+
+
 def read_arrays(arrays: Arrays, request: Request) -> Source:
     """Read one signal. Other variables may give its times, rate, name and unit."""
-    names, signals, units = _signals(arrays)
+    signals = list(_signals(arrays))
     if not signals:
         listed = ", ".join(f"{name[:40]} {a.shape}" for name, a in list(arrays.items())[:12])
         raise ValueError(
             f"it holds no signal (only {listed or 'nothing'}): save the samples as a vector or a "
             "matrix of real numbers"
         )
-    check_length(max(map(len, signals)))
-    fs, longest = _rate(arrays), max(map(len, signals))
+    lengths = [len(signal.values) for signal in signals]
+    check_length(longest := max(lengths))
     # A list of R peaks or of intervals is far shorter than any signal beside it.
-    likely = [i for i, signal in enumerate(signals) if len(signal) > longest / 20]
-    if len(set(map(len, signals))) == 1:
+    likely = [i for i, length in enumerate(lengths) if length > longest / 20]
+    if len(set(lengths)) == 1:
         together = list(range(len(signals)))
-    elif request.channel is None and len({len(signals[i]) for i in likely}) == 1:
+    elif request.channel is None and len({lengths[i] for i in likely}) == 1:
         together = likely
     else:  # choose first, since only arrays of one length make a table
-        index = choose(names, request, likely)
-        together = [i for i, signal in enumerate(signals) if len(signal) == len(signals[index])]
+        index = choose([signal.name for signal in signals], request, likely)
+        together = [i for i, length in enumerate(lengths) if length == lengths[index]]
         request = Request(request.fs, together.index(index), [], request.warnings)
-    table = table_of_arrays([names[i] for i in together], [signals[i] for i in together], fs)
-    columns = [replace(c, unit=units[i]) for c, i in zip(table.columns, together, strict=True)]
+    signals = [signals[i] for i in together]
+    rates = {signal.fs for signal in signals if signal.fs}
+    fs = rates.pop() if len(rates) == 1 else None
+    table = table_of_arrays([s.name for s in signals], [s.values for s in signals], fs)
+    columns = [replace(c, unit=s.unit) for c, s in zip(table.columns, signals, strict=True)]
     source = read_table(Table(columns, table.blocks, fs), request)
     source.fs_from = "a variable in the file" if fs else source.fs_from
     return source
 
 
-def _signals(arrays: Arrays) -> tuple[list[str], list[NDArray[Any]], list[str]]:
-    """The name, the samples and the unit of each."""
+def _signals(arrays: Arrays) -> Iterator[_Signal]:
     if "datastart" in arrays:
         raise ValueError(
             "it is LabChart's export, which joins all channels and blocks end to end: "
             "export LabChart's text format"
         )
-    names, signals, units = [], [], []
+    found = {
+        name: columns_of(array)
+        for name, array in arrays.items()
+        if array.dtype.kind in "fiu" and 0 < array.ndim < 3 and max(array.shape) >= _FEWEST
+        if array.size <= 1000 * max(array.shape)
+    }
+    facts = _facts_of(found, arrays)
+    # Labels that would fit two arrays of one structure say nothing of either.
+    alike = Counter((_structures(name)[-1], len(columns)) for name, columns in found.items())
+    for name, columns in found.items():
+        own, count = facts[name], len(columns)
+        labels = _texts(own, _NAMES, count) if alike[_structures(name)[-1], count] == 1 else []
+        if count == 1:  # whose label may be just a title
+            labels = [label for label in labels if is_ecg(label) or is_other(label)] or [name]
+        labels = labels or [f"{name}:{k}" for k in range(count)]
+        units = _texts(own, _UNITS, count) or _texts(own, _UNITS, 1) * count or [""] * count
+        fs = _rate(own)
+        yield from (_Signal(*each, fs) for each in zip(labels, columns, units, strict=True))
+
+
+def _structures(name: str) -> list[str]:
+    """Those that a variable lies in, from the file itself inwards: "", "runs" and "runs.2"."""
+    parts = name.split(".")
+    return [".".join(parts[:depth]) for depth in range(len(parts))]
+
+
+def _facts_of(signals: Collection[str], arrays: Arrays) -> dict[str, Arrays]:
+    """The other variables that speak of each signal, the nearest first.
+
+    A variable speaks of the signals in the innermost structure around it that has any. So
+    ``ppg.fs`` is not the rate of ``ecg.data``, but ``header.fs`` is.
+    """
+    homes: dict[str, dict[str, NDArray[Any]]] = {s: {} for n in signals for s in _structures(n)}
     for name, array in arrays.items():
-        if array.dtype.kind not in "fiu" or array.ndim > 2 or max(array.shape or (0,)) < _FEWEST:
-            continue
-        columns = columns_of(array)
-        if len(columns) > 1000:
-            continue
-        numbered = [f"{name}:{k}" for k in range(len(columns))] if len(columns) > 1 else [name]
-        labels = _texts(arrays, _NAMES, len(columns)) if len(columns) > 1 else []
-        stated = _texts(arrays, _UNITS, len(columns)) or _texts(arrays, _UNITS, 1) * len(columns)
-        names += labels or numbered
-        signals += columns
-        units += stated or [""] * len(columns)
-    return names, signals, units
+        if homes and name not in signals:
+            homes[next(s for s in reversed(_structures(name)) if s in homes)][name] = array
+    facts: dict[str, Arrays] = {}
+    for name in signals:
+        facts[name] = dict(item for s in reversed(_structures(name)) for item in homes[s].items())
+    return facts
 
 
 def _named(arrays: Arrays, pattern: re.Pattern[str]) -> dict[str, NDArray[Any]]:
@@ -102,7 +144,11 @@ def _rate(arrays: Arrays) -> float | None:
         return {name: value for name, value in values.items() if 0 < value < 1e9}
 
     # A bare "rate" or "freq" may as well be the heart's or the mains'.
-    rates = {fs for name, fs in scalars(_RATE).items() if fs >= 100 or "s" in name.lower()}
+    rates = {
+        fs
+        for name, fs in scalars(_RATE).items()
+        if "s" in name.rpartition(".")[2].lower() or (fs >= 100 and not _NOT_FS.search(words(name)))
+    }
     for name, period in scalars(_PERIOD).items():
         unit = seconds_in(str(arrays.get(f"{name}_units", "")))  # as BIOPAC writes it
         if unit or period <= 0.04:

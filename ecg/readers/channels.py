@@ -13,7 +13,7 @@ _LEAD = re.compile(
     r"(i{1,3}|av[rlf]|v( ?[1-9]r?)?|m[lv] ?(i{1,3}|\d)|mcl ?\d?|c[cms] ?\d|d ?i{1,3}|v[xyz])"
     r"|lead ?\d+"
 )
-_DOUBTFUL = re.compile(r"[vi]|d ?i")
+_DOUBTFUL = re.compile(r"[vi]|d ?i( [muμ]v)?")
 _LEAD_II = re.compile(r"\bii\b")
 # What is worked out from an ECG or describes one, and other signals of the body.
 _DERIVED = re.compile(
@@ -37,7 +37,8 @@ def words(name: str) -> str:
 def is_ecg(name: str) -> bool:
     """Whether a channel's name says that it is an ECG lead."""
     text = words(name)
-    lead = _LEAD.fullmatch(text) or _LEAD.fullmatch(text.replace(" ", ""))
+    bare = re.sub(r"(?<=..) [muμ]v$", "", text)  # as in "II (mV)", but "V (mV)" is any voltage
+    lead = _LEAD.fullmatch(bare) or _LEAD.fullmatch(bare.replace(" ", ""))
     named = _ECG.search(text) or "ECG" in name
     return bool(lead or named) and not _DERIVED.search(text)
 

@@ -11,7 +11,7 @@ from .npy import is_npy, read_npy, read_npz
 from .source import Request, Source, is_flat
 from .text import HEAD_BYTES, read_text
 from .text.decode import check_size
-from .wfdb_header import header_of
+from .wfdb_header import header_of, read_header
 from .wfdb_record import read_wfdb
 from .workbook import read_workbook
 
@@ -76,6 +76,8 @@ def _wfdb_record(path: Path) -> Path | None:
         return path
     stem, suffix = path.with_suffix(""), path.suffix.lower()
     shares = path.is_file() and suffix not in _OWN_SUFFIXES.split() and header_of(stem).is_file()
+    if shares and suffix == ".mat":  # either the record's signal file, or a recording of its own
+        shares = any(name.lower().endswith(path.name.lower()) for name in read_header(stem).files)
     return stem if suffix == ".hea" or shares else None
 
 

@@ -95,8 +95,13 @@ def read_table(table: Table, request: Request) -> Source:
     flags = [i for i, column in enumerate(columns) if i != index and _marks_leads_off(column)]
     request.notes += [f"leads are off where {columns[i].name!r} is 1" for i in flags]
 
-    samples, unread = Collector(), 0
-    for values, *others in table.blocks([index, *timing, *flags]):
+    samples, unread, shared = Collector(), 0, False
+    for block in table.blocks([index, *timing, *flags]):
+        if timeline and not timeline.counter and not shared and _blanks_take_no_time(*block[:2]):
+            shared = True
+            request.notes.append("rows with no ECG lie between its samples, and are left out")
+        # The times then show which samples are really missing.
+        values, *others = [part[np.isfinite(block[0])] for part in block] if shared else block
         for flag in others[len(timing) :]:
             values[flag > 0] = np.nan
         if timeline:  # a row with neither time nor value is no sample
@@ -117,6 +122,18 @@ def read_table(table: Table, request: Request) -> Source:
     if unread:
         source.values = np.pad(source.values, (unread, 0), constant_values=np.nan)
     return source
+
+
+def _blanks_take_no_time(values: Floats, times: Floats) -> bool:
+    """Whether the rows without a value are another signal's, as in a table of several rates."""
+    rows = np.flatnonzero(np.isfinite(values))
+    across = np.diff(rows) > 1
+    if len(rows) < 100 or not across.any():
+        return False
+    steps = np.diff(times[rows])
+    usual = np.median(np.nan_to_num(steps))
+    even = abs(steps - usual) < usual / 2
+    return bool(even.mean() > 0.9 and even[across].mean() > 0.8)
 
 
 def _ecg_column(columns: Sequence[Column], timing: set[int], request: Request) -> int:

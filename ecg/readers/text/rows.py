@@ -17,6 +17,8 @@ from .streams import LEFT_OUT
 _LONGEST_LINE = 1 << 22
 # What a sketch prints now and then between its samples, and which stands for none.
 _ASIDE = re.compile(r"(hr|bpm|heart ?rate|pulse|rr|ibi|spo2|temp\w*|battery)\W+\d.*", re.IGNORECASE)
+# A spreadsheet's #N/A or #VALUE! begins no comment.
+_CELL_ERROR = re.compile(r"#(n/?a|[\w/]+[!?])\s*([,;|\t]|$)", re.IGNORECASE)
 
 
 def whole_lines(chunks: Iterable[str]) -> Iterator[str]:
@@ -135,7 +137,7 @@ class Rows:
                 empty = not line and (lines[number] == LEFT_OUT or not self._blanks_count)
                 if empty or line in self._headings:
                     continue
-                if line.startswith(("#", "%", "//", "```")) and not is_missing(line):
+                if line.startswith(("#", "%", "//", "```")) and not _CELL_ERROR.match(line):
                     continue
                 if _ASIDE.fullmatch(line):
                     self._aside = self._aside or line

@@ -19,6 +19,9 @@ _HEADING = re.compile(
     r"(source|stream|sensor|channel|chan|ch|signal|lead|device|topic|variable|modality|"
     r"measurement|field|subject|patient|record|kanal)( (id|name|type|no|nr|number))?"
 )
+# Under these, a few numbers may stand for streams, if the other columns bear that out.
+_CODES = re.compile(r"(\w+ )?(type|kind|tag|id)")
+_MOST_CODES = 7  # more are likelier a counter that goes round
 
 
 @dataclass
@@ -125,8 +128,10 @@ def find_streams(lines: Sequence[str], dialect: Dialect) -> Streams | None:
             continue
         first = numbers[min(map(labels.index, names))]
         headings = next((r for r in rows[:first][::-1] if r and not any(map(is_value, r))), [])
-        headed = any(_HEADING.fullmatch(words(h)) for h in headings[column : column + 1])
-        if headed or all(map(is_word, names)):
+        heading = words("".join(headings[column : column + 1]))
+        headed = bool(_HEADING.fullmatch(heading))
+        coded = _CODES.fullmatch(heading) and len(names) <= _MOST_CODES
+        if headed or coded or all(map(is_word, names)):
             kept = [at for at, label in enumerate(labels) if label in names]
             evidence = Evidence([data[at] for at in kept], [labels[at] for at in kept], column)
             # Beside a column that is called ECG, a word such as "Normal ECG" is a diagnosis.
@@ -153,8 +158,9 @@ def _may_have_streams(lines: Sequence[str], dialect: Dialect) -> bool:
     later = [dialect.cells(dialect.clean(line)) for line in lines[:: len(lines) // 50 + 1]]
     most = 2 if dialect.separator == SPACES else 8  # words in a row that is not prose
     worded = sum(0 < sum(map(is_word, row)) <= most and any(map(is_value, row)) for row in later)
-    headings = (cell for line in lines[:100] for cell in dialect.cells(line)[:100])
-    return worded > len(later) / 4 or any(_HEADING.fullmatch(words(cell)) for cell in headings)
+    cells = (words(cell) for line in lines[:100] for cell in dialect.cells(line)[:100])
+    headed = (_HEADING.fullmatch(cell) or _CODES.fullmatch(cell) for cell in cells)
+    return worded > len(later) / 4 or any(headed)
 
 
 def _name_in(row: list[str], columns: list[int]) -> str:

@@ -82,6 +82,25 @@ READ = {
         ),
         {},
     ),
+    "mat with a rate and a unit for each signal": (
+        lambda x: mat(
+            {"emg": {"y": x[::2], "fs": 125, "unit": "V"}, "ecg": {"y": x, "fs": 250, "unit": "mV"}}
+        ),
+        {},
+    ),
+    "mat with another signal's unit": (
+        lambda x: mat({"resp": {"y": -x, "unit": "mV"}, "ecg": 8 * x, "header": {"fs": 250}}),
+        {},
+    ),
+    "mat with titled channels": (
+        lambda x: mat(
+            {
+                "Ch1": {"title": "Resp", "values": x[::2], "interval": 0.008},
+                "Ch2": {"title": "ECG", "values": x, "interval": 0.004},
+            }
+        ),
+        {},
+    ),
     "npz": (lambda x: npz(ecg=x, fs=250, peaks=np.arange(9)), {}),
     "npz of one": (lambda x: npz(x=x), {"fs": 250}),
     "xlsx": (lambda x: workbook(Sheet1=rows(x)), {}),
@@ -194,3 +213,32 @@ def test_the_limits_hold_for_what_is_unpacked(make, tmp_path, monkeypatch):
     assert len(content) < 50_000
     with pytest.raises(ValueError, match="too large"):
         read(tmp_path, content, fs=250)
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        {"ppg": {"data": np.arange(768.0) % 50, "fs": 64}},
+        {"results": {"rate": 72}},
+        {"heart": {"rate": 120}},
+    ],
+)
+def test_the_rate_of_something_else_is_not_the_ecgs(others, tmp_path):
+    with pytest.raises(ValueError, match="give --fs"):
+        read(tmp_path, mat({"ecg": {"data": millivolts()}} | others))
+
+
+def test_labels_that_fit_two_matrices_name_neither(tmp_path):
+    x = millivolts()
+    labels = np.array(["Resp", "ECG"], object)
+    content = mat({"a": np.c_[x, -x], "b": np.c_[-x, x], "labels": labels, "fs": 250})
+    with pytest.raises(ValueError, match="give --channel"):
+        read(tmp_path, content)
+    assert_same(read(tmp_path, content, channel="b:1"), x, 250)
+
+
+def test_a_matlab_file_is_not_taken_for_a_record_that_only_shares_its_name(tmp_path):
+    (tmp_path / "a.hea").write_text("a 1 360\na.dat 16\n")
+    (tmp_path / "a.dat").write_bytes(bytes(2000))
+    (tmp_path / "a.mat").write_bytes(mat({"ecg": millivolts(), "fs": 250}))
+    assert_same(read_recording(tmp_path / "a.mat"), millivolts(), 250)

@@ -237,3 +237,46 @@ def test_a_stream_that_begins_further_on_is_named(tmp_path, monkeypatch):
     (warning,) = read(tmp_path, content).warnings
     assert "'bo' begins further on" in warning
     assert_same(read(tmp_path, content, channel="bo"), millivolts(), 250)
+
+
+@pytest.mark.parametrize("heading", ["type", "id", "packet_type"])
+@pytest.mark.parametrize("every", [1, 250])
+def test_streams_may_have_numbers_for_names(heading, every, tmp_path):
+    text = lines(
+        f"time,{heading},value\n", lambda i, t, x: f"{t},5,{x}" + f"\n{t},9,72" * (i % every == 0)
+    )
+    with pytest.raises(ValueError, match="several streams could be the ECG"):
+        read(tmp_path, text)
+    assert_same(read(tmp_path, text, channel="5"), millivolts(), 250)
+
+
+@pytest.mark.parametrize(
+    "code", [lambda i: i % 200 == 7, lambda i: i // 1000, lambda i: i % 16, lambda i: 7]
+)
+def test_numbers_that_label_one_signal_are_no_streams(code, tmp_path):
+    text = lines("time,type,ecg\n", lambda i, t, x: f"{t},{code(i):d},{x}")
+    assert_same(read(tmp_path, text), millivolts(), 250)
+
+
+@pytest.mark.parametrize("late", [0, 0.001])
+@pytest.mark.parametrize("every", [1, 5, 250])
+def test_rows_that_hold_only_another_signal_are_no_samples(late, every, tmp_path):
+    def row(i, t, x):
+        return f"{t},{'' if 500 <= i < 600 else x}," + f"\n{t + late},,72" * (i % every == 0)
+
+    expected = millivolts()
+    expected[500:600] = np.nan
+    assert_same(read(tmp_path, lines("time,ecg (mV),hr\n", row)), expected, 250)
+
+
+def test_a_row_of_a_spreadsheets_errors_is_no_comment(tmp_path):
+    text = lines("I (mV),II (mV)\n", lambda i, t, x: f"{-x},{x}" if i % 900 else "#N/A,#VALUE!")
+    expected = millivolts()
+    expected[::900] = np.nan
+    assert_same(read(tmp_path, text, fs=250), expected, 250)
+
+
+@pytest.mark.parametrize("names", ["I (mV),II (mV)", "I_mV,II_mV", "V (mV),V5 [mV]"])
+def test_a_lead_is_known_with_a_unit_after_its_name(names, tmp_path):
+    text = lines(f"time,{names}\n", lambda i, t, x: f"{t},{-x},{x}")
+    assert_same(read(tmp_path, text), millivolts(), 250)
