@@ -90,7 +90,10 @@ class Export:
     def lowest_clock_hz(self) -> float:
         """The slowest clock that keeps up with the samples, if nothing stalls."""
         port_clocks = self.decimate * (CROSSING_CLOCKS if self.sample_clock else 1)
-        return self.config.fs * self.channels * max(self.clocks_per_sample, port_clocks)
+        # The decimator finishes all the leads in one round of the ADC. The core holds one of those
+        # samples and a register the next, so for any more the core must work at the ADC's pace.
+        core_clocks = self.clocks_per_sample * (self.decimate if self.channels > 2 else 1)
+        return self.config.fs * self.channels * max(core_clocks, port_clocks)
 
     def check_clock(self, clock_mhz: float) -> None:
         """Raise `ValueError` unless the design can work from this clock."""

@@ -1,5 +1,6 @@
 """What the benches on the buses do not reach: drops, several leads, the decimator, refusals."""
 
+import math
 import random
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from amaranth import ClockDomain, Module, Shape
 from amaranth.sim import Simulator
 
+from mamemi.flow.export import Export
 from mamemi.golden import Config, Model
 from mamemi.hdl import QRSDetector
 from mamemi.hdl.bus import ApbPeripheral
@@ -232,3 +234,25 @@ def test_refusals(option, values, message):
     for value in values:
         with pytest.raises(ValueError, match=message):
             ApbPeripheral(QRSDetector(), **{option: value})
+
+
+@pytest.mark.parametrize(("channels", "decimate"), [(1, 1), (2, 2), (4, 4)])
+def test_an_adc_that_cannot_wait_loses_nothing_at_the_lowest_clock(channels, decimate):
+    options = {"config": Config(profile="paper-lite"), "arch": "compact", "channels": channels}
+    export = Export(**options, interface="apb", decimate=decimate)
+    period = math.ceil(export.lowest_clock_hz / (export.config.fs * channels * decimate))
+    dut = ApbPeripheral(core := QRSDetector(**options), decimate=decimate)
+
+    async def bench(ctx):
+        await ctx.tick().repeat(core.startup_clocks + 8)
+        for _ in range(3 * channels * decimate):
+            ctx.set(dut.sample.valid, 1)
+            await ctx.tick()
+            ctx.set(dut.sample.valid, 0)
+            await ctx.tick().repeat(period - 1)
+        assert not await access(ctx, dut, "EVENTS") & BIT["events_sample_dropped"]
+
+    simulator = Simulator(dut)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(bench)
+    simulator.run()
