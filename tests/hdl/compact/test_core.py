@@ -3,7 +3,6 @@
 
 import numpy as np
 import pytest
-from amaranth.sim import Simulator as Amaranth
 
 from mamemi.evaluation import load_record
 from mamemi.flow import tools
@@ -12,6 +11,7 @@ from mamemi.hdl.compact import CompactCore
 from mamemi.hdl.compact.core import microprogram
 from mamemi.sim import Simulator, simulator
 from tests.hdl.compact.interpreter import Interpreter
+from tests.hdl.compact.resting import resting_edges
 from tests.hdl.compact.stimuli import corner, rails, spikes
 from tests.profiles import BY_RULES
 from tests.support import database, require
@@ -93,24 +93,11 @@ def test_what_the_ram_holds_at_power_up_does_not_matter(profile):
 def test_starts_up_on_time_and_rests_while_it_waits(tmp_path):
     core = CompactCore(Config(), channels=3)
 
-    async def bench(ctx):
-        await ctx.tick().repeat(core.startup_clocks - 1)
-        assert not ctx.get(core.sample.ready)
-        await ctx.tick()
-        assert ctx.get(core.sample.ready)
+    async def work(ctx):
         await ctx.tick().repeat(20)
         ctx.set(core.sample.valid, 1)
-        await ctx.tick().repeat(core.clocks_per_sample + 20)
-        assert ctx.get(core.result.valid)
 
-    sim = Amaranth(core)
-    sim.add_clock(1e-6)
-    sim.add_testbench(bench)
-    with sim.write_vcd(str(tmp_path / "rest.vcd")):
-        sim.run()
-    # The waveform has every register and RAM word. At rest, an edge changes only the clock.
-    steps = (tmp_path / "rest.vcd").read_text().split("\n#")[1:]
-    resting = [len(step.splitlines()) <= 2 for step in steps]
+    resting = resting_edges(core, tmp_path, work)
     ready = 2 * core.startup_clocks
     assert not all(resting[ready - 4 : ready])
     assert all(resting[ready + 2 : ready + 38])

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from amaranth.sim import Simulator as Amaranth
 
 from mamemi.evaluation import load_record
 from mamemi.flow import tools
@@ -13,6 +12,7 @@ from mamemi.flow.synthesis import place_and_route
 from mamemi.golden import Config, Model, to_codes
 from mamemi.hdl import QRSDetector
 from mamemi.sim import simulator
+from tests.hdl.compact.resting import resting_edges
 from tests.hdl.compact.stimuli import corner, rails, spikes
 from tests.networks import random_network
 from tests.sim.tools import require_cxxrtl
@@ -78,28 +78,15 @@ def test_a_users_own_weights_cannot_overflow():
 def test_starts_up_on_time_and_rests_while_it_waits(tmp_path):
     core = QRSDetector(CONFIG)
 
-    async def bench(ctx):
-        await ctx.tick().repeat(core.startup_clocks - 1)
-        assert not ctx.get(core.sample.ready)
-        await ctx.tick()
-        assert ctx.get(core.sample.ready)
+    async def work(ctx):
         ctx.set(core.sample.valid, 1)
         for _ in range(12):  # into the middle of a frame's work
             await ctx.tick().until(core.result.valid)
             ctx.set(core.result.ready, 1)
             await ctx.tick()
             ctx.set(core.result.ready, 0)
-        await ctx.tick().repeat(core.clocks_per_sample + 20)
-        assert ctx.get(core.result.valid)
 
-    sim = Amaranth(core)
-    sim.add_clock(1e-6)
-    sim.add_testbench(bench)
-    with sim.write_vcd(str(tmp_path / "rest.vcd")):
-        sim.run()
-    # The waveform has every register and RAM word. At rest, an edge changes only the clock.
-    steps = (tmp_path / "rest.vcd").read_text().split("\n#")[1:]
-    resting = [len(step.splitlines()) <= 2 for step in steps]
+    resting = resting_edges(core, tmp_path, work)
     assert all(resting[-38:])
     assert not all(resting[-600:-598])
 
