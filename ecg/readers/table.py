@@ -95,13 +95,11 @@ def read_table(table: Table, request: Request) -> Source:
     flags = [i for i, column in enumerate(columns) if i != index and _marks_leads_off(column)]
     request.notes += [f"leads are off where {columns[i].name!r} is 1" for i in flags]
 
-    samples, unread, shared = Collector(), 0, False
-    for block in table.blocks([index, *timing, *flags]):
-        if timeline and not timeline.counter and not shared and _blanks_take_no_time(*block[:2]):
-            shared = True
-            request.notes.append("rows with no ECG lie between its samples, and are left out")
-        # The times then show which samples are really missing.
-        values, *others = [part[np.isfinite(block[0])] for part in block] if shared else block
+    blocks = table.blocks([index, *timing, *flags])
+    if timeline and not timeline.counter:
+        blocks = _own_rows(blocks, request)
+    samples, unread = Collector(), 0
+    for values, *others in blocks:
         for flag in others[len(timing) :]:
             values[flag > 0] = np.nan
         if timeline:  # a row with neither time nor value is no sample
@@ -124,16 +122,31 @@ def read_table(table: Table, request: Request) -> Source:
     return source
 
 
-def _blanks_take_no_time(values: Floats, times: Floats) -> bool:
-    """Whether the rows without a value are another signal's, as in a table of several rates."""
-    rows = np.flatnonzero(np.isfinite(values))
-    across = np.diff(rows) > 1
-    if len(rows) < 100 or not across.any():
-        return False
-    steps = np.diff(times[rows])
-    usual = np.median(np.nan_to_num(steps))
+def _own_rows(blocks: Iterator[list[Floats]], request: Request) -> Iterator[list[Floats]]:
+    """Leave out the rows of other signals, in a table of several rates.
+
+    A block starts with the values and the times. The times then show what is really missing.
+    """
+    period = 0.0
+    for number, block in enumerate(blocks):
+        values, times = block[:2]
+        own = np.isfinite(values)
+        if not period and (period := _period_across_blanks(own, times)):
+            request.notes.append("rows with no ECG lie between its samples, and are left out")
+            # The first row marks the start, if there is room for a sample before the first value.
+            own[0] |= not number and times[own.argmax()] - times[0] > 0.9 * period
+        yield [part[own] for part in block] if period else block
+
+
+def _period_across_blanks(filled: NDArray[np.bool_], times: Floats) -> float:
+    """The steady step between the filled rows, if the blank ones among them take no time; or 0."""
+    across = np.diff(np.flatnonzero(filled)) > 1
+    if len(across) < 100 or not across.any():
+        return 0.0
+    steps = np.diff(times[filled])
+    usual = float(np.median(np.nan_to_num(steps)))
     even = abs(steps - usual) < usual / 2
-    return bool(even.mean() > 0.9 and even[across].mean() > 0.8)
+    return usual if even.mean() > 0.9 and even[across].mean() > 0.8 else 0.0
 
 
 def _ecg_column(columns: Sequence[Column], timing: set[int], request: Request) -> int:

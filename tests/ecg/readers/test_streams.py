@@ -262,10 +262,12 @@ def test_numbers_that_label_one_signal_are_no_streams(code, tmp_path):
 @pytest.mark.parametrize("every", [1, 5, 250])
 def test_rows_that_hold_only_another_signal_are_no_samples(late, every, tmp_path):
     def row(i, t, x):
-        return f"{t},{'' if 500 <= i < 600 else x}," + f"\n{t + late},,72" * (i % every == 0)
+        return f"{t},{'' if i < 2 or 500 <= i < 600 else x}," + f"\n{t + late},,72" * (
+            i % every == 0
+        )
 
     expected = millivolts()
-    expected[500:600] = np.nan
+    expected[:2] = expected[500:600] = np.nan
     assert_same(read(tmp_path, lines("time,ecg (mV),hr\n", row)), expected, 250)
 
 
