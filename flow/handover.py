@@ -53,6 +53,11 @@ def constraints(export: Export, clock_mhz: float) -> str:
     return _SDC.format(name=export.name, **times, inputs=inputs, outputs=outputs)
 
 
+def fail_task(progress: str, *values: str) -> str:
+    """How every bench gives up. It says how far it came with a format and its Verilog values."""
+    return _FAIL.format(progress=progress, values=", ".join(values))
+
+
 def _table(vectors: Vectors) -> str:
     heading = f"mamemi vectors version {VECTORS_VERSION}, {len(vectors)} samples: "
     rows = (" ".join(map(str, row)) + "\n" for row in vectors)
@@ -73,6 +78,7 @@ def _bench(export: Export) -> str:
         latency=export.config.latency,
         aftermath=2000 + export.clocks_per_sample,
         version=VECTORS_VERSION,
+        fail=fail_task("%0d of %0d samples", "checked", "samples"),
         code_bits=code_bits,
         code_msb=code_bits - 1,
         device=f"{''.join(wires)}\n  {export.name} dut (\n{pins}\n  );\n",
@@ -92,6 +98,21 @@ _HANDSHAKES = {
     "m_axis_tvalid": "out_valid",
     "m_axis_tready": "out_ready",
 }
+
+_FAIL = """\
+  reg over = 1'b0;
+  task fail(input [8*56:1] reason);
+    if (!over) begin
+      over = 1'b1;
+      $display("FAIL: %0s, after {progress}", reason, {values});
+`ifdef __ICARUS__
+      $finish_and_return(1);
+`else
+      $stop;
+`endif
+    end
+  endtask
+"""
 
 _STREAM_CHECKS = """
   task check;

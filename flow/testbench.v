@@ -26,20 +26,8 @@ ${device}
   integer sample, beat, rr, amplitude, trigger, noisy, lost;
   integer sent = 0, checked = 0, beats = 0, triggers = 0, losses = 0, quiet = 0;
   reg [CHANNELS-1:0] lost_before = 0;
-  reg over = 1'b0;
 
-  task fail(input [8*48:1] reason);
-    if (!over) begin
-      over = 1'b1;
-      $$display("FAIL: %0s, after %0d of %0d samples", reason, checked, samples);
-`ifdef __ICARUS__
-      $$finish_and_return(1);
-`else
-      $$stop;
-`endif
-    end
-  endtask
-
+${fail}
   task open(output integer file);
     begin
       file = $$fopen({"", path}, "r");  // with "", a strict compiler takes the bits for a string

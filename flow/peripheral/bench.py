@@ -11,13 +11,15 @@ from mamemi.hdl import QRSDetector
 from mamemi.hdl.bus import spi
 from mamemi.hdl.bus.registers import REGISTERS, Access, Register
 
+from ..handover import VECTORS_VERSION, fail_task
+
 if TYPE_CHECKING:
     from ..export import Export
 
 BUS_NAMES = {"apb": "APB", "axi-lite": "AXI4-Lite", "wishbone": "Wishbone", "spi": "SPI"}
 
 
-def bench(export: "Export", registers: tuple[Register, ...], vectors_version: int) -> str:
+def bench(export: "Export", registers: tuple[Register, ...]) -> str:
     """The text of the bench: `bench.v`, with the task that makes a transfer on the export's bus."""
     config, folder = export.config, files(__package__)
     core = QRSDetector(config, arch=export.arch, channels=export.channels)
@@ -35,7 +37,8 @@ def bench(export: "Export", registers: tuple[Register, ...], vectors_version: in
         code_max=config.code_max,
         code_bits=config.bits,
         code_msb=config.bits - 1,
-        version=vectors_version,
+        version=VECTORS_VERSION,
+        fail=fail_task("%0d samples", "sent"),
         settle=40 + core.startup_clocks + 4 * core.clocks_per_sample,
         constants="\n".join(_constants(export)),
         identity="\n".join(_identity(registers)),

@@ -20,21 +20,9 @@ ${constants}
 ${device}
   always #HALF clk = !clk;
 ${port_clock}
-  reg over = 1'b0;
   integer sent = 0;
 
-  task fail(input [8*56:1] reason);
-    if (!over) begin
-      over = 1'b1;
-      $$display("FAIL: %0s, after %0d samples", reason, sent);
-`ifdef __ICARUS__
-      $$finish_and_return(1);
-`else
-      $$stop;
-`endif
-    end
-  endtask
-
+${fail}
   task compare(input [8*24:1] what, input [31:0] got, input [31:0] wanted);
     if (got !== wanted && !over) begin
       $$display("%0s is 0x%h, and should be 0x%h", what, got, wanted);

@@ -15,8 +15,6 @@ if TYPE_CHECKING:
 
 def amend_handover(export: "Export", texts: Mapping[str, str], clock_mhz: float) -> dict[str, str]:
     """The core's folder, with the peripheral's bench, constraints, map and driver."""
-    from ..handover import VECTORS_VERSION
-
     name = export.name
     registers = built_registers(
         export.config,
@@ -28,7 +26,7 @@ def amend_handover(export: "Export", texts: Mapping[str, str], clock_mhz: float)
         **texts,
         f"{name}.sdc": constraints(export, clock_mhz),
         f"{name}.core": texts[f"{name}.core"].replace("\ntargets:", _FILESET.format(name=name), 1),
-        f"{name}_tb.v": bench(export, registers, VECTORS_VERSION),
+        f"{name}_tb.v": bench(export, registers),
         f"{name}_readme.txt": texts[f"{name}_readme.txt"] + _README.format(name=name),
         f"{name}.rdl": system_rdl(registers, name),
         **driver_files(),
