@@ -29,7 +29,7 @@ from mamemi.sim.vectors import model_vectors
 
 TABLES = ("sky130", "steps", "stages", "faults", "ihp")
 RECORD = "100"
-FAULTS = 200
+FAULTS = {"parallel": 1000, "compact": 200}
 HEADINGS = [
     "Area, µm²",
     "A sample, pJ",
@@ -111,24 +111,24 @@ def stages(liberty: Path) -> None:
 
 
 def coverage(export: Export, liberty: Path) -> list[str]:
-    netlist = mapped_netlist(export, liberty)
-    vectors = model_vectors(export.config, bench_codes(export.config, None, None))
-    missed = undetected(netlist, vectors, sample_faults(netlist, FAULTS, seed=1))
-    found = FAULTS - remembered(
-        export, liberty, np.append(vectors, FAULTS), lambda: len(list(missed))
+    netlist, count = mapped_netlist(export, liberty), FAULTS[str(export.arch)]
+    codes = bench_codes(export.config, None, None, short=export.arch == "compact")
+    vectors, drawn = model_vectors(export.config, codes), sample_faults(netlist, count, seed=2)
+    missed = remembered(
+        export, liberty, np.append(vectors, count), lambda: len(undetected(netlist, vectors, drawn))
     )
     return [
-        f"`{export.config.profile}`, parallel",
+        f"`{export.config.profile}`, {export.arch}",
         f"{len(vectors):,}",
-        f"{found / FAULTS * 100:.1f} %",
+        f"{count:,}",
+        f"{100 - missed / count * 100:.1f} %",
     ]
 
 
 def faults(liberty: Path) -> None:
-    rows = (
-        coverage(export, liberty) for export in map(core, PROFILES) if export.arch == "parallel"
-    )
-    publish("verilog.md", "faults", ["Core", "Samples", f"Found, of {FAULTS} faults"], rows)
+    exports = (core(profile, arch=arch) for profile, arch in CORES if profile != "neural")
+    rows = (coverage(export, liberty) for export in exports)
+    publish("verilog.md", "faults", ["Core", "Samples", "Faults drawn", "Found"], rows)
 
 
 def main() -> None:

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from mamemi.golden import Config, to_codes
 
@@ -19,16 +19,16 @@ _SPELLS, _SPELL_SECONDS = 36, 4
 def bench_codes(
     config: Config, source: Recording | None, seconds: float | None, *, short: bool = False
 ) -> Codes:
-    """For a test bench: the start of `source`, or else the `ordeal` and then the `barrage`.
+    """For a test bench: the start of `source`, or else the `ordeal`, `barrage` and `borderline`.
 
-    Those are cut short or repeated to last `seconds`. Without that, `short` leaves out the barrage.
+    Those are cut short or repeated to last `seconds`. Without that, `short` keeps only the ordeal.
     """
     _check(seconds)
     if source is not None:
         return _start_of(source, config, seconds)
     if short and seconds is None:
         return ordeal(config)
-    codes = np.concatenate([ordeal(config), barrage(config)])
+    codes = np.concatenate([ordeal(config), barrage(config), borderline(config)])
     return codes if seconds is None else np.resize(codes, round(seconds * config.fs))
 
 
@@ -101,6 +101,42 @@ def barrage(config: Config) -> Codes:
             width = rng.choice([0.008, 0.015, 0.03, 0.05])
             spell += rng.choice([-1, 1]) * size * height * np.exp(-(((times - time) / width) ** 2))
         spells.append(spell)
+    return _codes(config.code_mid + np.concatenate(spells), config)
+
+
+def borderline(config: Config) -> Codes:
+    """Beats of one sample, each followed by spikes at the very edge of what makes a beat.
+
+    Random pulses seldom come so close that the low bits of a limit decide.
+    """
+    rng = np.random.default_rng(2)
+    fs = config.fs / config.speed
+
+    def beat(seconds: float, times: ArrayLike = (), heights: ArrayLike = ()) -> NDArray[np.float64]:
+        shape = np.zeros(round(seconds * fs))
+        shape[np.rint(np.multiply(times, fs)).astype(int)] = heights
+        shape[0] = 1
+        return shape
+
+    def over_noise() -> NDArray[np.float64]:
+        noise = rng.uniform(0.02, 0.35) * rng.uniform(0.7, 1, 3)
+        return beat(0.62, [0.15, 0.19, 0.23, 0.32], [*noise, noise.max() + rng.uniform(0.24, 0.34)])
+
+    def swelling(start: float, low: float, high: float) -> NDArray[np.float64]:
+        times = np.arange(start, 0.6, 4 / fs)
+        return beat(0.7, times, np.linspace(low, high, len(times)))
+
+    def early(pause: float) -> NDArray[np.float64]:
+        times = np.arange(0.15 + rng.uniform(0, 4 / fs), 0.16 * pause + 0.03, 4 / fs)
+        return np.concatenate([beat(pause), beat(1.1, times, 0.9)])
+
+    spells = []
+    for size in np.minimum(
+        config.gain * np.geomspace(0.4, 5, 7), config.code_max - config.code_mid
+    ):
+        scenes = [over_noise() for _ in range(5)]
+        scenes += [swelling(0.15, 0.45, 0.85), swelling(0.3, 0.15, 0.45), early(rng.uniform(2, 4))]
+        spells += [size * rng.uniform(0.9, 1) * scene for scene in scenes]
     return _codes(config.code_mid + np.concatenate(spells), config)
 
 

@@ -17,7 +17,7 @@ from mamemi.flow.asic.netlist import HIGH, LOW, Instance, Netlist
 from mamemi.golden.results import FIELDS
 
 Numbers = NDArray[np.int64]
-_PATIENCE = 50_000  # clocks without a transfer that count as a hang, as in the hand-over bench
+PATIENCE = 50_000  # clocks without a transfer that count as a hang, as in the hand-over bench
 _BLOCK = 64  # gates that are passed over at once if none of their inputs has changed
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -61,33 +61,25 @@ class Pins(NamedTuple):
     result: Numbers  # a row for each bit: its net, its column in the vectors, and its place there
 
 
+def pins_of(netlist: Netlist) -> Pins:
+    """Of a netlist that has the stream interface."""
+    ports = netlist.ports
+    fields = [ports[f"result_{field}"] for field in FIELDS]
+    bits = [(net, 1 + at, bit) for at, nets in enumerate(fields) for bit, net in enumerate(nets)]
+    single: Any = (ports[name][0] for name in Pins._fields[:-2])
+    return Pins._make([*single, np.array(ports["sample_data"]), np.array(bits)])
+
+
 class GateSimulator:
     """Runs a netlist that has the stream interface and a synchronous, active-high reset."""
 
     def __init__(self, netlist: Netlist) -> None:
-        self._size, ports = netlist.size, netlist.ports
+        self._size, self._pins = netlist.size, pins_of(netlist)
         self._circuit = _Builder(netlist).circuit()
-        fields = [ports[f"result_{field}"] for field in FIELDS]
-        bits = [
-            (net, 1 + at, bit) for at, nets in enumerate(fields) for bit, net in enumerate(nets)
-        ]
-        single: Any = (ports[name][0] for name in Pins._fields[:-2])
-        self._pins = Pins._make([*single, np.array(ports["sample_data"]), np.array(bits)])
-        self._ports = ports
-        self.power_up()
-
-    def power_up(self, *, inverted: bool = False) -> None:
-        """Give the flip-flops their random values, or the opposite ones, and reset the core."""
         states = self._circuit.flip_flops[:, 1].copy()
-        values = np.random.default_rng(0).integers(0, 2, len(states)) ^ inverted
-        _drive_all(self._circuit, states, values)
+        _drive_all(self._circuit, states, np.random.default_rng(0).integers(0, 2, len(states)))
         _reset(self._circuit, self._pins)
         self.take_toggles()
-
-    def drive(self, port: str, value: int) -> None:
-        """Hold an input that is not part of the streams."""
-        nets = np.array(self._ports[port])
-        _drive_all(self._circuit, nets, np.array([value >> bit & 1 for bit in range(len(nets))]))
 
     def run(self, vectors: ArrayLike, *, period: int = 1, stalls: bool = False) -> tuple[int, int]:
         """Send a sample every `period` clocks, and compare the results with the model's.
@@ -167,7 +159,7 @@ class _Builder:
         if output is None and function in nets:
             return nets[function]
         output = self._net() if output is None else output
-        pins, table = _table(function)
+        pins, table = table_of(function)
         self._gates.append((output, [nets[pin] for pin in pins], table))
         return output
 
@@ -204,9 +196,16 @@ class _Builder:
 
 
 @functools.cache
-def _table(function: str) -> tuple[list[str], int]:
+def table_of(function: str) -> tuple[list[str], int]:
+    """A Liberty function's pins, and its truth table with a bit for each row."""
     pins = liberty.pins_in(function)
     return pins, sum(bit << row for row, bit in enumerate(liberty.truth_table(function, pins)))
+
+
+@jit
+def roll(dice: int) -> int:
+    """The next state of the shift register that decides the hand-over bench's stalls."""
+    return (dice << 1 | (dice >> 15 ^ dice >> 13 ^ dice >> 12 ^ dice >> 10) & 1) & 0xFFFF
 
 
 @jit
@@ -285,7 +284,7 @@ def _reset(c: Circuit, pins: Pins) -> None:
     _tick(c, pins.clk)
     _drive(c, pins.rst, 0)
     _drive(c, pins.result_ready, 1)
-    for _ in range(_PATIENCE):
+    for _ in range(PATIENCE):
         _tick(c, pins.clk)
         if c.value[pins.sample_ready]:
             break
@@ -295,8 +294,8 @@ def _reset(c: Circuit, pins: Pins) -> None:
 def _run(c: Circuit, pins: Pins, vectors: Numbers, period: int, stalls: bool) -> tuple[int, int]:
     sent = checked = clocks = quiet = 0
     dice, offering = 0xACE1, False
-    while (checked < len(vectors) or clocks < period * len(vectors)) and quiet < _PATIENCE:
-        dice = (dice << 1 | (dice >> 15 ^ dice >> 13 ^ dice >> 12 ^ dice >> 10) & 1) & 0xFFFF
+    while (checked < len(vectors) or clocks < period * len(vectors)) and quiet < PATIENCE:
+        dice = roll(dice)
         pauses = stalls and sent >> 8 & 1 and not dice & 1
         if not offering and sent < len(vectors) and clocks >= period * sent and not pauses:
             for bit in range(len(pins.sample)):

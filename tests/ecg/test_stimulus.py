@@ -29,3 +29,9 @@ def test_seconds_cut_the_default_codes_short_or_repeat_them():
     assert len(bench_codes(config, None, None, short=True)) == len(ordeal(config)) < len(whole)
     assert np.array_equal(bench_codes(config, None, 2), whole[:200])
     assert np.array_equal(bench_codes(config, None, 300)[len(whole) :][:200], whole[:200])
+
+
+@pytest.mark.parametrize("options", [*ADCS, {"fs": 100.5}, {"fs": 1000, "max_rate": 800}])
+def test_the_default_codes_suit_any_core(options):
+    config = Config(**options)
+    assert Model(config).process(bench_codes(config, None, None)).beat.sum() > 200

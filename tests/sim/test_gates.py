@@ -1,5 +1,6 @@
 """The gate-level simulator, and the figures of power and fault coverage that come from it."""
 
+import itertools
 import re
 from collections import Counter
 from dataclasses import replace
@@ -9,7 +10,7 @@ import pytest
 
 from mamemi.ecg.stimulus import bench_codes, resting_codes
 from mamemi.flow import asic, tools
-from mamemi.flow.asic.netlist import HIGH, LOW
+from mamemi.flow.asic.netlist import HIGH, LOW, Instance
 from mamemi.flow.export import Export
 from mamemi.golden import Config
 from mamemi.sim import power, verilog
@@ -129,13 +130,43 @@ def test_the_default_vectors_change_every_output(profile):
     assert still == ["result_amplitude[11]"] * (profile == "paper")
 
 
-def test_the_default_vectors_find_nine_faults_in_ten():
-    netlist = asic.mapped_netlist(Export(asic=True), osu018())
-    rows = model_vectors(Config(), bench_codes(Config(), None, None))
-    assert len(list(undetected(netlist, rows, sample_faults(netlist, 100)))) <= 10
+@pytest.mark.parametrize("profile", ["robust", "paper-lite"])
+def test_the_default_vectors_find_nine_faults_in_ten(profile):
+    config = Config(profile=profile)
+    netlist = asic.mapped_netlist(Export(config=config, asic=True), osu018())
+    rows = model_vectors(config, bench_codes(config, None, None))
+    assert len(undetected(netlist, rows, sample_faults(netlist, 200))) <= 20
 
 
 def test_a_quiet_ecg_finds_fewer_faults():
     netlist = asic.mapped_netlist(Export(asic=True), osu018())
     rows = model_vectors(Config(), resting_codes(Config(), None, 3))
-    assert len(list(undetected(netlist, rows, sample_faults(netlist, 40)))) > 4
+    assert len(undetected(netlist, rows, sample_faults(netlist, 40))) > 4
+
+
+def test_faults_side_by_side_show_as_they_do_one_at_a_time():
+    netlist = asic.mapped_netlist(Export(config=LITE, asic=True), osu018())
+    rows = vectors(LITE, 4)
+    cells = netlist.instances
+    faults = [f for f in sample_faults(netlist, 120) if f.pin in cells[f.instance].inputs]
+
+    def passes(fault):
+        cell, nets = cells[fault.instance]
+        tied = list(cells)
+        tied[fault.instance] = Instance(cell, nets | {fault.pin: fault.level})
+        gates = GateSimulator(replace(netlist, instances=tied))
+        return gates.run(rows, stalls=True)[0] == len(rows)
+
+    missed = undetected(netlist, rows, faults)
+    assert 0 < len(missed) < 64 < len(faults)
+    assert missed[:10] == list(itertools.islice(filter(passes, faults), 10))
+
+
+def test_faults_are_refused_in_a_gated_netlist_and_under_wrong_vectors(tmp_path):
+    library, rows = small_library(tmp_path), np.array(vectors(LITE, 4))
+    gated = asic.mapped_netlist(Export(config=LITE, asic=True, clock_gating=True), library)
+    with pytest.raises(ValueError, match="without clock gating"):
+        undetected(gated, rows, [])
+    rows[-1, 1] ^= 1
+    with pytest.raises(ValueError, match="even without a fault"):
+        undetected(asic.mapped_netlist(Export(config=LITE, asic=True), library), rows, [])
