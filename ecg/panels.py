@@ -28,9 +28,10 @@ _SHOWN_LATER = ("scale", "limiter", "peaks", "unify")
 def lag_of(name: str, config: Config) -> int:
     """The samples by which a picture moves a signal back. A score comes long after its beat."""
     constants = config.constants
-    if name != "network" or not isinstance(constants, NeuralConstants):
+    if not isinstance(constants, NeuralConstants):
         return 0
-    return constants.latency - 2 * constants.reach
+    lags = {"network": config.latency - 2 * constants.reach, "decision.threshold": config.latency}
+    return lags.get(name, 0)
 
 
 def aligned(signals: Mapping[str, NDArray[Any]], config: Config) -> dict[str, NDArray[Any]]:

@@ -24,6 +24,13 @@ RIVALS = 5  # a candidate's score is higher than this many before it
 LEVEL_PERIOD = 4  # the level falls by a sixteenth of an octave this often
 DOUBT_FRAMES = 64  # beats are marked noisy for this long after a doubtful score
 EPOCH_FRAMES = 512  # the lobes of the beats in this epoch and the one before are counted
+RHYTHM_FRAMES = 4 * EPOCH_FRAMES  # the rhythm is forgotten this often, so that memory is finite
+
+# The rhythm counts time in units of the score: a beat needs this much more for each frame early.
+FRAME_TIME = 12
+SLACK = 2 * FRAME_TIME  # a beat that is no earlier than this is on time
+FIRST_PACE = 20 * FRAME_TIME  # the usual interval that is assumed at first
+LONGEST_WAIT = 48 * FRAME_TIME
 
 # The logarithm of a filter's sum drops its low bits, and saturates at the next ones.
 LOG_SHIFT, LOG_BITS, LOG_FRACTION = 2, 14, 4

@@ -58,10 +58,9 @@ class Weights:
         A row of taps for each filter, the oldest first.
     layers
         The first takes the filters and the level. The last has one channel, the score.
-    threshold
-        A beat's score is above this.
-    doubt
-        A score that is within this of the threshold is doubtful.
+    threshold, doubt
+        A score within `doubt` of `threshold` is doubtful, and the rhythm decides whether it is a
+        beat. A higher score is a beat, and a lower one is not.
     source
         The file that it came from.
     """

@@ -5,7 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..config import Config, NeuralConstants
-from ..config.neural import DOUBT_FRAMES, EPOCH_FRAMES, RIVALS
+from ..config.neural import (
+    DOUBT_FRAMES,
+    EPOCH_FRAMES,
+    FIRST_PACE,
+    FRAME_TIME,
+    LONGEST_WAIT,
+    RHYTHM_FRAMES,
+    RIVALS,
+    SLACK,
+)
 from ..jit import Flags, Ints, State, jit, registers
 from ..results import Outputs, Results, outputs
 from .history import History
@@ -24,8 +33,8 @@ class _Constants(NamedTuple):
 class Decision:
     """A frame whose score beats the few before it is a candidate, and replaces any other.
 
-    A candidate that stands for `reach` samples is judged. If it is a beat, its R peak is looked for
-    in the smoothed signal, and is reported when it is `Config.latency` old.
+    When a candidate has stood for `reach` samples, its R peak is looked for in the smoothed signal.
+    When that peak is `Config.latency` old, it is reported if its score is over the threshold.
     """
 
     def __init__(self, config: Config) -> None:
@@ -44,19 +53,21 @@ class Decision:
         self._state = registers(
             score=0,  # the latest to arrive
             candidate=0,  # its score
-            search=0,  # samples until it is judged, plus 1; 0 if there is none
-            wait=0,  # samples until the beat is reported, plus 1; 0 if there is none
-            height=0,  # of that beat
+            search=0,  # samples until its R peak is known, plus 1; 0 if there is none
+            wait=0,  # samples until that peak is due to be reported, plus 1; 0 if there is none
+            height=0,  # of that peak
             doubtful=0,  # frames for which beats are still marked noisy
             frames=0,
             lean=0,  # the votes for the valley, in this epoch and the last
             new_lean=0,  # the same in this epoch alone
+            waited=0,  # the time since the latest beat, in which a frame counts `FRAME_TIME`
+            pace=0,  # the usual such time, leaning to the shorter ones
             since=0,  # samples since the latest beat, or since reset
             seen=0,  # there has been a beat
         )
 
-    def __call__(self, scores: Ints, ends: Ints, smooth: Ints, out: Results) -> Ints:
-        """Fill `out`, and return the latest score that has arrived at each sample.
+    def __call__(self, scores: Ints, ends: Ints, smooth: Ints, out: Results) -> tuple[Ints, Ints]:
+        """Fill `out`, and return for each sample the latest score and the threshold.
 
         `ends` are the samples that complete a frame. Each brings the score of the frame before.
         """
@@ -74,8 +85,9 @@ class Decision:
 @jit
 def _decide(
     complete: Flags, scores: Ints, rivals: Ints, signal: Ints, out: Outputs, s: State, k: _Constants
-) -> Ints:
-    latest, frame = np.empty(len(complete), np.int32), 0
+) -> tuple[Ints, Ints]:
+    latest, thresholds = np.empty((2, len(complete)), np.int32)
+    frame = 0
     for t in range(len(complete)):
         if complete[t]:
             _age(s)
@@ -83,27 +95,38 @@ def _decide(
             if s.score > max(rivals[frame], k.threshold - k.doubt):
                 s.candidate, s.search, s.wait = s.score, k.reach + 1, 0
             frame += 1
-        latest[t] = s.score
+        latest[t], thresholds[t] = s.score, _threshold(s, k)
 
         if s.search == 1:
             if s.candidate <= k.threshold + k.doubt:
                 s.doubtful = DOUBT_FRAMES
-            if s.candidate > k.threshold:
-                s.wait = _r_peak(signal[t : t + 2 * k.reach], s) + 1
-        if s.wait == 1 and s.since >= k.refractory and s.height >= k.lowest_height:
+            s.wait = _r_peak(signal[t : t + 2 * k.reach], s) + 1
+        possible = s.wait == 1 and s.since >= k.refractory and s.height >= k.lowest_height
+        if possible and s.candidate > thresholds[t]:
             out.beat[t], out.amplitude[t], out.noisy[t] = True, s.height, s.doubtful > 0
             out.rr[t] = s.since if s.seen else 0
-            s.since, s.seen = 0, 1
+            s.pace += min((s.waited - s.pace) >> 1, FRAME_TIME)
+            s.waited, s.since, s.seen = 0, 0, 1
         out.lost[t] = s.since >= k.lost_after
         s.search, s.wait = max(s.search - 1, 0), max(s.wait - 1, 0)
         s.since = min(s.since + 1, k.longest)
-    return latest
+    return latest, thresholds
+
+
+@jit
+def _threshold(s: State, k: _Constants) -> int:
+    """Where the network is in doubt, the rhythm decides: the earlier a beat, the more it needs."""
+    early = min(max(s.pace - SLACK - s.waited, 0), 2 * k.doubt)
+    return int(k.threshold - k.doubt + early)
 
 
 @jit
 def _age(s: State) -> None:
-    """Let a frame's time pass. The lean is counted in epochs, so that it forgets completely."""
+    """Let a frame's time pass. The lean and the rhythm are begun afresh now and then."""
     s.doubtful = max(s.doubtful - 1, 0)
+    s.waited = min(s.waited + FRAME_TIME, LONGEST_WAIT)
+    if s.frames % RHYTHM_FRAMES == 0:
+        s.waited = s.pace = FIRST_PACE
     if s.frames % EPOCH_FRAMES == 0:
         s.lean, s.new_lean = s.new_lean, 0
     s.frames += 1
@@ -113,9 +136,9 @@ def _age(s: State) -> None:
 def _r_peak(window: Ints, s: State) -> int:
     """The place of the window's peak or of its valley. Its height goes to `s.height`.
 
-    Like beats must be marked on the same lobe, or their intervals would jump. So each beat votes
-    for its larger lobe, the peak counting double, and the winner of late is taken unless the other
-    lobe is four times as large.
+    Like beats must be marked on the same lobe, or their intervals would jump. So each candidate
+    votes for its larger lobe, the peak counting double, and the winner of late is taken unless the
+    other lobe is four times as large.
     """
     highest, lowest, half = 0, 0, len(window) // 2
     for step in range(half):

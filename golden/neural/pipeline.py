@@ -1,7 +1,5 @@
 """The stages of the `neural` profile, joined in order."""
 
-import numpy as np
-
 from ..config import Config, NeuralConstants
 from ..jit import Ints
 from ..results import Results
@@ -19,7 +17,7 @@ class Pipeline:
 
     def __init__(self, config: Config) -> None:
         weights = NeuralConstants.of(config).weights
-        self._config, self._threshold = config, weights.threshold
+        self._config = config
         self._smooth = Smooth(config)
         self._resample = Resample(config)
         self._trigger = Trigger()
@@ -35,11 +33,11 @@ class Pipeline:
         out.trigger[samples[self._trigger(ticks)]] = True
         frames, last_ticks = self._features(ticks)
         scores = self._network(frames)
-        score = self._decision(scores, samples[last_ticks], smooth, out)
+        score, threshold = self._decision(scores, samples[last_ticks], smooth, out)
         out.amplitude[out.beat] = unscale(out.amplitude[out.beat], self._config)
         return {
             "scale": units,
             "smooth": smooth,
             "network": score,
-            "decision.threshold": np.full_like(score, self._threshold),
+            "decision.threshold": threshold,
         }

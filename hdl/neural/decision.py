@@ -6,7 +6,16 @@ The search for the R peak takes one step in each sample, in both halves of its w
 from itertools import pairwise
 
 from mamemi.golden.config import NeuralConstants
-from mamemi.golden.config.neural import DOUBT_FRAMES, EPOCH_FRAMES, RIVALS
+from mamemi.golden.config.neural import (
+    DOUBT_FRAMES,
+    EPOCH_FRAMES,
+    FIRST_PACE,
+    FRAME_TIME,
+    LONGEST_WAIT,
+    RHYTHM_FRAMES,
+    RIVALS,
+    SLACK,
+)
 
 from ..compact.expressions import Flag, Tap, Variable, acc, positive_part
 from ..compact.instructions import Label
@@ -17,6 +26,8 @@ rivals = [Variable(f"rival{age}") for age in range(RIVALS)]  # the highest of th
 search, wait, base = map(Variable, ("search", "wait", "base"))
 high, low, high_at, low_at = map(Variable, ("high", "low", "high_at", "low_at"))
 doubtful, epoch, lean, new_lean = map(Variable, ("doubtful", "epoch", "lean", "new_lean"))
+# The model's `waited` and `pace`, each taken from `LONGEST_WAIT`; and epochs until they are reset.
+left, usual, epochs = map(Variable, ("left", "usual", "epochs"))
 since, seen = Variable("since"), Variable("seen")
 noisy, lost = Flag("noisy"), Flag("lost")
 
@@ -24,11 +35,18 @@ noisy, lost = Flag("noisy"), Flag("lost")
 def frame(p: Program, k: NeuralConstants, line: list[Tap]) -> None:
     """Let a frame's time pass, and take the score that has arrived."""
     p.set(doubtful, positive_part(doubtful - 1))
+    p.load(left)
+    p.set(left, positive_part(acc - FRAME_TIME))
     p.set(epoch, epoch - 1)
     with p.when(acc < 0):
         p.set(epoch, EPOCH_FRAMES - 1)
         p.set(lean, new_lean)
         p.set(new_lean, 0)
+        p.set(epochs, epochs - 1)
+        with p.when(acc < 0):
+            p.set(epochs, RHYTHM_FRAMES // EPOCH_FRAMES - 1)
+            p.set(left, LONGEST_WAIT - FIRST_PACE)
+            p.set(usual, acc)
 
     done = Label()
     p.load(score)
@@ -82,14 +100,12 @@ def _search(p: Program, k: NeuralConstants, line: list[Tap]) -> None:
 
 
 def _judge(p: Program, k: NeuralConstants, line: list[Tap]) -> None:
-    """If the candidate is a beat, leave its height in `high` and its place in `wait`."""
+    """Leave the height of the candidate's R peak in `high`, and its place in `wait`."""
     up, down = high, low
-    done, peak, valley = Label(), Label(), Label()
+    peak, valley = Label(), Label()
     p.load(candidate)
     with p.when(acc <= k.weights.threshold + k.weights.doubt):
         p.set(doubtful, DOUBT_FRAMES)
-    p.load(candidate)
-    p.jump(done, acc <= k.weights.threshold)
 
     p.load(base)
     p.load(line[k.centre + 1] - acc)
@@ -122,7 +138,6 @@ def _judge(p: Program, k: NeuralConstants, line: list[Tap]) -> None:
     p.place(peak)
     p.load(high_at)
     p.set(wait, k.reach + 2 - acc)
-    p.place(done)
 
 
 def _report(p: Program, k: NeuralConstants) -> None:
@@ -137,6 +152,8 @@ def _report(p: Program, k: NeuralConstants) -> None:
     p.jump(quiet, acc < k.lowest_height)
     p.load(since)
     p.jump(quiet, acc < k.refractory)
+    _rhythm(p, k, quiet)
+    p.load(since)
     with p.when(seen >= 0):
         p.load(0)
     p.set(scratch, acc)
@@ -154,3 +171,18 @@ def _report(p: Program, k: NeuralConstants) -> None:
     with p.when(acc < longest):
         p.set(since, acc + 1)
     p.finish()
+
+
+def _rhythm(p: Program, k: NeuralConstants, refused: Label) -> None:
+    """Refuse a candidate whose score is too low for so early a beat, or else learn its interval."""
+    p.load(left)
+    p.set(scratch, usual - acc)  # how late it is
+    p.load(positive_part(-SLACK - acc))
+    p.load(positive_part(2 * k.weights.doubt - acc))
+    p.load(candidate + acc)
+    p.jump(refused, acc <= k.weights.threshold + k.weights.doubt)
+    p.load(scratch)
+    p.load(positive_part(FRAME_TIME - (acc >> 1)))
+    p.load(acc - FRAME_TIME)
+    p.set(usual, usual + acc)
+    p.set(left, LONGEST_WAIT)

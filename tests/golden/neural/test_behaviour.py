@@ -12,7 +12,7 @@ from tests.golden.robust.test_behaviour import DISTURBANCES, RATES, disturb
 from tests.signals import columns
 from tests.support import real_codes, real_ecg
 
-MEMORY_SECONDS = 80  # as docs/neural.md states
+MEMORY_SECONDS = 130  # as docs/neural.md states
 seeds = st.integers(0, 2**32)
 
 

@@ -57,21 +57,22 @@ def test_one_trigger_for_each_steep_stretch():
     assert np.flatnonzero(Trigger()(ticks)).tolist() == [10, 100]
 
 
-def decide(scores, lobes):
+def decide(scores, lobes, frames=400):
     """Frames of 12 samples. `scores` maps a frame to its margin; `lobes` a sample to a height."""
     config = Config(profile="neural", fs=375)
-    given, smooth, out = np.zeros(400, np.int32), np.zeros(4800, np.int32), blank_results(4800)
+    given, smooth = np.zeros(frames, np.int32), np.zeros(12 * frames, np.int32)
+    out = blank_results(len(smooth))
     for frame, margin in scores.items():
         given[frame + 9] = config.constants.weights.threshold + margin
     for sample, height in lobes.items():
         smooth[sample + 3] = height  # the first sum's delay
-    Decision(config)(given, np.arange(9, 4800, 12, dtype=np.int32), smooth, out)
+    Decision(config)(given, np.arange(9, len(smooth), 12, dtype=np.int32), smooth, out)
     at = np.flatnonzero(out.beat)
     return (at - config.latency).tolist(), out.amplitude[at].tolist(), out.noisy[at].tolist()
 
 
 def test_the_highest_score_of_a_few_frames_marks_its_peak():
-    scores = {20: 100, 21: 300, 22: 200, 24: 250, 60: 0, 160: 200}
+    scores = {20: 100, 21: 300, 22: 200, 24: 250, 60: -64, 160: 200}
     assert decide(scores, {222: 900, 260: 500, 720: 400, 1910: -300}) == (
         [260, 1910],
         [500, 300],
@@ -80,8 +81,34 @@ def test_the_highest_score_of_a_few_frames_marks_its_peak():
 
 
 def test_a_doubtful_score_marks_the_beats_of_the_next_two_seconds():
-    frames = {20: 200, 50: -5, 70: 200, 130: 200, 200: 5}
+    frames = {20: 200, 28: -5, 70: 200, 130: 200, 200: 5}
     assert decide(frames, {12 * frame: 100 for frame in frames})[2] == [False, True, False, True]
+
+
+def after(beats, frame, margin):
+    """Whether a candidate is a beat, after sure ones in these frames."""
+    scores = dict.fromkeys(beats, 200) | {frame: margin}
+    marks, *_ = decide(scores, {12 * frame: 100 for frame in scores}, frames=frame + 40)
+    return marks[-1] == 12 * frame
+
+
+@pytest.mark.parametrize(
+    ("usual", "interval", "needed"),
+    [(25, 25, -63), (25, 60, -63), (25, 23, -63), (25, 18, -4), (25, 8, 65), (10, 8, -63)],
+)
+def test_an_early_beat_needs_a_higher_score(usual, interval, needed):
+    beats = range(20, 300, usual)
+    assert after(beats, beats[-1] + interval, needed)
+    assert not after(beats, beats[-1] + interval, needed - 1)
+
+
+def test_missed_beats_hardly_slow_the_pace():
+    assert after([*range(20, 200, 10), 240], 250, -63)
+
+
+def test_the_pace_is_forgotten():
+    assert after(range(10, 2000, 10), 2000, -63)
+    assert not after(range(10, 2060, 10), 2060, -63)
 
 
 def test_like_beats_keep_their_lobe():
