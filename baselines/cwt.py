@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 
 from ._signal import Floats, Indices, checked, fir, maxima
 
-# The paper gives none of these: its figure of the algorithm and its source were not at hand.
+# The paper's text gives none of these, so they are this project's choices.
 FREQUENCIES = (15, 16, 17, 18)  # where the wavelet's spectrum peaks at each scale, in Hz
 WINDOW = 3.0
 FRACTION = 0.3  # of the window's highest modulus

@@ -101,7 +101,7 @@ def _windows(values: Floats, width: float) -> tuple[Indices, Floats]:
 
 
 class Machines:
-    """The three state machines. Their figures were not at hand: the loops follow the text."""
+    """The three state machines. The loops follow the paper's text, and not its figures."""
 
     def __init__(self, swapped: bool, amended: bool) -> None:
         joins: list[Callable[[Iterable[bool]], bool]] = [all, any] if swapped else [any, all]

@@ -13,7 +13,8 @@ from .. import tools
 from ..export import Export
 from ..resources import GLUE, row_of
 from ..verilog.banks import BANK_SUFFIX
-from ..verilog.design import Design, Scope
+from ..verilog.design import Design
+from ..verilog.scopes import Scope
 from .library import read_library
 from .mapping import CLOCK_GATE, area_of, modules_in, synthesise
 from .timing import fmax_mhz

@@ -7,8 +7,7 @@ from amaranth.hdl import Elaboratable, Fragment, Signal, Value
 from amaranth.hdl import _ast as ast
 
 from .folding import is_default, live_cases
-from .scopes import Scope as Scope
-from .scopes import scope_of
+from .scopes import Scope, scope_of
 from .syntax import leaves, left_sides, spans
 from .wires import Wire, split_signal
 

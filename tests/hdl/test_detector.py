@@ -9,7 +9,6 @@ from amaranth.back import rtlil
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mamemi.evaluation import list_records
 from mamemi.golden import Config, Model
 from mamemi.hdl import ARCHITECTURES, QRSDetector
 from mamemi.sim import simulator, verify
@@ -41,7 +40,7 @@ def test_all_of_mit_bih_is_bit_exact(profile):
 
     folder, samples, beats = database("mitdb"), 0, 0
     with compiled(Config(profile=profile)) as rtl:
-        for name in list_records(folder):
+        for name in RECORDS["mitdb"]:
             codes = wfdb.rdrecord(str(folder / name), physical=False, channels=[0]).d_signal[:, 0]
             rtl.reset()
             results = rtl.process(codes)
