@@ -9,6 +9,7 @@ from amaranth.back import rtlil
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mamemi.evaluation.records import RECORDS
 from mamemi.golden import Config, Model
 from mamemi.hdl import ARCHITECTURES, QRSDetector
 from mamemi.sim import simulator, verify
