@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from .constants import Constants
 from .weights import load_weights
@@ -26,17 +26,23 @@ DOUBT_FRAMES = 64  # beats are marked noisy for this long after a doubtful score
 EPOCH_FRAMES = 512  # the lobes of the beats in this epoch and the one before are counted
 RHYTHM_FRAMES = 4 * EPOCH_FRAMES  # the rhythm is forgotten this often, so that memory is finite
 
-# The rhythm counts time in units of the score: a beat needs this much more for each frame early.
-FRAME_TIME = 12
-SLACK = 2 * FRAME_TIME  # a beat that is no earlier than this is on time
-FIRST_PACE = 20 * FRAME_TIME  # the usual interval that is assumed at first
-LONGEST_WAIT = 48 * FRAME_TIME
-
 # The logarithm of a filter's sum drops its low bits, and saturates at the next ones.
 LOG_SHIFT, LOG_BITS, LOG_FRACTION = 2, 14, 4
 
 TRIGGER_FLOOR = 8  # in the units of a tick
 TRIGGER_REST = 15  # ticks without a steep one, after which there can be another trigger
+
+
+class Rhythm(NamedTuple):
+    """How a beat's time moves the threshold. Time is counted in units of the score."""
+
+    frame: int = 12  # the time of a frame: a beat needs this much more for each frame early
+    slack: int = 2 * 12  # a beat that is no earlier than this is on time
+    first_pace: int = 20 * 12  # the usual interval that is assumed at first
+    longest: int = 48 * 12  # a longer interval counts as this
+
+
+RHYTHM = Rhythm()
 
 
 class NeuralConstants(Constants):

@@ -5,16 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..config import Config, NeuralConstants
-from ..config.neural import (
-    DOUBT_FRAMES,
-    EPOCH_FRAMES,
-    FIRST_PACE,
-    FRAME_TIME,
-    LONGEST_WAIT,
-    RHYTHM_FRAMES,
-    RIVALS,
-    SLACK,
-)
+from ..config.neural import DOUBT_FRAMES, EPOCH_FRAMES, RHYTHM, RHYTHM_FRAMES, RIVALS, Rhythm
 from ..jit import Flags, Ints, State, jit, registers
 from ..results import Outputs, Results, outputs
 from .history import History
@@ -23,6 +14,7 @@ from .history import History
 class _Constants(NamedTuple):
     threshold: int
     doubt: int
+    rhythm: Rhythm
     lowest_height: int
     reach: int
     refractory: int
@@ -42,6 +34,7 @@ class Decision:
         self._constants = _Constants(
             k.weights.threshold,
             k.weights.doubt,
+            RHYTHM,
             k.lowest_height,
             k.reach,
             k.refractory,
@@ -60,7 +53,7 @@ class Decision:
             frames=0,
             lean=0,  # the votes for the valley, in this epoch and the last
             new_lean=0,  # the same in this epoch alone
-            waited=0,  # the time since the latest beat, in which a frame counts `FRAME_TIME`
+            waited=0,  # the time since the latest beat, in which a frame counts `Rhythm.frame`
             pace=0,  # the usual such time, leaning to the shorter ones
             since=0,  # samples since the latest beat, or since reset
             seen=0,  # there has been a beat
@@ -90,7 +83,7 @@ def _decide(
     frame = 0
     for t in range(len(complete)):
         if complete[t]:
-            _age(s)
+            _age(s, k)
             s.score = scores[frame]
             if s.score > max(rivals[frame], k.threshold - k.doubt):
                 s.candidate, s.search, s.wait = s.score, k.reach + 1, 0
@@ -105,7 +98,7 @@ def _decide(
         if possible and s.candidate > thresholds[t]:
             out.beat[t], out.amplitude[t], out.noisy[t] = True, s.height, s.doubtful > 0
             out.rr[t] = s.since if s.seen else 0
-            s.pace += min((s.waited - s.pace) >> 1, FRAME_TIME)
+            s.pace += min((s.waited - s.pace) >> 1, k.rhythm.frame)
             s.waited, s.since, s.seen = 0, 0, 1
         out.lost[t] = s.since >= k.lost_after
         s.search, s.wait = max(s.search - 1, 0), max(s.wait - 1, 0)
@@ -116,17 +109,17 @@ def _decide(
 @jit
 def _threshold(s: State, k: _Constants) -> int:
     """Where the network is in doubt, the rhythm decides: the earlier a beat, the more it needs."""
-    early = min(max(s.pace - SLACK - s.waited, 0), 2 * k.doubt)
+    early = min(max(s.pace - k.rhythm.slack - s.waited, 0), 2 * k.doubt)
     return int(k.threshold - k.doubt + early)
 
 
 @jit
-def _age(s: State) -> None:
+def _age(s: State, k: _Constants) -> None:
     """Let a frame's time pass. The lean and the rhythm are begun afresh now and then."""
     s.doubtful = max(s.doubtful - 1, 0)
-    s.waited = min(s.waited + FRAME_TIME, LONGEST_WAIT)
+    s.waited = min(s.waited + k.rhythm.frame, k.rhythm.longest)
     if s.frames % RHYTHM_FRAMES == 0:
-        s.waited = s.pace = FIRST_PACE
+        s.waited = s.pace = k.rhythm.first_pace
     if s.frames % EPOCH_FRAMES == 0:
         s.lean, s.new_lean = s.new_lean, 0
     s.frames += 1

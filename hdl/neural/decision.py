@@ -6,16 +6,7 @@ The search for the R peak takes one step in each sample, in both halves of its w
 from itertools import pairwise
 
 from mamemi.golden.config import NeuralConstants
-from mamemi.golden.config.neural import (
-    DOUBT_FRAMES,
-    EPOCH_FRAMES,
-    FIRST_PACE,
-    FRAME_TIME,
-    LONGEST_WAIT,
-    RHYTHM_FRAMES,
-    RIVALS,
-    SLACK,
-)
+from mamemi.golden.config.neural import DOUBT_FRAMES, EPOCH_FRAMES, RHYTHM, RHYTHM_FRAMES, RIVALS
 
 from ..compact.expressions import Flag, Tap, Variable, acc, positive_part
 from ..compact.instructions import Label
@@ -26,7 +17,7 @@ rivals = [Variable(f"rival{age}") for age in range(RIVALS)]  # the highest of th
 search, wait, base = map(Variable, ("search", "wait", "base"))
 high, low, high_at, low_at = map(Variable, ("high", "low", "high_at", "low_at"))
 doubtful, epoch, lean, new_lean = map(Variable, ("doubtful", "epoch", "lean", "new_lean"))
-# The model's `waited` and `pace`, each taken from `LONGEST_WAIT`; and epochs until they are reset.
+# The model's `waited` and `pace`, each taken from `Rhythm.longest`, and the epochs to their reset.
 left, usual, epochs = map(Variable, ("left", "usual", "epochs"))
 since, seen = Variable("since"), Variable("seen")
 noisy, lost = Flag("noisy"), Flag("lost")
@@ -36,7 +27,7 @@ def frame(p: Program, k: NeuralConstants, line: list[Tap]) -> None:
     """Let a frame's time pass, and take the score that has arrived."""
     p.set(doubtful, positive_part(doubtful - 1))
     p.load(left)
-    p.set(left, positive_part(acc - FRAME_TIME))
+    p.set(left, positive_part(acc - RHYTHM.frame))
     p.set(epoch, epoch - 1)
     with p.when(acc < 0):
         p.set(epoch, EPOCH_FRAMES - 1)
@@ -45,7 +36,7 @@ def frame(p: Program, k: NeuralConstants, line: list[Tap]) -> None:
         p.set(epochs, epochs - 1)
         with p.when(acc < 0):
             p.set(epochs, RHYTHM_FRAMES // EPOCH_FRAMES - 1)
-            p.set(left, LONGEST_WAIT - FIRST_PACE)
+            p.set(left, RHYTHM.longest - RHYTHM.first_pace)
             p.set(usual, acc)
 
     done = Label()
@@ -177,12 +168,12 @@ def _rhythm(p: Program, k: NeuralConstants, refused: Label) -> None:
     """Refuse a candidate whose score is too low for so early a beat, or else learn its interval."""
     p.load(left)
     p.set(scratch, usual - acc)  # how late it is
-    p.load(positive_part(-SLACK - acc))
+    p.load(positive_part(-RHYTHM.slack - acc))
     p.load(positive_part(2 * k.weights.doubt - acc))
     p.load(candidate + acc)
     p.jump(refused, acc <= k.weights.threshold + k.weights.doubt)
     p.load(scratch)
-    p.load(positive_part(FRAME_TIME - (acc >> 1)))
-    p.load(acc - FRAME_TIME)
+    p.load(positive_part(RHYTHM.frame - (acc >> 1)))
+    p.load(acc - RHYTHM.frame)
     p.set(usual, usual + acc)
-    p.set(left, LONGEST_WAIT)
+    p.set(left, RHYTHM.longest)

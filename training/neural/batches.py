@@ -92,9 +92,9 @@ class Batches:
 
     def _noise(self, fs: float, times: Floats) -> Floats:
         chance = self._chance
-        if chance.happens(0.15):
+        if chance.happens(0.1):
             return np.zeros(len(times))
-        if self._residues and chance.happens(0.22):
+        if self._residues and chance.happens(0.15):
             return self._residues.draw(times, chance)
         return noises.noise(self._recordings, times, fs, chance)
 
@@ -108,7 +108,7 @@ class Batches:
         excerpt = hearts.recorded(self._source(), times, chance)
         if chance.happens(0.3):
             shapes.enlarge_waves(excerpt, times, chance)
-        if chance.happens(0.15):
+        if chance.happens(0.1):
             shapes.graft(excerpt, times, self._source(), chance)
         if chance.happens(0.4):
             shapes.reshape(excerpt, fs, chance)

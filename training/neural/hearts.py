@@ -64,7 +64,7 @@ def _time_map(source: Source, seconds: float, chance: Chance) -> tuple[Floats, F
     stored = np.concatenate(([start], edges, [min(start + 4 * seconds + 0.1, length)]))
     durations = np.diff(stored) * chance.ratio(0.82, 1.22)
     if chance.happens(0.25):
-        durations[1::2] *= chance.ratio(0.75, 1.6)
+        durations[1::2] *= chance.ratio(0.66, 1.6)
     elif chance.happens(0.15):  # a few beats are conducted slowly
         durations[1::2] *= 1 + chance.between(0.3, 1.2) * (chance.rng.random(len(beats)) < 0.2)
     if chance.happens(0.36):

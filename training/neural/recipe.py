@@ -31,7 +31,7 @@ class Recipe:
 
     channels: int = 12
     dilations: tuple[int, ...] = (1, 2, 3, 5, 7, 9, 1)
-    steps: int = 100_000
+    steps: int = 150_000
     batch: int = 16
     rate: float = 0.003
     decay: float = 0.005

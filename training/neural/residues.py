@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
 from scipy.signal import butter, sosfiltfilt
 
 from .chance import Chance, Floats
@@ -66,10 +67,10 @@ def _residue(lead: Floats, beats: NDArray[np.int_], nearby: NDArray[np.int_]) ->
     np.subtract.at(rest, beats[:, None] - start + offsets, np.tile(usual, (len(beats), 1)))
 
     changes = rest[_STEP:] - rest[:-_STEP]
-    complexes = beats[:, None] - start + np.arange(-_HALF_QRS, _HALF_QRS - _STEP)
-    at_beats = np.isin(np.arange(len(changes)), complexes)
-    if at_beats.all():
+    # What is left of a complex, or of a pacing spike, comes at the same place in every beat.
+    cycles = changes[beats[:, None] - start + offsets[:-_STEP]]
+    by_place = uniform_filter1d(np.median(np.abs(cycles), axis=0), 2 * _STEP)
+    if by_place.max() > 1.8 * np.median(by_place):
         return None
-    within, between = changes[at_beats].std(), changes[~at_beats].std()
-    noisy = between > max(0.06 * np.ptp(usual[np.abs(offsets) < _HALF_QRS]), 0.03)
-    return (rest / changes.std()).astype(np.float32) if noisy and within < 1.3 * between else None
+    noisy = changes.std() > max(0.06 * np.ptp(usual[np.abs(offsets) < _HALF_QRS]), 0.03)
+    return (rest / changes.std()).astype(np.float32) if noisy else None
