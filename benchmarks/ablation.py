@@ -41,6 +41,7 @@ COLUMNS = {
     "nstdb": "Noise stress",
     "ludb": "LUDB",
     "exercise": "Exercise",
+    "wearable": "Wearable",
     "tall_waves": "Tall T waves",
     "gain_steps": "Gain steps",
     "hum": "Hum",

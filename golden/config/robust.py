@@ -36,20 +36,22 @@ class Tuning:
     `advance` alone is not fitted: it is set so that the median mark falls on the annotation.
     """
 
-    attack: float = 0.07  # the trackers' time constant outward
+    attack: float = 0.035  # the trackers' time constant outward
     range_shift: int = 3  # the reduction uses the trackers' range shifted right by this
     beta: float = 0.027  # half the triangle's base
     advance: float = 0.004  # how far the high-pass filter brings a peak forward
     leak_period: float = 0.0445
-    first_background: float = 0.5  # mV
+    first_background: float = 2  # mV
     first_height: float = 0.2  # mV
-    qrs_width: float = 0.12
+    qrs_width: float = 0.11
     t_wave: float = 0.36
-    first_pace: float = 0.6
+    first_pace: float = 0.7
     pace_rise: float = 0.0028
-    noise_memory: float = 1.6
-    level_shift: int = 2  # the level moves this many halvings of the way to each beat
-    noise_shift: int = 3  # and the noise to each swing
+    noise_memory: float = 1.3
+    level_rise_shift: int = 3  # the level moves this many halvings of the way to a higher beat
+    level_fall_shift: int = 1  # and to a lower one
+    noise_rise_shift: int = 3  # the noise moves this many to a higher peak that is no beat
+    noise_fall_shift: int = 4  # and toward 0 at each beat
 
 
 class RobustConstants(Constants):
@@ -65,6 +67,8 @@ class RobustConstants(Constants):
     """
 
     options = ("max_rate",)
+    most_clutter = 15  # the count of tall peaks saturates here
+    noisy_clutter = 6  # and means noise from here on. A clean ECG reaches 2
 
     def __init__(
         self, config: Config, *, tuning: Tuning | None = None, without: str | None = None
@@ -174,7 +178,7 @@ class RobustConstants(Constants):
     @property
     def first_background(self) -> int:
         """The background at reset, which stands in for a beat just before the first sample."""
-        return self.units(self.tuning.first_background)
+        return min(self.units(self.tuning.first_background), (4 << self.height_bits) - 1)
 
     # The decision's times.
 
@@ -218,7 +222,7 @@ class RobustConstants(Constants):
 
     @property
     def pace_rise(self) -> int:
-        """The most that one long interval adds to the usual RR interval."""
+        """The most that one long interval adds to the usual RR interval, except in noise."""
         return max(self.config.samples(self.tuning.pace_rise), 1)
 
     @property

@@ -19,8 +19,12 @@ class _Constants(NamedTuple):
     first_height: int
     lowest_level: int
     pace_rise: int
-    level_shift: int
-    noise_shift: int
+    level_rise_shift: int
+    level_fall_shift: int
+    noise_rise_shift: int
+    noise_fall_shift: int
+    most_clutter: int
+    noisy_clutter: int
     uses_polarity: bool
     uses_t_wave: bool
     uses_rhythm: bool
@@ -43,8 +47,12 @@ class Decision:
             first_height=k.first_height,
             lowest_level=k.lowest_level,
             pace_rise=k.pace_rise,
-            level_shift=k.tuning.level_shift,
-            noise_shift=k.tuning.noise_shift,
+            level_rise_shift=k.tuning.level_rise_shift,
+            level_fall_shift=k.tuning.level_fall_shift,
+            noise_rise_shift=k.tuning.noise_rise_shift,
+            noise_fall_shift=k.tuning.noise_fall_shift,
+            most_clutter=k.most_clutter,
+            noisy_clutter=k.noisy_clutter,
             uses_polarity=k.uses("polarity"),
             uses_t_wave=k.uses("t_wave"),
             uses_rhythm=k.uses("rhythm"),
@@ -59,13 +67,11 @@ class Decision:
             known=False,  # there has been a beat
             since_beat=0,  # samples since then
             fresh=True,  # there has been none since reset, or since the signal was lost
-            level=k.first_height,  # the usual height of a beat
+            level=k.first_height,  # the usual height of a beat, leaning to the lower ones
             polarity=0,  # from -2 to 1, and negative if recent beats were valleys
             pace=k.first_pace,  # the usual RR interval, leaning to the shorter ones
-            stray=0,  # the highest peak that follows the candidate's QRS complex
-            stray_before=0,  # the same for the beat before
-            noise=0,  # the average change of the stray: P and T waves repeat, and noise does not
-            calm=False,  # the stray hardly changed at the latest beat
+            noise=0,  # the usual height of the higher peaks between beats
+            clutter=0,  # a count of tall peaks, which each beat halves
             threshold=0,
             lost=False,
         )
@@ -85,6 +91,10 @@ def _decide(
         # The threshold lags a sample, so that hardware has a clock to work it out.
         thresholds[t], s.threshold = s.threshold, _threshold(background[t], s, k)
 
+        if s.gap > k.qrs_width and w[t] > s.level >> 2:
+            s.clutter = min(s.clutter + 1, k.most_clutter)
+        noisy = s.clutter >= k.noisy_clutter
+
         if s.known:
             s.since_beat = min(s.since_beat + 1, k.longest_rr)
         if s.gap == k.noise_memory and k.uses_restart:
@@ -98,17 +108,18 @@ def _decide(
             s.level = max(s.level, k.lowest_level)
             if w[t] > thresholds[t] and s.gap > k.qrs_width:
                 out.trigger[t] = s.pending = True
-                s.pace += min((s.gap - s.pace) >> 3, k.pace_rise)
+                # Missed beats must not stretch the pace, but in noise false ones shrink it.
+                change = (s.gap - s.pace) >> 3
+                s.pace += change if noisy else min(change, k.pace_rise)
                 s.candidate, s.downward, s.gap = w[t], valley[t], 0
+            elif _is_noise(w[t], s, k):
+                s.noise += (w[t] - s.noise) >> k.noise_rise_shift
         elif s.gap < k.refractory:
-            # Hardware needs the last sample to compare this stray with the one before.
-            if k.qrs_width < s.gap < k.refractory - 1:
-                s.stray = max(s.stray, w[t])
             if w[t] > _to_replace(valley[t], s, k):
                 s.candidate, s.downward, s.gap = w[t], valley[t], 0
         else:
             out.beat[t], out.rr[t], out.amplitude[t] = True, s.since_beat, s.candidate
-            out.noisy[t] = s.noise > s.level >> 3
+            out.noisy[t] = noisy
             _learn(s, k)
             s.pending = s.fresh = s.lost = False
             s.known, s.since_beat = True, 0
@@ -123,19 +134,26 @@ def _threshold(background: int, s: State, k: _Constants) -> int:
     """The sooner a peak comes after a beat, the higher it must be."""
     waited = 0 if s.pending else s.gap
     timely_after = s.pace - (s.pace >> 3)
-    early_until = timely_after - (timely_after >> 2)
+    early_until = (s.pace >> 1) + (s.pace >> 3)
     if not k.uses_rhythm:
         timely_after = early_until = k.t_wave
 
-    base: int = background >> 3
+    base, busy = s.level >> 3, background >> 3
     if waited <= min(early_until, k.t_wave) and k.uses_t_wave:  # a tall beat has a tall T wave
-        return int(base + (s.level >> 2) + (s.candidate >> 2) + s.noise)
+        return int(base + busy + s.noise + (s.candidate >> 2))
     if waited <= early_until:
-        return int(base + (s.level >> 2) + s.noise)
+        return int(base + busy + s.noise + base)
     if waited <= timely_after:
-        return int(base + (s.level >> 3) + s.noise)
-    # A fast heart in noise raises the background to its own beats, so half a beat is enough.
-    return int(min(base + (s.level >> 3) + (s.noise >> 1), s.level >> 1))
+        return int(base + busy + s.noise)
+    # A fast heart in noise raises the background to its own beats, so that has a limit.
+    return int(base + min(busy + (s.noise >> 1), s.level >> 1))
+
+
+@jit
+def _is_noise(peak: int, s: State, k: _Constants) -> bool:
+    """Whether a peak that is no candidate raises the noise. A tall one may be a missed beat."""
+    between_beats = k.t_wave < s.gap < k.noise_memory
+    return bool(s.noise < peak < s.level >> 1 and between_beats and k.uses_noise)
 
 
 @jit
@@ -157,17 +175,14 @@ def _to_replace(valley: bool, s: State, k: _Constants) -> int:
 
 @jit
 def _learn(s: State, k: _Constants) -> None:
-    """Take a confirmed beat into the noise, the level and the polarity."""
-    swing = abs(s.stray - s.stray_before)
-    was_calm, s.calm = s.calm, swing <= s.level >> 5
-    if was_calm and s.calm:
-        s.noise = 0
-    elif k.uses_noise:
-        s.noise += (swing - s.noise) >> k.noise_shift
-    s.stray_before, s.stray = s.stray, 0
-
+    """Take a confirmed beat into the level and the polarity, and let the noise fade."""
+    # A beat that hardly clears the noise shows that it is out of date, and may be hiding others.
+    s.noise += -s.noise >> (1 if s.noise > s.candidate >> 1 else k.noise_fall_shift)
+    s.clutter >>= 1
+    # The level rises slowly and falls fast, so that an artefact does not hide the beats after it.
+    change = s.candidate - s.level
     if s.fresh:
         s.level = s.candidate
     else:
-        s.level += (s.candidate - s.level) >> k.level_shift
+        s.level += change >> (k.level_fall_shift if change < 0 else k.level_rise_shift)
     s.polarity = max(s.polarity - 1, -2) if s.downward else min(s.polarity + 1, 1)

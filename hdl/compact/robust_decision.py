@@ -1,8 +1,7 @@
 """Microcode for the `robust` decision. Its variables are explained in the model.
 
 A sample takes one of four paths: it is searched, triggers, waits on a candidate, or confirms it.
-So that none is long, a beat's work is shared out. What only the next candidate needs is left to
-that candidate's trigger, and the swing is worked out during the wait.
+So that none is long, what only the next candidate needs of a beat is left to that one's trigger.
 """
 
 from mamemi.golden.config import Config, RobustConstants
@@ -10,17 +9,14 @@ from mamemi.golden.config import Config, RobustConstants
 from .expressions import Flag, Variable, acc, negative_part, positive_part
 from .instructions import Label
 from .program import Program
-from .stages import scratch, shift_right, w
+from .stages import at_most, scratch, shift_right, w
 
-# Times count up to 0 and stop there: each is the model's, less its limit.
+# Times and `clutter` count up to 0 and stop there: each is the model's, less its limit.
 gap, since_beat, rr_limit = Variable("gap"), Variable("since_beat"), Variable("rr_limit")
 candidate, level, pace = Variable("candidate"), Variable("level"), Variable("pace")
-stray, stray_before, noise = Variable("stray"), Variable("stray_before"), Variable("noise")
+noise, clutter, threshold = Variable("noise"), Variable("clutter"), Variable("threshold")
 background, polarity = Variable("background"), Variable("polarity")
-# Nothing reads the threshold while a candidate is pending, so the swing borrows its word.
-threshold = swing = Variable("threshold")
-# These are true when negative.
-calm, downward, valley = Variable("calm"), Variable("downward"), scratch
+downward, valley = Variable("downward"), scratch  # these are true when negative
 trigger, noisy, lost = Flag("trigger"), Flag("noisy"), Flag("lost")
 
 
@@ -29,44 +25,55 @@ def start(p: Program, k: RobustConstants, elapsed: int) -> None:
     p.set(gap, elapsed - k.lost_after)
     p.set(level, k.first_height)
     p.set(pace, k.first_pace)
+    p.set(clutter, -k.most_clutter)
     p.set(polarity, -1)  # the first trigger adds 1, as if after an upward beat
 
 
 def decision(p: Program, config: Config) -> None:
     """From `w`, `valley` and `background` to the result."""
     k = RobustConstants.of(config)
-    zero = -k.lost_after  # no time at all, to `gap`
+    search, confirm = Label(), Label()
     p.set(lost, lost)
     p.set(since_beat, negative_part(since_beat + 1))
     p.set(gap, negative_part(gap + 1))
     with p.when(candidate > 0):
-        with p.when(acc < zero + k.refractory):
-            _wait(p, k)
+        _wait(p, k, confirm)
+        p.place(confirm)
         _confirm(p, k)
-    search = Label()
-    p.jump(search, acc <= zero + k.qrs_width)
+    p.jump(search, acc <= k.qrs_width - k.lost_after)
+    _count_clutter(p)
     p.load(w)
     with p.when(acc > threshold):
         _trigger(p, k)
     p.place(search)
     _threshold(p, k)
-    _restart(p, k)
+    _restart(p, k, learn=True)
     p.finish()
+
+
+def _count_clutter(p: Program) -> None:
+    """Count a peak that is over a quarter of the level."""
+    p.load(level)
+    with p.when(w > shift_right(p, 2)):
+        p.set(clutter, negative_part(clutter + 1))
 
 
 def _trigger(p: Program, k: RobustConstants) -> None:
     """A peak has passed the threshold."""
-    _restart(p, k)
+    change = threshold  # which nothing reads while a candidate is pending
+    _restart(p, k, learn=False)
     p.load(pace)
     p.load(gap - acc)
     p.load(acc + k.lost_after)
-    p.load(positive_part(k.pace_rise - (acc >> 3)))
-    p.load(k.pace_rise - acc)
-    p.set(pace, pace + acc)
+    p.set(change, acc >> 3)
+    p.load(k.noisy_clutter - k.most_clutter)
+    with p.when(acc > clutter):
+        p.load(change)
+        at_most(p, change, k.pace_rise)
+    p.load(pace)
+    p.set(pace, change + acc)
 
     # What the beat before left undone.
-    p.set(stray_before, stray)
-    p.set(stray, 0)
     counted = Label()
     with p.when(downward < 0):
         p.load(positive_part(polarity + 1))
@@ -88,20 +95,15 @@ def _take(p: Program, k: RobustConstants) -> None:
     p.set(gap, -k.lost_after)
 
 
-def _wait(p: Program, k: RobustConstants) -> None:
-    """Note the peaks that follow the candidate, whose `gap` is in the accumulator."""
+def _wait(p: Program, k: RobustConstants, confirm: Label) -> None:
+    """Go to `confirm`, or let a peak replace the candidate, whose `gap` is in the accumulator."""
     compare, own = Label(), Label()
     with p.when(acc <= k.qrs_width - k.lost_after):
         _to_replace_a_lobe(p, own)
         p.jump(compare)
-    with p.when(acc < k.refractory - 1 - k.lost_after):
-        p.load(w)
-        with p.when(acc > stray):
-            p.set(stray, acc)
-    p.load(stray_before)
-    p.set(swing, stray - acc)
-    with p.when(acc < 0):
-        p.set(swing, -acc)
+    _count_clutter(p)
+    p.load(gap)
+    p.jump(confirm, acc >= k.refractory - k.lost_after)
     p.place(own)
     p.load(candidate)
     p.place(compare)
@@ -139,23 +141,35 @@ def _to_replace_a_lobe(p: Program, same_way: Label) -> None:
 
 def _confirm(p: Program, k: RobustConstants) -> None:
     """The candidate becomes a beat."""
-    rr, last_swing = scratch, scratch
-    p.set(last_swing, swing)
+    rr, half_beat = scratch, scratch
     p.load(background)
     p.set(threshold, noise + (acc >> 3))
     p.load(level)
-    p.set(threshold, threshold + shift_right(p, 2))
+    p.set(threshold, threshold + (acc >> 3))
     p.load(candidate)
-    p.set(threshold, threshold + shift_right(p, 2))
-    _measure_noise(p, k, last_swing)
+    p.set(half_beat, acc >> 1)
+    p.set(threshold, threshold + (acc >> 1))
 
-    outright = Label()
+    p.load(noise)
+    p.load(-acc)
+    with p.when(half_beat + acc >= 0):
+        p.load(shift_right(p, k.tuning.noise_fall_shift - 1))
+    p.set(noise, noise + (acc >> 1))
+    calm = k.noisy_clutter - 1 - k.most_clutter
+    p.load(clutter)
+    p.set(noisy, calm - acc)
+    p.load(calm - k.most_clutter - acc)
+    p.set(clutter, acc >> 1)  # half the count, less its limit
+
+    move = Label()
     p.load(level)
     p.load(candidate - acc)
-    p.jump(outright, lost < 0)
-    p.jump(outright, rr_limit <= 0)
-    p.load(shift_right(p, k.tuning.level_shift))
-    p.place(outright)
+    p.jump(move, lost < 0)
+    p.jump(move, rr_limit <= 0)
+    with p.when(acc >= 0):
+        p.load(shift_right(p, k.tuning.level_rise_shift - k.tuning.level_fall_shift))
+    p.load(shift_right(p, k.tuning.level_fall_shift))
+    p.place(move)
     p.set(level, level + acc)
 
     p.load(rr_limit)  # 0 at the first beat, as `since_beat` is
@@ -169,68 +183,68 @@ def _confirm(p: Program, k: RobustConstants) -> None:
     p.finish(rr=rr)
 
 
-def _measure_noise(p: Program, k: RobustConstants, swing: Variable) -> None:
-    """Mark the beat if it is noisy, then average the swing in. Two calm beats clear the noise."""
-    p.load(level)
-    p.load(noise - (acc >> 3))
-    p.set(noisy, -acc)
-    p.load(noise)
-    p.load(swing - acc)
-    p.set(noise, noise + shift_right(p, k.tuning.noise_shift))
-    p.load(level)
-    p.load(swing - shift_right(p, 5))
-    p.load(acc - 1)  # negative if the swing is at most a 32nd of the level
-    with p.when(calm < 0), p.when(acc < 0):
-        p.set(noise, 0)
-        p.load(-1)
-    p.set(calm, acc)
-
-
 def _threshold(p: Program, k: RobustConstants) -> None:
     """The height that the next sample's peak must pass, by how early it would be."""
-    timely_after, add_noise, add = scratch, Label(), Label()
+    add = Label()
     p.load(background)
     p.set(threshold, acc >> 3)
     p.load(pace)
-    p.set(timely_after, pace - (acc >> 3))
+    p.load(pace - (acc >> 3))
     p.load(acc - k.lost_after)
     with p.when(acc < gap):
-        p.load(level)
-        p.set(threshold, threshold + (acc >> 3))
         p.load(noise)
         p.set(threshold, threshold + (acc >> 1))
         p.load(level)
         p.load(positive_part(threshold - (acc >> 1)))
-        p.load(-acc)  # what it has over half the level
-        p.jump(add)
-    p.load(timely_after)
-    p.load(timely_after - shift_right(p, 2))
-    p.load(acc - k.lost_after)
-    with p.when(acc < gap):
+        p.set(threshold, threshold - acc)  # less what it has over half the level
         p.load(level)
         p.load(acc >> 3)
-        p.jump(add_noise)
-    p.load(k.t_wave - k.lost_after)
-    with p.when(acc >= gap):
-        p.load(candidate)
-        p.load(-acc)
-        p.set(threshold, threshold + shift_right(p, 2))
+        p.jump(add)
     p.load(level)
-    p.load(shift_right(p, 2))
-    p.place(add_noise)
-    p.load(noise + acc)
+    p.set(threshold, threshold + (acc >> 3))
+    p.load(pace)
+    p.set(scratch, gap - (acc >> 3))
+    p.load(pace)
+    p.load(scratch - (acc >> 1))
+    with p.when(acc > -k.lost_after):
+        p.load(noise)
+        p.jump(add)
+    p.load(k.t_wave - k.lost_after)
+    with p.when(acc < gap):
+        p.load(level)
+        p.load(noise + (acc >> 3))
+        p.jump(add)
+    p.load(candidate)
+    p.load(-acc)
+    p.load(noise + shift_right(p, 2))
     p.place(add)
     p.set(threshold, threshold + acc)
 
 
-def _restart(p: Program, k: RobustConstants) -> None:
-    """In a silence, forget what the noise was like, and then the beats. `level` has a floor."""
-    p.load(k.noise_memory - k.lost_after)
-    with p.when(acc <= gap):
-        p.set(noise, 0)
-        with p.when(gap >= 0):
-            p.set(lost, -1)
-            p.set(level, k.first_height)
-    p.load(k.lowest_level)
-    with p.when(acc > level):
+def _restart(p: Program, k: RobustConstants, *, learn: bool) -> None:
+    """In a silence, forget the noise, and then the beats. `level` has a floor.
+
+    With `learn`, a peak between the T wave and the silence may raise the noise. By then `level`
+    is off its floor, so each sample has only one of the three jobs.
+    """
+    done = Label()
+    p.load(gap)
+    with p.when(acc <= k.t_wave - k.lost_after):
+        p.load(k.lowest_level)
+        p.jump(done, acc <= level)
         p.set(level, acc)
+        p.jump(done)
+    with p.when(acc >= k.noise_memory - k.lost_after):
+        p.set(noise, 0)
+        p.jump(done, gap < 0)
+        p.set(lost, -1)
+        p.set(level, k.first_height)
+        if learn:
+            p.jump(done)
+    if learn:
+        p.load(level)
+        with p.when(w < acc >> 1):
+            p.load(noise)
+            p.load(positive_part(w - acc))
+            p.set(noise, noise + shift_right(p, k.tuning.noise_rise_shift))
+    p.place(done)

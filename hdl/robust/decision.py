@@ -5,7 +5,7 @@ from amaranth.lib import data
 
 from mamemi.golden.config import Config, RobustConstants
 
-from ..arithmetic import at_least, below, flip, keep, magnitude, subtract
+from ..arithmetic import at_least, below, flip, keep, subtract
 from ..ports import result_layout
 from ..scale import unscale
 from ..stage import Stage, register, wire
@@ -15,9 +15,9 @@ class Decision(Stage):
     """Turns peak heights into beats, each a refractory period after its peak.
 
     A peak above the threshold becomes a candidate, and a higher one replaces it until it is
-    confirmed as a beat. The threshold is an eighth of the background, plus shares of the usual
-    beat height (`level`) and of the noise that shrink as the next beat falls due. Where the T wave
-    is, a quarter of the latest beat is added, and once a beat is due, half of `level` is enough.
+    confirmed as a beat. The threshold is the noise, an eighth of the background and an eighth of
+    the usual beat height (`level`). An early peak needs more. Once a beat is due, half the noise
+    counts, and five eighths of `level` are enough.
     Registers hold what the next sample will see.
 
     Latency: 1 clock. While `o` is stalled it holds one result, then stalls `i`.
@@ -39,7 +39,6 @@ class Decision(Stage):
         # What is decided about the present sample.
         self._trigger = Signal(name="trigger")  # it is a new candidate
         self._take = Signal(name="take")  # it is a new candidate, or replaces one
-        self._due = Signal(name="due")  # it is the last that can replace the candidate
         self._beat = Signal(name="beat")  # it reports a beat
         self._silent = Signal(name="silent")  # the latest candidate is long ago
 
@@ -70,10 +69,15 @@ class Decision(Stage):
             m.d.sync += [pending.eq(0), self._known.eq(1)]
 
         gap = self._gap(m, step)
-        noise = self._noise(m, step, gap)
+        soon = self._until(m, step, _reaches(gap, self._k.t_wave), "soon")
+        noisy = self._clutter(m, step)
+        early, untimely = (
+            self._rhythm(m, step, gap, noisy) if self._k.uses("rhythm") else [soon] * 2
+        )
+        noise = self._noise(m, step, gap, soon)
         self._follow_level(m, step)
-        self._set_threshold(m, step, gap, noise)
-        self._report(m, step, noise)
+        self._set_threshold(m, step, noise, soon=soon, early=early, untimely=untimely)
+        self._report(m, step, noisy)
         return m
 
     def _to_replace(self, m: Module, step: Value) -> Value:
@@ -109,47 +113,57 @@ class Decision(Stage):
                 m.d.sync += self._outside.eq(1)
             with m.If(_reaches(gap, k.lost_after - 1)):
                 m.d.sync += self._silent.eq(1)
-        m.d.comb += self._due.eq(self._pending & ~self._beat & _reaches(gap, k.refractory - 1))
+        due = wire(m, self._pending & ~self._beat & _reaches(gap, k.refractory - 1), name="due")
         with m.If(step):
-            m.d.sync += self._beat.eq(self._due & ~self._take)
+            m.d.sync += self._beat.eq(due & ~self._take)
         return gap
 
-    def _noise(self, m: Module, step: Value, gap: Value) -> Value:
-        """Return the average change, from beat to beat, of the highest stray peak."""
-        k, w = self._k, self.i.payload.w
+    def _until(self, m: Module, step: Value, end: Value, name: str) -> Value:
+        """Set from a candidate up to the sample in which `end` is, and while it is pending."""
+        flag = Signal(init=1, name=name)
+        with m.If(step & self._take):
+            m.d.sync += flag.eq(1)
+        with m.Elif(step & end):
+            m.d.sync += flag.eq(0)
+        return flag | self._pending
+
+    def _clutter(self, m: Module, step: Value) -> Value:
+        """Count tall peaks, and halve the count at each beat. Return whether it means noise."""
+        k = self._k
+        clutter = Signal(range(k.most_clutter + 1))
+        counts = wire(m, self._outside & below(self._level[2:], self.i.payload.w), name="counts")
+        more = wire(m, Mux(clutter == k.most_clutter, clutter, clutter + 1), name="more")
+        count = wire(m, Mux(counts, more[: len(clutter)], clutter), name="count")
+        with m.If(step):
+            m.d.sync += clutter.eq(Mux(self._beat, count[1:], count))
+        return wire(m, at_least(count, k.noisy_clutter), name="in_noise")
+
+    def _noise(self, m: Module, step: Value, gap: Value, soon: Value) -> Value:
+        """Return the usual height of the higher peaks between a T wave and the next candidate."""
+        k, w, beat = self._k, self.i.payload.w, self._beat
         if not k.uses("noise"):
             return Const(0, len(w))
-        stray = Signal.like(w, name="stray")
-        noise = Signal.like(w, name="noise")
-        was_calm = Signal()
-
-        # What is subtracted is held as its complement. Neither is read before a beat is due.
-        not_stray_before = Signal(len(w), reset_less=True)
-        difference = wire(m, stray - ~not_stray_before, name="difference")
-        cut = step if self.pipelined else None
-        swing = ~register(m, ~magnitude(difference), cut, name="not_swing")
-        calm = wire(m, ~below(self._level >> 5, swing), name="calm")
-        higher = wire(m, below(stray, w), name="higher_stray")
-        forget = _reaches(gap, k.noise_memory) & k.uses("restart")
-        with m.If(step):
-            with m.If(~self._known):
-                m.d.sync += not_stray_before.eq(~Const(0, len(w)))
-            with m.If(self._beat):
-                m.d.sync += [stray.eq(0), not_stray_before.eq(~stray), was_calm.eq(calm)]
-            with m.Elif(self._pending & self._outside & ~self._due & higher):
-                m.d.sync += stray.eq(w)
-
-            with m.If(forget | self._beat & calm & was_calm):
-                m.d.sync += noise.eq(0)
-            with m.Elif(self._beat):
-                m.d.sync += noise.eq(noise + (subtract(swing, noise) >> k.tuning.noise_shift))
+        noise = Signal(len(w) - 1)  # it stays below half the level
+        recent = self._until(m, step, _reaches(gap, k.noise_memory - 1), "recent")
+        small = wire(m, below(w, self._level[1:]), name="small")
+        distance = wire(m, keep(w[:-1], ~beat) - noise, name="noise_distance")
+        rises = recent & ~soon & ~self._trigger & small & ~distance[-1]
+        fall, rise = k.tuning.noise_fall_shift, k.tuning.noise_rise_shift
+        fade = Mux(below(self._candidate[1:], noise), distance >> 1, distance >> fall)
+        move = wire(m, Mux(beat, fade, distance >> rise), name="noise_move")
+        with m.If(step & ~recent & k.uses("restart")):
+            m.d.sync += noise.eq(0)
+        with m.Elif(step & (beat | rises)):
+            m.d.sync += noise.eq(noise + move)
         return noise
 
     def _follow_level(self, m: Module, step: Value) -> None:
         """Keep the usual height of a beat. The first beat sets it outright."""
         k, level, fresh = self._k, self._level, self._fresh
         change = wire(m, self._candidate - level, name="level_change")
-        move = wire(m, Mux(fresh, change, change >> k.tuning.level_shift), name="level_move")
+        fall, rise = k.tuning.level_fall_shift, k.tuning.level_rise_shift
+        share = Mux(change[-1], change >> fall, change >> rise)
+        move = wire(m, Mux(fresh, change, share), name="level_move")
         with m.If(step):
             with m.If(self._silent & k.uses("restart")):
                 m.d.sync += [level.eq(k.first_height), fresh.eq(1)]
@@ -158,64 +172,47 @@ class Decision(Stage):
             with m.Elif(~self._pending & ~at_least(level, k.lowest_level)):
                 m.d.sync += level.eq(k.lowest_level)
 
-    def _rhythm(self, m: Module, step: Value, gap: Value) -> tuple[Value, Value]:
-        """Keep the usual RR interval. Return the last gap that is early, and the last untimely.
+    def _rhythm(self, m: Module, step: Value, gap: Value, noisy: Value) -> tuple[Value, Value]:
+        """Keep the usual RR interval. Return whether a peak is early, and whether it is untimely.
 
         `pace` only moves when a candidate appears, so its fractions have samples to settle in.
         """
         k = self._k
         pace = Signal.like(gap, init=k.first_pace, name="pace")
         change = wire(m, subtract(gap, pace).shift_right(3), name="pace_change")
-        limited = ~change[-1] & at_least(change[:-1], k.pace_rise)
+        limited = ~noisy & ~change[-1] & at_least(change[:-1], k.pace_rise)
         with m.If(step & self._trigger):
             m.d.sync += pace.eq(pace + Mux(limited, k.pace_rise, change))
 
-        def less_a_share(value: Value, first: int, shift: int, name: str) -> Signal:
-            rest = Signal(len(value), init=first - (first >> shift), name=name)
+        def until(last: Value, name: str) -> Value:
+            held = Signal(len(gap), init=k.first_pace, name=f"last_{name}")
             if self.pipelined:
                 with m.If(step):
-                    m.d.sync += rest.eq(value - (value >> shift))
+                    m.d.sync += held.eq(last)
             else:
-                m.d.comb += rest.eq(value - (value >> shift))
-            return rest
+                m.d.comb += held.eq(last)
+            return self._until(m, step, gap == held, name)
 
-        timely_after = less_a_share(pace, pace.init, 3, "timely_after")
-        return less_a_share(timely_after, timely_after.init, 2, "early_until"), timely_after
+        return until(pace[1:] + pace[3:], "early"), until(pace - pace[3:], "untimely")
 
-    def _set_threshold(self, m: Module, step: Value, gap: Value, noise: Value) -> None:
+    def _set_threshold(
+        self, m: Module, step: Value, noise: Value, *, soon: Value, early: Value, untimely: Value
+    ) -> None:
         """The sooner a peak comes after a beat, the higher it must be."""
-        k, level = self._k, self._level
-
-        def until(end: Value, name: str) -> Value:
-            """Set from a candidate up to the sample in which `end` is, and while it is pending."""
-            flag = Signal(init=1, name=name)
-            with m.If(step & self._take):
-                m.d.sync += flag.eq(1)
-            with m.Elif(step & end):
-                m.d.sync += flag.eq(0)
-            return flag | self._pending
-
-        early = untimely = soon = until(_reaches(gap, k.t_wave), "soon")
-        if k.uses("rhythm"):
-            early_until, timely_after = self._rhythm(m, step, gap)
-            early = until(gap == early_until, "early")
-            untimely = until(gap == timely_after, "untimely")
-        of_level = Mux(early, level[2:], level[3:])
-        base = wire(m, self.i.payload.sum[3:] + of_level, name="base")
-        of_beat = keep(self._candidate[2:], soon & early & k.uses("t_wave"))
-        extra = wire(m, Mux(untimely, noise, noise[1:]) + of_beat, name="extra")
-        total = wire(m, base + extra, name="total")
-        capped = wire(m, ~untimely & ~below(total, level[1:]), name="capped")
+        level = self._level
+        extra = Mux(soon & self._k.uses("t_wave"), self._candidate[2:], level[3:])
+        base = wire(m, level[3:] + keep(extra, early), name="base")
+        busy = wire(m, self.i.payload.sum[3:] + Mux(untimely, noise, noise[1:]), name="busy")
+        capped = wire(m, ~untimely & ~below(busy, level[1:]), name="capped")
         with m.If(step):
-            m.d.sync += self._threshold.eq(Mux(capped, level[1:], total))
+            m.d.sync += self._threshold.eq(base + Mux(capped, level[1:], busy))
 
-    def _report(self, m: Module, step: Value, noise: Value) -> None:
+    def _report(self, m: Module, step: Value, noisy: Value) -> None:
         """Drive the result. The interval and the candidate stand still while it is on offer."""
         out, beat = self.o.payload, self._beat
         reported = Signal()
         lost = Signal()
         rr = Signal(self._config.rr_bits)  # samples since the beat before the latest sample
-        noisy = beat & ~below(noise, self._level >> 3, or_equal=True)
         with m.If(step):
             m.d.sync += [reported.eq(beat), lost.eq(self._silent | lost & ~beat)]
             with m.If(reported):
@@ -227,7 +224,7 @@ class Decision(Stage):
             out.rr.eq(keep(rr, reported)),
             out.amplitude.eq(keep(unscale(self._candidate, self._config), reported)),
             out.trigger.eq(register(m, self._trigger, step, name="triggered")),
-            out.noisy.eq(register(m, noisy, step, name="noisy")),
+            out.noisy.eq(register(m, beat & noisy, step, name="noisy")),
             out.lost.eq(lost),
         ]
 

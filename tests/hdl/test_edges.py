@@ -44,8 +44,8 @@ def test_compact_flags_where_a_counter_fills_the_word(tmp_path):
     assert "PASS" in run_bench(export, tmp_path)
 
 
-def test_compact_robust_clears_its_noise_when_the_model_does():
-    """Results seldom show it, but a swing just too large to be calm is common in real ECG."""
+def test_compact_robust_keeps_the_same_noise_as_the_model():
+    """Results seldom show it, but a peak at one of the noise's bounds is common in real ECG."""
     config = Config(profile="robust", fs=100)
     model, interpreter = Model(config), Interpreter(microprogram(config), config)
     for codes in np.array_split(real_codes(config, 120), 400):

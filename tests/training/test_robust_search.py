@@ -6,8 +6,10 @@ from mamemi.ecg.synthetic import synthetic_ecg
 from mamemi.evaluation import Record
 from mamemi.golden import detect
 from mamemi.golden.config.robust import Tuning
+from mamemi.training.robust import limits
 from mamemi.training.robust.objective import run
 from mamemi.training.robust.search import LADDERS, descend
+from tests.cli import test_robust_accuracy as accuracy
 
 
 def test_every_fitted_constant_is_on_its_ladder():
@@ -22,6 +24,28 @@ def test_it_takes_the_steps_that_other_people_bear_out():
     start = Tuning(t_wave=0.3, first_pace=0.7)
     found = descend(start, loss, lambda tuning: -tuning.first_pace, tell=lambda message: None)
     assert found == replace(start, t_wave=0.44)
+
+
+def test_it_stops_short_of_a_limit_and_says_so():
+    def loss(tuning):
+        return -tuning.t_wave
+
+    told = []
+    found = descend(
+        Tuning(t_wave=0.3), loss, loss, lambda t: "nstdb" if t.t_wave > 0.4 else None, told.append
+    )
+    assert found == Tuning(t_wave=0.4)
+    assert told[-1].endswith("but it breaks a limit: nstdb")
+
+
+def test_it_knows_the_limits_of_the_tests():
+    (hard,) = accuracy.test_hard_records.pytestmark
+    assert limits.STRESS == accuracy.LIMITS
+    assert [(*record, limit) for record, limit in limits.HARD_RECORDS.items()] == hard.args[1]
+
+
+def test_a_broken_promise_is_named():
+    assert "'qrs_height'" in limits.broken_limit(Tuning(first_height=2))
 
 
 def test_what_is_fitted_is_the_detector_itself():

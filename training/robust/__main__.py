@@ -1,6 +1,7 @@
 """Fits `Tuning` to the training part of the split, and checks each step on the choosing part.
 
-The test part is never read. To use the result, copy it into golden/config/robust.py.
+A step is refused if it breaks a limit of the tests. Those are for whole databases, so the test part
+can veto a step, but has no other say. To use the result, copy it into golden/config/robust.py.
 """
 
 import argparse
@@ -8,6 +9,7 @@ import argparse
 from mamemi.evaluation import total
 from mamemi.golden.config.robust import Tuning
 
+from .limits import broken_limit
 from .material import Material, material
 from .objective import loss, scores
 from .search import descend
@@ -39,7 +41,9 @@ def main() -> None:
             tuning,
             lambda trial: loss(scores(parts["train"], trial)),
             lambda trial: loss(scores(parts["choose"], trial)),
+            broken_limit,
         )
+        print("today's constants stand" if tuning == Tuning() else "the constants have changed")
     print(tuning)
     for part, groups in parts.items():
         report(part, groups, tuning)

@@ -1,11 +1,7 @@
 """What a tuning is scored on: one part of the split, and variations of it, in named groups."""
 
-from collections.abc import Iterator
-from typing import Any
-
 import numpy as np
 
-from mamemi.ecg.synthetic import synthetic_ecg
 from mamemi.evaluation import Record, find_database, load_record
 
 from ..split import records
@@ -25,18 +21,20 @@ _EXCERPTS = {
     "tall_waves": (120, 40),
     "atrial_pacing": (80, 30),
     "hum": (60, 60),
+    "wearable": (500, 10),
+    "hand_held": (150, 25),
+    "sprint": (120, 60),
 }
 
 
 def material(part: str) -> Material:
-    """The records of a part of the split, excerpts of them made harder, and synthetic ECG."""
+    """The records of a part of the split, and excerpts of them made harder."""
     groups = _recorded(part)
     random = np.random.default_rng(1)
     vary = Variations(find_database("nstdb"), random)
     clean = [record for group in _CLEAN for record in groups[group]]
     for name, (count, seconds) in _EXCERPTS.items():
         groups[name] = [getattr(vary, name)(_draw(clean, seconds, random)) for _ in range(count)]
-    groups["synthetic"] = list(promises(random))
     return groups
 
 
@@ -62,19 +60,3 @@ def _draw(clean: list[Record], seconds: float, random: np.random.Generator) -> R
         usable = len(times) > seconds / 3 and np.isfinite(part.signal).all()
         if usable and times[0] > 0.15 and times[-1] < seconds - 0.1:
             return part
-
-
-def promises(random: np.random.Generator) -> Iterator[Record]:
-    """Synthetic ECG at the edges of what the manual promises to count exactly."""
-    cases: list[Any] = [
-        *({"rate": rate, "variability": 0.01} for rate in (30, 60, 160, 200, 220, 240)),
-        *({"rate": rate, "t_height": 1} for rate in (30, 45, 60, 90, 120, 150, 180)),
-        *({"rate": rate, "bigeminy": True} for rate in (45, 60, 80, 100)),
-        *({"qrs_height": mv, "pauses": [(8, 10)], "wander": 0.1} for mv in (0.3, 1, 3)),
-        *({"qrs_height": mv, "first_beat": 0.5} for mv in (0.2, -0.2, 5, -5)),
-    ]
-    for fs in (100, 128, 200, 250, 360, 500, 1000):
-        for case in cases:
-            ecg = synthetic_ecg(25, fs, noise=0.01, seed=int(random.integers(1 << 32)), **case)
-            yield Record(f"{case} at {fs} Hz", ecg.signal, fs, ecg.beats)
-        yield Record(f"no ECG at {fs} Hz", random.normal(0, 0.01, 120 * fs), fs)

@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,22 +17,23 @@ from .material import Material
 
 Scores = dict[str, list[Score]]
 
-# Other groups count once. MIT-BIH has a limit to keep, and noise is where most errors are made.
+# Other groups count once. Recorded groups count more, unless they have too few errors to go by.
 _WEIGHTS = {
-    "mitdb": 4,
+    "mitdb": 2,
     "challenge-2014": 2,
-    "motion": 2,
     "svdb": 1.5,
     "wrist": 1.5,
-    "bursts": 1.5,
-    "exercise": 1.5,
+    "wearable": 1.5,
+    "hand_held": 1.5,
+    "other_gain": 0.7,
     "qtdb": 0.5,
     "qtdb, second lead": 0.5,
     "gain_steps": 0.5,
     "hum": 0.5,
-    "atrial_pacing": 0.5,
+    "atrial_pacing": 0.3,
 }
 _TIMING_WEIGHT = 0.1
+_CODES: WeakKeyDictionary[Record, NDArray[np.int32]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,11 +54,12 @@ def run(record: Record, *, tuning: Tuning | None = None, without: str | None = N
     return record.score(np.flatnonzero(Model(config).process(_codes(record)).beat) - config.latency)
 
 
-@cache
 def _codes(record: Record) -> NDArray[np.int32]:
-    config = Config(fs=record.fs, bits=24, signed=True)
-    codes = to_codes(record.signal, config)
-    return np.concatenate((codes, flush_codes(codes, config)))
+    if record not in _CODES:
+        config = Config(fs=record.fs, bits=24, signed=True)
+        codes = to_codes(record.signal, config)
+        _CODES[record] = np.concatenate((codes, flush_codes(codes, config)))
+    return _CODES[record]
 
 
 def scores(groups: Material, tuning: Tuning) -> Scores:

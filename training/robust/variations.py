@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
+from scipy.signal import windows
 
 from mamemi.evaluation import Record, disturbances, load_record
 
@@ -73,6 +74,41 @@ class Variations:
         )
         noise = self._noise(fast, "em", 8, 22) + self._noise(fast, "ma", 10, 22)
         return replace(fast, signal=signal + noise)
+
+    def sprint(self, record: Record) -> Record:
+        """Exercise a seventh faster still, with breathing, and muscle noise at every step."""
+        random = self._random
+        record = self.exercise(record)
+        record = replace(disturbances.resample(record, record.fs * 7 / 8), fs=record.fs)
+        turns = 2 * np.pi * np.arange(len(record.signal)) / record.fs
+        breathing = 1 + random.uniform(0, 0.3) * np.sin(random.uniform(0.4, 0.9) * turns)
+        steps = 0.6 + 0.5 * np.sin(random.uniform(2.4, 3) * turns)
+        noise = steps * self._noise(record, "ma", 3, 12)
+        return replace(record, signal=breathing * record.signal + noise)
+
+    def wearable(self, record: Record) -> Record:
+        """Motion and muscle noise from the first sample on, at another gain."""
+        if self._random.random() < 0.3:
+            record = self.tall_waves(record)
+        noise = self._noise(record, "em", 4, 24) + self._noise(record, "ma", 2, 24)
+        return self.other_gain(replace(record, signal=record.signal + noise))
+
+    def hand_held(self, record: Record) -> Record:
+        """A small ECG in noise, with up to three large artefacts. Those are not scored."""
+        random = self._random
+        noise = self._noise(record, "ma", 6, 22) + self._noise(record, "em", 12, 28)
+        signal = record.signal - np.median(record.signal) + noise
+        signal /= np.sqrt(8 * disturbances.qrs_power(record))
+        unscored = [record.flutter]
+        starts = random.integers(len(signal) - int(3 * record.fs), size=random.integers(3))
+        for start in [0] * random.integers(2) + starts.tolist():
+            hiss = random.normal(0, 1, int(random.uniform(0.3, 2.5) * record.fs))
+            burst = ndimage.gaussian_filter1d(hiss, random.uniform(0.006, 0.04) * record.fs)
+            burst *= random.uniform(1, 6) / burst.std() * windows.tukey(len(burst), 0.3)
+            signal[start : start + len(burst)] += burst
+            unscored.append(np.array([[start, start + len(burst) + int(0.1 * record.fs)]]))
+        signal *= 2 ** random.uniform(-1.7, 0.5)
+        return replace(record, signal=signal.clip(-5.5, 5.5), flutter=np.concatenate(unscored))
 
     def tall_waves(self, record: Record) -> Record:
         """P and T waves of up to three times their height."""

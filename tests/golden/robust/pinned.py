@@ -16,8 +16,10 @@ TUNING = Tuning(
     first_pace=0.6,
     pace_rise=0.01,
     noise_memory=2,
-    level_shift=2,
-    noise_shift=3,
+    level_rise_shift=3,
+    level_fall_shift=1,
+    noise_rise_shift=3,
+    noise_fall_shift=4,
 )
 
 

@@ -17,17 +17,17 @@ from tests.signals import configs
 
 CONFIG = pinned(fs=100)
 # Then level = 800 and pace = 55. The threshold lags a sample, so a peak is taken for a T wave up to
-# sample 51, is early up to 58, and is timely from 71.
+# sample 51, is early up to 54, and is timely from 71.
 FIRST = {20: 800}
-NOISE = FIRST | {35: 700}  # a stray of 700 makes noise 700 >> 3 = 87
+NOISE = FIRST | {52: 200}  # a peak of 200 that is no beat makes noise 200 >> 3 = 25
 DOWN = {20: -800}
 
 # The peaks, the background, and the samples at which there are beats.
 WORKED = {
     "nothing counts for 12 samples after reset": ({12: 900}, 0, []),
     "the 13th does": ({13: 900}, 0, [13]),
-    "at the first threshold, a quarter of 80": ({13: 20}, 0, []),
-    "above it": ({13: 21}, 0, [13]),
+    "at the first threshold, an eighth of 80": ({13: 10}, 0, []),
+    "above it": ({13: 11}, 0, [13]),
     "an equal peak replaces nothing": (FIRST | {25: 800, 42: 800}, 0, [20]),
     "a higher one does, in the QRS complex": (FIRST | {25: 801}, 0, [25]),
     "and up to the last moment": (FIRST | {42: 801}, 0, [42]),
@@ -61,32 +61,41 @@ WORKED = {
     ),
     "a peak is ignored while a beat is reported": (FIRST | {43: 2000}, 0, [20]),
     "and may be a beat just after": (FIRST | {44: 401}, 0, [20, 44]),
-    "where the T wave is, a quarter of the beat is added": (FIRST | {51: 400}, 0, [20]),
-    "and can": (FIRST | {51: 401}, 0, [20, 51]),
-    "an early peak must pass a quarter of the level": (FIRST | {58: 200}, 0, [20]),
+    "where the T wave is, an eighth of the level and a quarter of the beat": (
+        FIRST | {51: 300},
+        0,
+        [20],
+    ),
+    "are enough": (FIRST | {51: 301}, 0, [20, 51]),
+    "an early peak must pass a quarter of the level": (FIRST | {54: 200}, 0, [20]),
     "from the end of the T wave on": (FIRST | {52: 201}, 0, [20, 52]),
-    "a later one, an eighth": (FIRST | {59: 101}, 0, [20, 59]),
-    "but no less": (FIRST | {59: 100}, 0, [20]),
+    "a later one, an eighth": (FIRST | {55: 101}, 0, [20, 55]),
+    "but no less": (FIRST | {55: 100}, 0, [20]),
     "an eighth of the background adds to that": (FIRST | {59: 150}, 400, [20]),
     "and no more": (FIRST | {59: 151}, 400, [20, 59]),
-    "noise adds to what an early peak needs": (NOISE | {58: 200 + 87}, 0, [20]),
-    "which can still pass": (NOISE | {58: 201 + 87}, 0, [20, 58]),
-    "and to one that is nearly due": (NOISE | {70: 100 + 87}, 0, [20]),
-    "half of it adds for a timely one": (NOISE | {71: 100 + 43}, 0, [20]),
-    "which passes above that": (NOISE | {71: 101 + 43}, 0, [20, 71]),
-    "half the level is enough for a timely peak": (FIRST | {71: 401}, 4000, [20, 71]),
-    "but it takes that much": (FIRST | {71: 400}, 4000, [20]),
+    "noise adds to what an early peak needs": (NOISE | {54: 200 + 25}, 0, [20]),
+    "which can still pass": (NOISE | {54: 201 + 25}, 0, [20, 54]),
+    "and to one that is nearly due": (NOISE | {70: 100 + 25}, 0, [20]),
+    "half of it adds for a timely one": (NOISE | {71: 100 + 12}, 0, [20]),
+    "which passes above that": (NOISE | {71: 101 + 12}, 0, [20, 71]),
+    "five eighths of the level are enough for a timely peak": (FIRST | {71: 501}, 4000, [20, 71]),
+    "but it takes that much": (FIRST | {71: 500}, 4000, [20]),
     "and an untimely one needs more": (FIRST | {70: 600}, 4000, [20]),
     "noise is remembered for 200 samples": (NOISE | {221: 101}, 0, [20]),
     "and no longer": (NOISE | {222: 101}, 0, [20, 222]),
-    "a peak within the QRS complex is no noise": (FIRST | {32: 700, 58: 201}, 0, [20, 58]),
-    "one just outside is": (FIRST | {33: 700, 58: 201}, 0, [20]),
-    "as is one near the end of the wait": (FIRST | {41: 700, 58: 201}, 0, [20]),
-    "but not in its last sample": (FIRST | {42: 700, 58: 201}, 0, [20, 58]),
-    "the level rises by a quarter, to 1000": (FIRST | {80: 1600, 110: 650}, 0, [20, 80]),
-    "and not further": (FIRST | {80: 1600, 110: 651}, 0, [20, 80, 110]),
-    "it falls by a quarter, to 700": (FIRST | {80: 400, 110: 275}, 0, [20, 80]),
-    "and not less": (FIRST | {80: 400, 110: 276}, 0, [20, 80, 110]),
+    "it is learnt until then": (FIRST | {219: 100, 221: 101}, 0, [20]),
+    "but not in a silence": (FIRST | {220: 100, 222: 101}, 0, [20, 222]),
+    "a peak where the T wave is, is no noise": (FIRST | {50: 200, 59: 101}, 0, [20, 59]),
+    "one just after is": (FIRST | {51: 200, 59: 101}, 0, [20]),
+    "as is one just under half the level": (FIRST | {60: 399, 65: 401}, 2400, [20]),
+    "but one of half the level may be a missed beat": (FIRST | {60: 400, 65: 401}, 2400, [20, 65]),
+    "a peak below the noise leaves it": (NOISE | {60: 1, 70: 100 + 25}, 0, [20]),
+    "a beat takes a sixteenth off it": (NOISE | {80: 800, 120: 100 + 23}, 0, [20, 80]),
+    "rounded up": (NOISE | {80: 800, 120: 101 + 23}, 0, [20, 80, 120]),
+    "the level rises by an eighth, to 900": (FIRST | {80: 1600, 110: 112 + 400}, 0, [20, 80]),
+    "and not further": (FIRST | {80: 1600, 110: 113 + 400}, 0, [20, 80, 110]),
+    "it falls by a half, to 600": (FIRST | {80: 400, 110: 75 + 100}, 0, [20, 80]),
+    "and not less": (FIRST | {80: 400, 110: 76 + 100}, 0, [20, 80, 110]),
     "but never below 30": ({70: 11, 170: 3}, 0, [70]),
     "which is low enough for this": ({70: 11, 170: 4}, 0, [70, 170]),
     "it stands until the signal is lost": (FIRST | {321: 11}, 0, [20]),
@@ -165,22 +174,36 @@ def test_fields():
     assert np.flatnonzero(results["lost"]).tolist() == list(range(400, 1523))
 
 
-def train(strays, *, spacing=80):
-    """Beats of 800, each followed by a stray peak."""
-    times = 20 + spacing * np.arange(len(strays))
-    return dict.fromkeys(times.tolist(), 800) | dict(
-        zip((times + 15).tolist(), strays, strict=True)
-    )
+def train(strays, *, spacing=80, height=700):
+    """Beats of 800, each followed by so many stray peaks before it is confirmed."""
+    peaks = {}
+    for index, count in enumerate(strays):
+        time = 20 + spacing * index
+        peaks |= {time: 800} | dict.fromkeys(range(time + 13, time + 13 + count), height)
+    return peaks
 
 
-def test_strays_that_vary_are_noise_until_two_beats_are_calm():
-    # noise goes 87, 163, 230, 201, then 0; it marks the next beat when it is over 100.
-    results = model(*spread(train([700, 0, 700, 700, 675, 675])))
-    assert at_beats(results, "noisy") == [0, 0, 1, 1, 1, 0]
+def test_six_tall_peaks_are_noise_and_each_beat_halves_the_count():
+    # With the beats themselves, the count goes 5, 6, 4, 13, 15, 8, 5.
+    results = model(*spread(train([4, 3, 0, 10, 10, 0, 0])))
+    assert at_beats(results, "noisy") == [0, 1, 0, 1, 1, 1, 0]
 
 
-def test_strays_that_repeat_are_not_noise():
-    assert not any(model(*spread(train([700] * 9)))["noisy"])
+@pytest.mark.parametrize(("height", "noisy"), [(200, 0), (201, 1)])
+def test_a_peak_is_tall_if_it_is_over_a_quarter_of_the_level(height, noisy):
+    assert at_beats(model(*spread(train([0, 9], height=height))), "noisy") == [0, noisy]
+
+
+def test_the_lobes_of_a_qrs_complex_are_no_clutter():
+    assert not any(model(*spread(dict.fromkeys(range(21, 33), 700) | FIRST))["noisy"])
+
+
+@pytest.mark.parametrize(("height", "noise"), [(183, 46), (184, 86)])
+def test_a_beat_below_twice_the_noise_halves_it(height, noise):
+    w, background = spread(FIRST | {55: 399, 60: 399, 80: height})  # noise goes 49, 92
+    background[:70] = 4000
+    level = (800 + height) // 2
+    assert model(w, background)["threshold"][105] == level // 8 + height // 4 + noise
 
 
 @pytest.mark.parametrize(
@@ -188,10 +211,21 @@ def test_strays_that_repeat_are_not_noise():
 )
 def test_pace_falls_to_the_interval_but_rises_a_sample_a_beat(spacing, count, pace):
     peaks = train([0] * count, spacing=spacing)
-    last = max(peaks) - 15
-    thresholds = model(*spread(peaks | {last + 200: 0}))["threshold"][last:]
-    timely_after = pace - pace // 8
-    assert thresholds.index(100, 5) == timely_after - timely_after // 4 + 2
+    assert timely_from(peaks) == pace - pace // 8 + 2
+
+
+def test_in_noise_pace_rises_as_fast_as_it_falls():
+    pace = 55 + (135 - 55) // 8
+    assert timely_from(train([9, 0], spacing=135)) == pace - pace // 8 + 2
+    assert timely_from(train([8, 0], spacing=135)) == 56 - 56 // 8 + 2
+
+
+def timely_from(peaks):
+    """How long after the last peak a large background stops counting in full."""
+    last = max(peaks)
+    w, background = spread(peaks | {last + 200: 0})
+    background[last + 5 :] = 4000
+    return model(w, background)["threshold"][last:].index(500, 10)
 
 
 @settings(max_examples=30)

@@ -36,15 +36,23 @@ def test_worked(case):
     "peaks",
     [
         {20: 300, 25: 800, 100: 500, 1500: 90},
-        train([700, 0, 700, 700, 675, 675]),
-        train([700, 0, 700, 700, 674, 674]),
+        train([4, 3, 0, 10, 10, 0, 0]),
+        train([0, 9, 0, 9], height=200),
+        train([9, 0, 8, 0], spacing=135),
         train([0] * 30, spacing=24),
         train([0] * 20, spacing=150),
     ],
-    ids=["fields", "calm", "not calm", "fastest pace", "slowest pace"],
+    ids=["fields", "clutter", "low peaks", "pace in noise", "fastest pace", "slowest pace"],
 )
 def test_longer_trains(peaks):
     check(*spread(peaks), clocks=1)
+
+
+@pytest.mark.parametrize("height", [183, 184])
+def test_a_low_beat_halves_the_noise(height):
+    w, background = spread({20: 800, 55: 399, 60: 399, 80: height})
+    background[:70] = 4000
+    check(w, background, clocks=1)
 
 
 def test_peaks_without_a_direction_point_up():
