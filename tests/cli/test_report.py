@@ -124,7 +124,8 @@ def test_the_page_holds_the_true_samples(profile, mamemi, show):
     np.testing.assert_allclose(np.array(ecg, float), signal, atol=1e-6)
     model = Model(Config(profile=profile, bits=24, signed=True))
     stages = model.process(np.rint(200 * signal[:8000]).astype(int), signals=True).signals
-    assert threshold[:8000] == stages["decision.threshold"].tolist()
+    lag = model.config.latency if profile == "neural" else 0  # to the beat that it decides on
+    assert threshold[: 8000 - lag] == stages["decision.threshold"][lag:].tolist()
     assert "0:22.22gap, 1.4 s" in page.locator("#stretches button").all_text_contents()
     assert page.is_hidden("#errors")
 

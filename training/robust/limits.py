@@ -1,7 +1,7 @@
 """The limits that the tests hold `robust` to, as a veto on a tuning.
 
 They are those of tests/cli/test_robust_accuracy.py, and a sample of the promises in
-tests/golden/robust/test_behaviour.py. The limits on `result_noisy` and `result_trigger` are left
+the behaviour tests in tests/golden. The limits on `result_noisy` and `result_trigger` are left
 to the tests.
 """
 

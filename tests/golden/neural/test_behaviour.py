@@ -6,21 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mamemi.ecg.synthetic import synthetic_ecg
-from mamemi.evaluation import score
 from mamemi.golden import Config, Model, detect, find_beats, to_codes
-from tests.golden.robust.test_behaviour import DISTURBANCES, RATES, disturb
+from tests.golden.behaviour import DISTURBANCES, RATES, disturb, errors
 from tests.signals import columns
 from tests.support import real_codes, real_ecg
 
 MEMORY_SECONDS = 130  # as docs/neural.md states
 seeds = st.integers(0, 2**32)
-
-
-def errors(ecg, after=0, **options):
-    """The times of the false and the missed beats, from `after` seconds on."""
-    result = score(ecg.beats, detect(ecg.signal, ecg.fs, profile="neural", **options), ecg.fs)
-    wrong = np.concatenate((result.false, result.missed)) / ecg.fs
-    return sorted(wrong[wrong >= after].round(2).tolist())
 
 
 @pytest.mark.parametrize("kind", DISTURBANCES)
@@ -36,7 +28,7 @@ def test_right_again_within_5_s_of_a_disturbance(kind, fs, rate, height, length,
     start = 0 if kind == "noisy start" else 15
     ecg = synthetic_ecg(55, fs, rate=rate, qrs_height=height, noise=0.01, wander=0.1, seed=seed)
     disturb(kind, ecg.signal, fs, start, start + length, np.random.default_rng(seed))
-    assert errors(ecg, after=start + length + 5) == []
+    assert errors("neural", ecg.beats, ecg.signal, fs, after=start + length + 5) == []
 
 
 @settings(max_examples=300)
@@ -48,29 +40,15 @@ def test_right_again_within_5_s_of_a_disturbance(kind, fs, rate, height, length,
     seed=seeds,
 )
 def test_finds_every_beat_of_10_s_from_reset(fs, rate, height, first, seed):
-    assert not errors(
-        synthetic_ecg(10, fs, rate=rate, qrs_height=height, first_beat=first, seed=seed)
-    )
-
-
-@pytest.mark.filterwarnings("ignore:the signal swings")
-@pytest.mark.parametrize("fs", RATES)
-def test_no_beats_without_an_ecg(fs):
-    time = np.arange(600 * fs) / fs
-    quiet = {"flat": np.full(len(time), 1.7)}
-    quiet["noise"] = np.random.default_rng(fs).normal(0, 0.01, len(time))
-    for hz in (49.8, 50, 60, 60.2):
-        for height in (0.05, 0.3, 1):
-            quiet[hz, height] = height * np.sin(2 * np.pi * hz * time[: 30 * fs] + height)
-    found = {name: len(detect(signal, fs, profile="neural")) for name, signal in quiet.items()}
-    assert {name: count for name, count in found.items() if count} == {}
+    ecg = synthetic_ecg(10, fs, rate=rate, qrs_height=height, first_beat=first, seed=seed)
+    assert errors("neural", ecg.beats, ecg.signal, fs) == []
 
 
 @pytest.mark.parametrize("fs", RATES)
 @pytest.mark.parametrize("height", [0.3, 1, 3])
 def test_a_pause_has_no_beats_and_raises_lost(fs, height):
     ecg = synthetic_ecg(40, fs, qrs_height=height, pauses=[(15, 10)], noise=0.01, wander=0.1)
-    assert errors(ecg) == []
+    assert errors("neural", ecg.beats, ecg.signal, fs) == []
 
     config = Config(profile="neural", fs=fs)
     results = Model(config).process(to_codes(ecg.signal, config))
@@ -82,35 +60,12 @@ def test_a_pause_has_no_beats_and_raises_lost(fs, height):
     assert results.rr[beats].tolist() == [0, *np.diff(beats).clip(max=2**config.rr_bits - 1)]
 
 
-def test_lost_rises_3_s_after_a_reset_with_no_signal():
-    lost = Model(Config(profile="neural")).process(np.full(2000, 1024)).lost
-    assert np.flatnonzero(lost).tolist() == list(range(1080, 2000))
-
-
-@pytest.mark.parametrize("fs", RATES)
-@pytest.mark.parametrize("rate", [30, 45, 60, 90, 120, 160, 200, 220, 240])
-def test_counts_every_heart_rate(fs, rate):
-    assert errors(synthetic_ecg(60, fs, rate=rate, variability=0.01, noise=0.01)) == []
-
-
 @pytest.mark.parametrize(("speed", "max_rate"), [(1.8, 300), (3, 500), (5, 800)])
 def test_max_rate_follows_a_faster_heart(speed, max_rate):
     ecg = synthetic_ecg(40, 1000 / speed, rate=150, noise=0.01)
     found = detect(ecg.signal, 1000, profile="neural", max_rate=max_rate)
     assert len(found) == len(ecg.beats)
     assert np.abs(found - ecg.beats).max() <= 2
-
-
-@pytest.mark.parametrize("fs", RATES)
-@pytest.mark.parametrize("rate", [30, 45, 60, 90, 120, 150, 180])
-def test_t_waves_as_tall_as_the_r_wave_are_not_beats(fs, rate):
-    assert errors(synthetic_ecg(60, fs, rate=rate, t_height=1, noise=0.01)) == []
-
-
-@pytest.mark.parametrize("fs", RATES)
-@pytest.mark.parametrize("rate", [45, 60, 80, 100])
-def test_counts_bigeminy(fs, rate):
-    assert errors(synthetic_ecg(120, fs, rate=rate, bigeminy=True, noise=0.01)) == []
 
 
 @pytest.mark.parametrize("fs", [250, 360, 500, 1000])
@@ -120,7 +75,7 @@ def test_pacing_spikes_are_not_beats(fs, lead, height):
     ecg = synthetic_ecg(30, fs, rate=60, noise=0.01)
     for offset in range(max(fs // 500, 1)):
         ecg.signal[ecg.beats - round(lead * fs) + offset] += height
-    assert errors(ecg) == []
+    assert errors("neural", ecg.beats, ecg.signal, fs) == []
 
 
 @pytest.mark.parametrize("fs", RATES)
@@ -137,15 +92,6 @@ def test_the_mark_the_trigger_and_the_amplitude(fs, height):
 @settings(max_examples=300)
 def test_the_latency_is_at_most_500_ms(fs):
     assert Config(profile="neural", fs=fs).latency <= 0.5 * fs
-
-
-def test_marks_beats_in_noise_and_only_those():
-    ecg = synthetic_ecg(90, noise=0.01)
-    ecg.signal[30 * 360 : 60 * 360] += np.random.default_rng(0).normal(0, 0.3, 30 * 30).repeat(12)
-    beats = find_beats(ecg.signal, 360, profile="neural")
-    time = beats.index / 360
-    assert beats.noisy[(time > 40) & (time < 60)].mean() > 0.8
-    assert not beats.noisy[(time < 30) | (time > 65)].any()
 
 
 def test_a_dc_offset_and_a_wider_adc_change_nothing():
