@@ -39,13 +39,14 @@ def main() -> None:
     shipped = load_weights()
     threshold, doubt = shipped.threshold, shipped.doubt
     rows = [row("as shipped", shipped)]
-    for value in (threshold - 32, threshold - 16):
+    for value in (threshold - 16, threshold):
         rows.append(
             row(f"no rhythm, threshold {value}", replace(shipped, threshold=value, doubt=0))
         )
     for value in (threshold - 16, threshold + 16):
         rows.append(row(f"threshold {value}", replace(shipped, threshold=value)))
-    rows.append(row(f"doubt {doubt - 16}", replace(shipped, doubt=doubt - 16)))
+    for value in (doubt - 16, doubt + 16):
+        rows.append(row(f"doubt {value}", replace(shipped, doubt=value)))
     for name, rhythm in {
         "half the rise for each frame early": Rhythm(*(each // 2 for each in RHYTHM)),
         "twice the rise for each frame early": Rhythm(*(each * 2 for each in RHYTHM)),

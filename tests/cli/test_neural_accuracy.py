@@ -4,7 +4,7 @@ import json
 
 from tests.support import ROOT, database
 
-LIMITS = {"as recorded": 0.15, "three": 0.35, "nstdb": 11.2}
+LIMITS = {"as recorded": 0.15, "three": 0.35, "nstdb": 11}
 
 
 def test_der_timing_and_marks_under_stress(mamemi):

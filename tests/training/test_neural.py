@@ -8,14 +8,11 @@ from mamemi.golden.neural.features import Features
 from mamemi.golden.neural.network import Network
 from mamemi.golden.neural.resample import Resample
 from mamemi.golden.neural.smooth import Smooth
-from mamemi.training.neural import graph, noises, parameters, shapes
+from mamemi.training.neural import graph, noises, parameters
 from mamemi.training.neural.batches import Batches
-from mamemi.training.neural.chance import Chance
 from mamemi.training.neural.corpus import Group
 from mamemi.training.neural.fit import fit
-from mamemi.training.neural.hearts import Excerpt
 from mamemi.training.neural.recipe import Recipe
-from mamemi.training.neural.residues import Residues
 from mamemi.training.neural.sources import prepare
 from tests.hdl.compact.stimuli import rails
 from tests.networks import random_network
@@ -76,39 +73,3 @@ def test_the_noise_of_the_stress_records_is_never_heard():
     heard = np.concatenate(noises.free_stretches("em", minutes))
     assert not ((heard >= 5) & ((heard - 5) % 4 < 2)).any()
     assert len(heard) > 0.5 * len(minutes)
-
-
-def source_of(ecg):
-    beats = ecg.beats / ecg.fs
-    return prepare(ecg.signal[None], ecg.fs, beats, beats[ecg.ectopic], np.zeros((0, 2)))
-
-
-def test_a_residue_is_a_records_noise_without_its_beats():
-    ecg, times = synthetic_ecg(100, variability=0), np.arange(4000) / 360
-    assert len(Residues([source_of(ecg)])) == 0
-    ecg.signal[:] += 0.15 * np.sin(2 * np.pi * 17.3 * np.arange(len(ecg.signal)) / 360)
-    residues = Residues([source_of(ecg)])
-    assert len(residues) == 8
-    noise = residues.draw(times, Chance(0))
-    assert np.ptp(noise) < 5 * noise.std()  # a sine spans 2.8 of these, and the record 7
-
-
-def test_a_stretch_with_unusual_beats_leaves_no_residue():
-    assert len(Residues([source_of(synthetic_ecg(100, bigeminy=True, noise=0.1))])) == 0
-
-
-@pytest.mark.parametrize("change", ["enlarge_waves", "graft", "reshape"])
-def test_the_labels_stay_on_the_beats_of_a_changed_excerpt(change):
-    ecg, donor = synthetic_ecg(12), source_of(synthetic_ecg(60, bigeminy=True, rate=50))
-    times, changed = np.arange(len(ecg.signal)) / 360, 0
-    arguments = {"enlarge_waves": [times], "graft": [times, donor], "reshape": [360]}[change]
-    for seed in range(20):
-        excerpt = Excerpt(ecg.signal.copy(), ecg.beats / 360, np.zeros((0, 2)))
-        getattr(shapes, change)(excerpt, *arguments, Chance(seed))
-        changed += np.ptp(excerpt.signal - ecg.signal) > 0.02
-        assert len(excerpt.beats) == len(ecg.beats)
-        slopes = np.abs(np.gradient(excerpt.signal))
-        for beat in excerpt.beats:
-            near = np.abs(times - beat) < 0.1
-            assert abs(times[near][slopes[near].argmax()] - beat) < 0.06
-    assert changed > 15

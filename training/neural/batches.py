@@ -18,11 +18,9 @@ from mamemi.golden.config.weights import MAX_VALUE
 from mamemi.golden.neural.resample import Resample
 from mamemi.golden.neural.smooth import Smooth
 
-from . import devices, hearts, noises, shapes
+from . import devices, hearts, noises
 from .chance import Chance, Floats
 from .corpus import Group
-from .residues import Residues
-from .sources import Source
 
 FRAMES = 384  # 12 s, from reset
 TICKS = FRAMES * FRAME_TICKS
@@ -61,7 +59,6 @@ class Batches:
     ) -> None:
         self._groups, self._recordings, self._chance = groups, recordings, Chance(seed)
         self._shares = np.cumsum([group.share for group in groups])
-        self._residues = Residues(source for group in groups for source in group.sources)
         self._hearts, self._sizes, self._noises = np.zeros((3, pool, TICKS), np.float32)
         self._high, self._low = np.zeros((2, pool, FRAMES), np.float32)
         self._renewed = 0
@@ -74,7 +71,7 @@ class Batches:
         self._renewed += 1
         self._hearts[row], self._sizes[row], self._high[row], self._low[row] = self._heart()
         fs, times = self._sampling()
-        self._noises[row] = _ticks(self._noise(fs, times), fs)
+        self._noises[row] = _ticks(noises.noise(self._recordings, times, fs, self._chance), fs)
 
     def draw(self, count: int) -> Batch:
         """Mix a batch. The network cannot tell a signal from its inverse, so that is not drawn."""
@@ -90,30 +87,6 @@ class Batches:
         fs = _RATES[self._chance.index(len(_RATES))]
         return fs, np.arange(int(1.01 * TICKS / TICK_HZ * fs)) / fs
 
-    def _noise(self, fs: float, times: Floats) -> Floats:
-        chance = self._chance
-        if chance.happens(0.1):
-            return np.zeros(len(times))
-        if self._residues and chance.happens(0.15):
-            return self._residues.draw(times, chance)
-        return noises.noise(self._recordings, times, fs, chance)
-
-    def _source(self) -> Source:
-        drawn = np.searchsorted(self._shares, self._chance.between(0, self._shares[-1]))
-        sources = self._groups[int(drawn)].sources
-        return sources[self._chance.index(len(sources))]
-
-    def _recorded(self, fs: float, times: Floats) -> hearts.Excerpt:
-        chance = self._chance
-        excerpt = hearts.recorded(self._source(), times, chance)
-        if chance.happens(0.3):
-            shapes.enlarge_waves(excerpt, times, chance)
-        if chance.happens(0.1):
-            shapes.graft(excerpt, times, self._source(), chance)
-        if chance.happens(0.4):
-            shapes.reshape(excerpt, fs, chance)
-        return excerpt
-
     def _heart(self) -> tuple[NDArray[np.int32], Floats, Floats, Floats]:
         """Ticks, the size that noise is scaled by at each, and the two kinds of label."""
         chance, (fs, times) = self._chance, self._sampling()
@@ -122,8 +95,10 @@ class Batches:
         if chance.happens(0.12):
             excerpt = hearts.invented(times, fs, chance)
         else:
-            excerpt = self._recorded(fs, times)
-        size = _measure(excerpt, times)
+            drawn = np.searchsorted(self._shares, chance.between(0, self._shares[-1]))
+            sources = self._groups[int(drawn)].sources
+            excerpt = hearts.recorded(sources[chance.index(len(sources))], times, chance)
+        size = _measure(excerpt, fs)
         if chance.happens(0.07):
             hearts.add_pacing(excerpt, fs, size, chance)
         if chance.happens(0.04):
@@ -165,12 +140,14 @@ def _ticks(millivolts: Floats, fs: float) -> NDArray[np.int32]:
     return Resample(config)(slope)[0][:TICKS]
 
 
-def _measure(excerpt: hearts.Excerpt, times: Floats) -> float:
+def _measure(excerpt: hearts.Excerpt, fs: float) -> float:
     """The usual height of a beat. Those that are too faint to see count as unlabelled."""
-    heights = shapes.heights(excerpt, times)
-    faint = excerpt.beats[: len(heights)][heights < _FAINTEST_MV, None] + (-0.15, 0.15)
+    beats = excerpt.beats[excerpt.beats * fs < len(excerpt.signal)]
+    around = ((beats[:, None] + np.linspace(-0.06, 0.06, 25)) * fs).astype(int)
+    heights = np.ptp(excerpt.signal[around.clip(0, len(excerpt.signal) - 1)], axis=1)
+    faint = beats[heights < _FAINTEST_MV, None] + (-0.15, 0.15)
     excerpt.unlabelled = np.concatenate((excerpt.unlabelled, faint))
-    return max(float(np.median(heights)), 0.1) if len(heights) else 1
+    return max(float(np.median(heights)), 0.1) if len(beats) else 1
 
 
 def _labels(excerpt: hearts.Excerpt, fs: float) -> tuple[Floats, Floats]:

@@ -64,12 +64,11 @@ def _time_map(source: Source, seconds: float, chance: Chance) -> tuple[Floats, F
     stored = np.concatenate(([start], edges, [min(start + 4 * seconds + 0.1, length)]))
     durations = np.diff(stored) * chance.ratio(0.82, 1.22)
     if chance.happens(0.25):
-        durations[1::2] *= chance.ratio(0.66, 1.6)
+        durations[1::2] *= chance.ratio(0.75, 1.6)
     elif chance.happens(0.15):  # a few beats are conducted slowly
         durations[1::2] *= 1 + chance.between(0.3, 1.2) * (chance.rng.random(len(beats)) < 0.2)
-    if chance.happens(0.36):
-        running = chance.between(0.16, 0.34) / np.median(durations[::2])
-        between = durations[::2] * (running if chance.happens(0.22) else chance.ratio(0.35, 1.5))
+    if chance.happens(0.3):
+        between = durations[::2] * chance.ratio(0.35, 1.5)
         if chance.happens(0.3):
             between *= np.exp(0.2 * chance.normal(len(between)))
         durations[::2] = np.maximum(between, np.minimum(durations[::2], 0.13))

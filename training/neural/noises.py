@@ -23,7 +23,7 @@ def free_stretches(name: str, channel: Floats) -> list[Floats]:
 def noise(recordings: Sequence[Floats], times: Floats, fs: float, chance: Chance) -> Floats:
     """Any of the kinds of noise, or several at once."""
     total = np.zeros(len(times))
-    if recordings and chance.happens(0.76):
+    if recordings and chance.happens(0.62):
         total += _recorded(recordings, times, fs, chance) * _envelope(times, chance)
     if chance.happens(0.25):
         total += _coloured(times, fs, chance) * _envelope(times, chance)

@@ -31,14 +31,14 @@ class Recipe:
 
     channels: int = 12
     dilations: tuple[int, ...] = (1, 2, 3, 5, 7, 9, 1)
-    steps: int = 150_000
+    steps: int = 200_000
     batch: int = 16
     rate: float = 0.003
     decay: float = 0.005
     rounded_from: float = 0.6
     fixed_from: float = 0.8
     threshold: int = EVEN_ODDS
-    doubt: int = 64
+    doubt: int = 40
     seed: int = 0
 
     def __post_init__(self) -> None:

@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from mamemi.golden import Config
-from mamemi.golden.config.weights import Layer, Weights
+from mamemi.golden.config.weights import Layer, Weights, load_weights
 from mamemi.golden.neural.decision import Decision
 from mamemi.golden.neural.features import Features
 from mamemi.golden.neural.network import Convolution
@@ -59,7 +61,7 @@ def test_one_trigger_for_each_steep_stretch():
 
 def decide(scores, lobes, frames=400):
     """Frames of 12 samples. `scores` maps a frame to its margin; `lobes` a sample to a height."""
-    config = Config(profile="neural", fs=375)
+    config = Config(profile="neural", fs=375, weights=replace(load_weights(), doubt=64))
     given, smooth = np.zeros(frames, np.int32), np.zeros(12 * frames, np.int32)
     out = blank_results(len(smooth))
     for frame, margin in scores.items():
