@@ -7,6 +7,7 @@ import pytest
 
 from mamemi.evaluation import load_record
 from mamemi.golden import detect
+from mamemi.training.robust.limits import STRESS
 from tests.support import database
 
 LIMITS = {
@@ -20,6 +21,10 @@ LIMITS = {
     "svdb": 0.40,
     "nstdb": 18,
 }
+
+
+def test_the_search_keeps_to_the_same_limits():
+    assert STRESS == LIMITS
 
 
 def test_der_timing_and_marks_under_stress(mamemi):

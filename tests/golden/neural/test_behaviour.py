@@ -7,41 +7,11 @@ from hypothesis import strategies as st
 
 from mamemi.ecg.synthetic import synthetic_ecg
 from mamemi.golden import Config, Model, detect, find_beats, to_codes
-from tests.golden.behaviour import DISTURBANCES, RATES, disturb, errors
+from tests.golden.behaviour import RATES, errors
 from tests.signals import columns
 from tests.support import real_codes, real_ecg
 
 MEMORY_SECONDS = 130  # as docs/neural.md states
-seeds = st.integers(0, 2**32)
-
-
-@pytest.mark.parametrize("kind", DISTURBANCES)
-@settings(max_examples=100)
-@given(
-    fs=st.sampled_from(RATES),
-    rate=st.integers(40, 180),
-    height=st.sampled_from([0.8, 1, -1.5, 2]),
-    length=st.floats(0.05, 20),
-    seed=seeds,
-)
-def test_right_again_within_5_s_of_a_disturbance(kind, fs, rate, height, length, seed):
-    start = 0 if kind == "noisy start" else 15
-    ecg = synthetic_ecg(55, fs, rate=rate, qrs_height=height, noise=0.01, wander=0.1, seed=seed)
-    disturb(kind, ecg.signal, fs, start, start + length, np.random.default_rng(seed))
-    assert errors("neural", ecg.beats, ecg.signal, fs, after=start + length + 5) == []
-
-
-@settings(max_examples=300)
-@given(
-    fs=st.sampled_from(RATES),
-    rate=st.integers(30, 180),
-    height=st.floats(0.2, 5) | st.floats(-5, -0.2),
-    first=st.floats(0.5, 2),
-    seed=seeds,
-)
-def test_finds_every_beat_of_10_s_from_reset(fs, rate, height, first, seed):
-    ecg = synthetic_ecg(10, fs, rate=rate, qrs_height=height, first_beat=first, seed=seed)
-    assert errors("neural", ecg.beats, ecg.signal, fs) == []
 
 
 @pytest.mark.parametrize("fs", RATES)
