@@ -9,6 +9,8 @@ All the records of one person are in one part:
 - The 2014 challenge does not name its patients. Records that share an unusual calibration may be
   one patient, and are kept together.
 - A wrist record's name begins with its subject.
+- The 2015 and 2017 challenges and cudb name no people, so a record's number decides its part. A
+  person may have records in two parts of a challenge. The four series of afdb-intervals are tests.
 
 Records that were already known to be hard for `robust` are in the training part, so that the other
 two parts hold nothing that had been studied.
@@ -67,3 +69,16 @@ def records(part: str) -> dict[str, tuple[str, ...]]:
         raise ValueError(f"unknown part {part!r}: choose {', '.join(PARTS)}")
     names = {database: parts[PARTS.index(part)].split() for database, parts in _NAMES.items()}
     return {database: tuple(each) for database, each in names.items() if each}
+
+
+def part_of(database: str, name: str) -> str:
+    """Which of `PARTS` a record is in, also in the databases that have no list here."""
+    if database == "afdb-intervals":
+        return "test"
+    if database in ("challenge-2015", "challenge-2017", "cudb"):
+        number = int("".join(filter(str.isdigit, name)))
+        return ("train", "choose", "train", "test", "train")[number % 5]
+    for part in PARTS:
+        if name in records(part).get(database, ()):
+            return part
+    raise ValueError(f"record {name} of {database} is in no part")

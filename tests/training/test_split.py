@@ -1,12 +1,7 @@
 import pytest
 
 from mamemi.evaluation.records import RECORDS
-from mamemi.training.split import PARTS, records
-
-
-def part_of(database, name):
-    (part,) = (part for part in PARTS if name in records(part).get(database, ()))
-    return part
+from mamemi.training.split import PARTS, part_of, records
 
 
 @pytest.mark.parametrize("database", RECORDS)
@@ -25,3 +20,11 @@ def test_a_person_is_in_one_part():
 def test_an_unknown_part_is_refused():
     with pytest.raises(ValueError, match="choose train, choose, test"):
         records("validation")
+
+
+def test_a_record_without_a_named_person_goes_by_its_number():
+    parts = [part_of("challenge-2017", f"A0000{number}") for number in range(1, 6)]
+    assert parts == ["choose", "train", "test", "train", "train"]
+    assert part_of("challenge-2015", "a103l") == part_of("cudb", "cu13") == "test"
+    with pytest.raises(ValueError, match="no part"):
+        part_of("mitdb", "999")
