@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from mamemi.evaluation import physionet
 from mamemi.evaluation.databases import default_version, suffixes
 from mamemi.evaluation.disturbances import NOISES
-from mamemi.evaluation.records import RECORDS
+from mamemi.evaluation.records import EMERGENCIES, RECORDS
 
 
 def fetch(database: str, names: list[str], folder: Path) -> None:
@@ -38,7 +38,7 @@ def _absent(names: list[str], folder: Path) -> list[str]:
 
 
 def main() -> None:
-    for database, listed in RECORDS.items():
+    for database, listed in (RECORDS | EMERGENCIES).items():
         folder = Path(os.environ["MAMEMI_DATA"], database)
         names = [*listed, *NOISES] if database == "nstdb" else list(listed)
         if not _absent(names, folder):

@@ -16,6 +16,8 @@ from .records import RECORDS
 _NAME = re.compile(r"(?P<name>[a-z0-9][a-z0-9-]*)(?:/(?P<version>\d+\.\d+\.\d+))?")
 _FIRST_VERSION = "1.0.0"
 _VERSIONS = {"ludb": "1.0.1"}
+# The 2015 challenge has no beat labels. Its headers say whether each alarm was true.
+_SUFFIXES = {"ludb": LUDB_LEADS, "challenge-2015": ("hea",)}
 
 
 def find_database(
@@ -69,7 +71,7 @@ def default_version(name: str) -> str:
 
 def suffixes(name: str, annotator: str = DEFAULT_ANNOTATOR) -> tuple[str, ...]:
     """The suffixes that `annotator` stands for in a PhysioNet database."""
-    return LUDB_LEADS if (name, annotator) == ("ludb", DEFAULT_ANNOTATOR) else (annotator,)
+    return _SUFFIXES.get(name, (annotator,)) if annotator == DEFAULT_ANNOTATOR else (annotator,)
 
 
 def needs_download(database: str | Path) -> bool:

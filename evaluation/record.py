@@ -1,6 +1,6 @@
-"""One lead of an annotated record, with its reference beats."""
+"""One or more leads of an annotated record, with its reference beats."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,20 +12,22 @@ from mamemi.ecg.readers import read_recording
 from .conventions import DEFAULT_ANNOTATOR, conventions
 from .scoring import DEFAULT_PROTOCOL, Samples, Score, score
 
+Channel = int | str
+
 BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
 NORMAL_SYMBOLS = tuple("NLRB")  # sinus beats, with or without a bundle branch block
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """One lead of a record, and its reference.
+    """One or more leads of a record, and its reference.
 
     Attributes
     ----------
     name : str
         The record's name.
     signal : array of float
-        Millivolts.
+        Millivolts. Several leads are its columns.
     fs : float
         Samples per second.
     beats : array of int
@@ -53,6 +55,15 @@ class Record:
     calibrated: bool = True
 
     @property
+    def leads(self) -> int:
+        """How many leads `signal` holds."""
+        return self.signal.shape[1] if self.signal.ndim > 1 else 1
+
+    def lead(self, index: int) -> "Record":
+        """The same record with only one of its leads."""
+        return replace(self, signal=self.signal.reshape(len(self.signal), self.leads)[:, index])
+
+    @property
     def normal_beats(self) -> Samples:
         """Those of `beats` that are labelled normal: ``N``, or ``L``, ``R`` or ``B``."""
         if self.symbols is None:
@@ -73,7 +84,7 @@ class Record:
 
 
 def load_record(
-    path: AnyPath, *, channel: int | str = 0, annotator: str | None = DEFAULT_ANNOTATOR
+    path: AnyPath, *, channel: Channel = 0, annotator: str | None = DEFAULT_ANNOTATOR
 ) -> Record:
     """Read one lead of a WFDB record, and its reference beats.
 

@@ -46,3 +46,16 @@ RECORDS: dict[str, tuple[str, ...]] = {
         """
     ),
 }
+
+# Asystole alarms and ventricular fibrillation, which are scored as alarms and not beat by beat.
+EMERGENCIES: dict[str, tuple[str, ...]] = {
+    "challenge-2015": _names(
+        """
+        a104s a105l a109l a145l a152s a161l a165l a172s a185l a225l a272s a273l a288s a297l a301l
+        a345l a372s a376s a377l a385l a396s a397l a420s a429l a436s a449l a457l a461l a465l a512s
+        a556s a584s a604s a608s a624s a645l a653l a661l a668s a673l a705l a712s a740s a776s a780s
+        a785l a796s a825l
+        """
+    ),
+    "cudb": tuple(f"cu{number:02}" for number in range(1, 36, 2)),
+}

@@ -124,6 +124,7 @@ def test_ci_fetches_only_the_listed_records_and_only_once(server, tmp_path, monk
     del server.files["RECORDS"]
     sign(server.files)
     monkeypatch.setattr("mamemi.evaluation.records.RECORDS", {"toydb": ("1",)})
+    monkeypatch.setattr("mamemi.evaluation.records.EMERGENCIES", {})
     runpy.run_path(str(ROOT / ".ci/fetch.py"), run_name="__main__")
     assert files_in(tmp_path / "data") == ["1.atr", "1.dat", "1.hea", "RECORDS"]
     assert len(load_record(tmp_path / "data/toydb/1").beats) == 24
