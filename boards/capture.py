@@ -144,7 +144,9 @@ def check_path(path: Path) -> None:
 
 
 def _header(config: Config) -> str:
-    options = f" max_rate={config.max_rate}" if config.max_rate else ""
+    options = "".join(
+        f" {name}={value}" for name, value in config.numeric_settings.items() if value
+    )
     options += f" weights={checksum:08x}" if (checksum := weights_checksum(config)) else ""
     return (
         f"# mamemi capture {FORMAT}: profile={config.profile} fs={config.fs} bits={config.bits} "

@@ -26,9 +26,18 @@ MAGIC = b"QRS"
 CHECK_BYTES = 2
 CRC_POLYNOMIAL = 0x1021
 _HELLO = struct.Struct("<3sBBBBB?BBHdd")
-_HELLO_2 = struct.Struct("<dI")  # what version 2 appends: max_rate, and the weights' checksum
+# What each version appends to the one before, as `struct` packs it. 0 stands for the default.
+_APPENDED = {1: {}, 2: {"max_rate": "d", "weights": "I"}, 3: {"min_qrs": "d", "pause": "d"}}
+
+
+def _tail(version: int) -> tuple[list[str], struct.Struct]:
+    """The names and the layout of what follows `_HELLO`."""
+    codes = {name: code for each in range(version) for name, code in _APPENDED[each + 1].items()}
+    return list(codes), struct.Struct("<" + "".join(codes.values()))
+
+
 # The length of each version's hello, from the magic on.
-HELLO_BYTES = {1: _HELLO.size + CHECK_BYTES, 2: _HELLO.size + _HELLO_2.size + CHECK_BYTES}
+HELLO_BYTES = {each: _HELLO.size + _tail(each)[1].size + CHECK_BYTES for each in _APPENDED}
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 Frames = NDArray[np.void]
@@ -97,7 +106,12 @@ class Hello:
     @property
     def version(self) -> int:
         """The lowest that can describe the design, so that older hosts serve it if they can."""
-        return 2 if self.weights or self.config.max_rate else 1
+        used = (each for each, names in _APPENDED.items() if any(map(self._settings.get, names)))
+        return max(used, default=1)
+
+    @property
+    def _settings(self) -> dict[str, float | None]:
+        return {**self.config.numeric_settings, "weights": self.weights}
 
     @property
     def frame_bytes(self) -> int:
@@ -122,16 +136,17 @@ class Hello:
             config.fs,
             config.gain,
         )
-        if self.version > 1:
-            message += _HELLO_2.pack(config.max_rate or 0, self.weights)
-        return message
+        names, tail = _tail(self.version)
+        return message + tail.pack(*(self._settings[name] or 0 for name in names))
 
     @classmethod
     def unpack(cls, message: bytes) -> "Hello":
         """The inverse of `pack`, from the magic on."""
         _, version, *facts = _HELLO.unpack_from(message)
         source, arch, profile, bits, signed, word_bytes, pads, latency, fs, gain = facts
-        max_rate, weights = _HELLO_2.unpack_from(message, _HELLO.size) if version > 1 else (0, 0)
+        names, tail = _tail(version)
+        settings = dict(zip(names, tail.unpack_from(message, _HELLO.size), strict=True))
+        weights = settings.pop("weights", 0)
         try:
             return cls(
                 config=Config(
@@ -140,7 +155,7 @@ class Hello:
                     bits=bits,
                     signed=signed,
                     gain=gain,
-                    max_rate=max_rate or None,
+                    **{name: value or None for name, value in settings.items()},
                 ),
                 source=SOURCES[source],
                 arch=ARCHS[arch],

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mamemi.golden.config import Config
+from mamemi.golden.config import Config, Settings
 
 from . import options
 from .recording import printable, tell
@@ -35,6 +35,7 @@ Baud = Annotated[int, typer.Option("--baud", help="Speed of the serial link.")]
 BAUD = 1_000_000
 
 
+@options.with_settings
 def build(
     board: Annotated[
         str,
@@ -56,8 +57,7 @@ def build(
     bits: Bits = None,
     signed: options.Signed = False,
     gain: Gain = None,
-    max_rate: options.MaxRate = None,
-    weights: options.Weights = None,
+    settings: Settings = options.NO_SETTINGS,
     baud: Baud = BAUD,
     program: Annotated[bool, typer.Option("--program", help="Load it onto the board.")] = False,
     as_json: options.Json = False,
@@ -69,7 +69,7 @@ def build(
     from mamemi.ecg.files import write_atomic
 
     note = find_board(board).note
-    facts = {"profile": profile, "signed": signed, "max_rate": max_rate, "weights": weights}
+    facts = {"profile": profile, "signed": signed, **settings}
     config = source_config(source, fs=fs, bits=bits, gain=gain, **facts)
     design = Design(config=config, source=source, arch=arch or "", baud=baud)
     folder = output or Path("build", board)
@@ -92,7 +92,15 @@ def build(
 
 def describe(config: Config, arch: str, source: str) -> str:
     """A design in one line."""
-    limit = f", up to {config.max_rate:g} beats a minute" if config.max_rate else ""
+    limit = "".join(
+        text.format(value)
+        for value, text in (
+            (config.max_rate, ", up to {:g} beats a minute"),
+            (config.min_qrs, ", complexes over {:g} mV"),
+            (config.pause, ", lost after {:g} s"),
+        )
+        if value
+    )
     return (
         f"{config.profile} ({arch}), {source} source, {config.fs:g} Hz, {config.bits} bits "
         f"{'signed' if config.signed else 'unsigned'}, {config.gain:g} codes/mV{limit}"

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from mamemi.golden.config import Settings
+
 from . import options, scores
 from .recording import printable, tell
 
@@ -51,11 +53,11 @@ Output = Annotated[
 ]
 
 
+@options.with_settings
 def compare(
     database: scores.Database,
     detectors: Detectors = None,
-    max_rate: options.MaxRate = None,
-    weights: options.Weights = None,
+    settings: Settings = options.NO_SETTINGS,
     protocol: scores.Protocol = "whole",
     channel: scores.Lead = "0",
     records: scores.Records = None,
@@ -77,7 +79,7 @@ def compare(
     picture = _check_outputs(output, noise)
     if not noise and (noise_kind or noise_from):
         raise ValueError("--noise-kind and --noise-from are for the noise test: add --noise")
-    entrants = pick(detectors, max_rate=max_rate, weights=weights, tell=tell)
+    entrants = pick(detectors, tell=tell, **settings)
     harness = scores.harness(
         entrants, protocol, channel, annotator, unlabelled_ends, jobs, contest=True
     )
@@ -90,8 +92,7 @@ def compare(
     document: dict[str, Any] = {
         "format_version": _FORMAT_VERSION,
         "database": database,
-        "max_rate": max_rate,
-        "weights": weights and str(weights),
+        **options.settings_json(settings),
         "channel": channel,
     }
     document |= {"protocol": protocol} | _standings_json(standings)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mamemi.golden.config import Config
+from mamemi.golden.config import Config, Settings
 
 from . import options
 from .recording import printable, tell
@@ -33,10 +33,10 @@ Engine = Annotated[
 ]
 
 
+@options.with_settings
 def demo(
     profile: options.Profile = options.DEFAULT.profile,
-    max_rate: options.MaxRate = None,
-    weights: options.Weights = None,
+    settings: Settings = options.NO_SETTINGS,
     engine: Engine = None,
     arch: options.Arch = None,
     output: Annotated[
@@ -58,7 +58,7 @@ def demo(
     from mamemi.golden.results import flush_codes
     from mamemi.hdl.detector import choose_arch
 
-    config = Config(profile=profile, max_rate=max_rate, weights=weights)
+    config = Config(profile=profile, **settings)
     arch = choose_arch(config, arch)
     engine = _default_engine(profile) if engine is None else engine
     if output.suffix.lower() not in (".png", ".svg", ".pdf"):

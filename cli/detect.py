@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from mamemi.golden.config import MAX_FS, Config, Settings
+
 from . import options
 from . import recording as flags
 from .recording import load, printable, tell
@@ -21,6 +23,7 @@ _OUTPUT_HELP = "Save the beats: .csv, .json, or a WFDB annotation file (.qrs). -
 _LISTED = 5  # beats that a summary names
 
 
+@options.with_settings
 def detect(
     source: flags.Input,
     output: Annotated[Path | None, typer.Option("-o", "--output", help=_OUTPUT_HELP)] = None,
@@ -28,8 +31,7 @@ def detect(
     channel: flags.Channel = None,
     unit: flags.Unit = None,
     profile: options.Profile = options.DEFAULT.profile,
-    max_rate: options.MaxRate = None,
-    weights: options.Weights = None,
+    settings: Settings = options.NO_SETTINGS,
     engine: options.Engine = "golden",
     arch: options.Arch = None,
     as_json: options.Json = False,
@@ -39,7 +41,7 @@ def detect(
     from mamemi.evaluation.engines import make_engine
     from mamemi.golden import find_beats
 
-    detector = detector_options(profile, max_rate, weights)
+    detector = detector_options(profile, settings)
     arch = options.engine_arch(profile, engine, arch)
     to_stdout = str(output) == "-"
     if to_stdout and as_json:
@@ -63,11 +65,9 @@ def detect(
         print_summary(findings)
 
 
-def detector_options(profile: str, max_rate: float | None, weights: Path | None) -> dict[str, Any]:
+def detector_options(profile: str, settings: Settings) -> dict[str, Any]:
     """The keywords that choose a detector, checked before a long file is read."""
-    from mamemi.golden.config import MAX_FS, Config
-
-    chosen: dict[str, Any] = {"profile": profile, "max_rate": max_rate, "weights": weights}
+    chosen: dict[str, Any] = {"profile": profile, **settings}
     Config(fs=MAX_FS, **chosen)
     return chosen
 

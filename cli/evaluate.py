@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from mamemi.golden.config import Settings
+
 from . import options, scores
 from .outcomes import outcome_json, print_outputs, standing_json
 from .recording import printable, tell
@@ -21,11 +23,11 @@ Stress = Annotated[
 ]
 
 
+@options.with_settings
 def evaluate(
     database: scores.Database,
     profile: options.Profile = options.DEFAULT.profile,
-    max_rate: options.MaxRate = None,
-    weights: options.Weights = None,
+    settings: Settings = options.NO_SETTINGS,
     engine: options.Engine = "golden",
     arch: options.Arch = None,
     protocol: scores.Protocol = "whole",
@@ -46,7 +48,7 @@ def evaluate(
     arch = options.engine_arch(profile, engine, arch)
     if noise and not stress:
         raise ValueError("--noise-from is for the noise sweep: add --stress")
-    detector = our_detector(profile, max_rate=max_rate, weights=weights, engine=engine, arch=arch)
+    detector = our_detector(profile, engine=engine, arch=arch, **settings)
     harness = scores.harness([detector], protocol, channel, annotator, unlabelled_ends, jobs)
     folder, names = scores.open_database(database, records, listed, annotator)
     if engine == "amaranth":
@@ -73,8 +75,7 @@ def evaluate(
             "format_version": _FORMAT_VERSION,
             "database": database,
             "profile": profile,
-            "max_rate": max_rate,
-            "weights": weights and str(weights),
+            **options.settings_json(settings),
             "engine": engine,
             "arch": arch,
             "channel": channel,

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from mamemi.golden.config import Config
+from mamemi.golden.config import Config, Settings
 
 from . import options
 from .recording import INPUT_HELP, Channel, Unit, load, printable, tell
@@ -23,6 +23,7 @@ NoPipeline = Annotated[
 ]
 
 
+@options.with_settings
 def export(
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FILE.v", help="The file to write.")
@@ -37,8 +38,7 @@ def export(
     bits: options.Bits = options.DEFAULT.bits,
     signed: options.Signed = False,
     gain: options.Gain = options.DEFAULT.gain,
-    max_rate: options.MaxRate = None,
-    weights: options.Weights = None,
+    settings: Settings = options.NO_SETTINGS,
     delay_line: Annotated[
         str | None,
         typer.Option(
@@ -122,7 +122,7 @@ def export(
     if fs is None:
         fs = source.fs if source else options.DEFAULT.fs
     adc: dict[str, Any] = {"fs": fs, "bits": bits, "signed": signed, "gain": gain}
-    config = Config(profile=profile, **adc, max_rate=max_rate, weights=weights)
+    config = Config(profile=profile, **adc, **settings)
     only_tapeout = output is None and handover is None
     depth: dict[str, Any] = {} if fifo_depth is None else {"fifo_depth": fifo_depth}
     design = Export(
@@ -164,7 +164,7 @@ def export(
         folders[tiny_tapeout] = folders.get(tiny_tapeout, {}) | project.files
         report["tiny_tapeout"] = project.facts
         summary = project.summary if only_tapeout else f"{summary}\n{project.summary}"
-    inputs = [*(source.files if source else ()), *filter(None, (weights, liberty))]
+    inputs = [*(source.files if source else ()), *filter(None, (config.weights, liberty))]
     written = write_files({output: design.verilog()} if output else {}, folders, protect=inputs)
 
     if handover is not None and (idle := untested(config, vectors)):

@@ -1,13 +1,17 @@
 """Flags that several commands share."""
 
+import functools
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from mamemi.golden.config import PROFILES, Config
+from mamemi.golden.config import PROFILES, SETTINGS, Config, Settings
 
 DEFAULT = Config()
+NO_SETTINGS = Settings()
 
 
 def _known_arch(arch: str | None) -> str | None:
@@ -32,19 +36,52 @@ def engine_arch(profile: str, engine: str, arch: str | None) -> str | None:
     return None if engine == "golden" else chosen
 
 
+def with_settings(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command a flag for each of `SETTINGS`, which it gets together as `settings`."""
+    parameters = []
+    for each in inspect.signature(command).parameters.values():
+        if each.name == "settings":
+            parameters += [
+                each.replace(name=name, default=None, annotation=_SETTINGS[name])
+                for name in SETTINGS
+            ]
+        else:
+            parameters.append(each)
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        settings = {name: given.pop(name) for name in SETTINGS}
+        command(**given, settings=settings)
+
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    return run
+
+
+def settings_json(settings: Settings) -> dict[str, Any]:
+    """The settings as `--json` gives them."""
+    return {**settings, "weights": settings.get("weights") and str(settings["weights"])}
+
+
+def _number(flag: str, metavar: str, text: str) -> Any:
+    return Annotated[float | None, typer.Option(flag, metavar=metavar, help=text)]
+
+
 Profile = Annotated[str, typer.Option("--profile", help=f"One of: {', '.join(PROFILES)}.")]
-MaxRate = Annotated[
-    float | None,
-    typer.Option(
-        "--max-rate",
-        metavar="BPM",
-        help="The fastest heart to expect, in beats a minute: for infants and small animals.",
-    ),
-]
 Weights = Annotated[
     Path | None,
     typer.Option("--weights", metavar="FILE", help="Your own weights for the neural profile."),
 ]
+_SETTINGS: dict[str, Any] = {
+    "max_rate": _number(
+        "--max-rate", "BPM", "The fastest heart to expect: for infants and small animals."
+    ),
+    "min_qrs": _number("--min-qrs", "MV", "Never count a complex this small, peak to peak."),
+    "pause": _number(
+        "--pause", "S", "Raise `lost` after this long with no beat: 1.5 to 10. By default 3."
+    ),
+    "weights": Weights,
+}
 Engine = Annotated[str, typer.Option("--engine", help="One of: golden, amaranth, cxxrtl.")]
 Arch = Annotated[
     str | None,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mamemi.golden.config import Config
+from mamemi.golden.config import Config, Settings
 
 from . import options
 from . import recording as flags
@@ -22,6 +22,7 @@ _ANNOTATOR_HELP = "The extension of the reference annotations. By default atr, i
 _AROUND_HELP = "Of a long recording, keep every sample around this second. May be repeated."
 
 
+@options.with_settings
 def report(
     source: flags.Input,
     output: Annotated[Path, typer.Option("-o", "--output", help="The page to write.")] = Path(
@@ -31,8 +32,7 @@ def report(
     channel: flags.Channel = None,
     unit: flags.Unit = None,
     profile: options.Profile = options.DEFAULT.profile,
-    max_rate: options.MaxRate = None,
-    weights: options.Weights = None,
+    settings: Settings = options.NO_SETTINGS,
     protocol: Protocol = "whole",
     annotator: Annotated[str | None, typer.Option("--annotator", help=_ANNOTATOR_HELP)] = None,
     around: Annotated[
@@ -49,7 +49,7 @@ def report(
     from mamemi.golden.feed import Feed
     from mamemi.golden.millivolts import collect
 
-    detector = detector_options(profile, max_rate, weights)
+    detector = detector_options(profile, settings)
     find_protocol(protocol)
     recording = load(source, fs=fs, channel=channel, unit=unit)
     check_target(output, recording)
@@ -68,13 +68,7 @@ def report(
 
 def export_command(core: Config) -> str:
     """The `mamemi export` line for a core."""
-    signed = " --signed" if core.signed else ""
-    limit = f" --max-rate {core.max_rate:g}" if core.max_rate else ""
-    weights = f" --weights {shlex.quote(str(core.weights))}" if core.weights else ""
-    return (
-        f"mamemi export --profile {core.profile} --fs {core.fs:g} --bits {core.bits}"
-        f"{signed} --gain {core.gain:.10g}{limit}{weights} -o mamemi.v"
-    )
+    return f"mamemi export {' '.join(core.flags(shlex.quote(str(core.weights))))} -o mamemi.v"
 
 
 def _score(findings: "Findings", annotator: str | None, protocol: str) -> "Score | None":

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from mamemi.golden.config import Config
+from mamemi.golden.config import Config, Settings
 
 from . import options
 from .export import NoPipeline, needs
@@ -37,6 +37,7 @@ def _flag(name: str, text: str, metavar: str | None = None) -> Any:
     return typer.Option(name, help=text, metavar=metavar, rich_help_panel=_CELLS)
 
 
+@options.with_settings
 def resources(
     profile: options.Profile = options.DEFAULT.profile,
     target: Annotated[
@@ -53,8 +54,7 @@ def resources(
     bits: options.Bits = options.DEFAULT.bits,
     signed: options.Signed = False,
     gain: options.Gain = options.DEFAULT.gain,
-    max_rate: options.MaxRate = None,
-    weights: options.Weights = None,
+    settings: Settings = options.NO_SETTINGS,
     liberty: Annotated[
         Path | None, _flag("--liberty", "A cell library (.lib or .lib.gz): area and power.", "FILE")
     ] = None,
@@ -82,7 +82,7 @@ def resources(
     from mamemi.flow.export import Export
 
     adc: dict[str, Any] = {"fs": fs, "bits": bits, "signed": signed, "gain": gain}
-    config = Config(profile=profile, **adc, max_rate=max_rate, weights=weights)
+    config = Config(profile=profile, **adc, **settings)
     _check_flags(target, liberty, clock_gating)
     needs("--liberty FILE", liberty, clock_mhz=clock_mhz, recording=recording, seconds=seconds)
     needs("--recording", recording, channel=channel, unit=unit)

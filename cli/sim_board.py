@@ -5,12 +5,15 @@ from typing import Annotated
 
 import typer
 
+from mamemi.golden.config import Settings
+
 from . import options
 from .build import Bits, Gain, Source, describe, stream_command
 from .recording import Channel, Unit, load, tell
 from .stream import RecordingPath
 
 
+@options.with_settings
 def sim_board(
     path: RecordingPath = None,
     source: Source = "serial",
@@ -20,8 +23,7 @@ def sim_board(
     bits: Bits = None,
     signed: options.Signed = False,
     gain: Gain = None,
-    max_rate: options.MaxRate = None,
-    weights: options.Weights = None,
+    settings: Settings = options.NO_SETTINGS,
     recording_fs: Annotated[
         float | None,
         typer.Option("--recording-fs", help="The recording's rate, if the file does not say."),
@@ -40,7 +42,7 @@ def sim_board(
     from mamemi.boards.session import recording_codes, stop_signals
     from mamemi.boards.simulated import BAUD, CLOCK, Cable, SimulatedBoard, synthetic_codes
 
-    facts = {"profile": profile, "signed": signed, "max_rate": max_rate, "weights": weights}
+    facts = {"profile": profile, "signed": signed, **settings}
     config = source_config(source, fs=fs, bits=bits, gain=gain, **facts)
     design = Design(config=config, source=source, arch=arch or "", baud=BAUD)
     if path is not None and source != "adc":

@@ -65,7 +65,7 @@ def as_json(findings: Findings) -> dict[str, Any]:
         "input": recording.name,
         "channel": recording.channel,
         "profile": findings.beats.config.profile,
-        "max_rate": findings.beats.config.max_rate,
+        **findings.beats.config.numeric_settings,
         "fs": recording.fs,
         "samples": len(recording.signal),
         "calibrated": recording.calibrated,

@@ -6,6 +6,7 @@ from fnmatch import fnmatchcase
 from functools import cache, partial
 from hashlib import sha256
 from pathlib import Path
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,9 @@ from numpy.typing import NDArray
 from mamemi import baselines
 from mamemi.baselines.libraries import LIBRARIES, installed_version
 from mamemi.golden import PROFILES, Config, find_beats
-from mamemi.golden.config import MAX_FS
+from mamemi.golden.config import MAX_FS, Settings
+from mamemi.golden.config.facts import flag
+from mamemi.golden.config.profiles import takers
 
 from .engines import check_engine, make_engine
 from .entrant import Entrant
@@ -25,49 +28,44 @@ NAMES = (*OURS, *baselines.DETECTORS, *LIBRARIES)
 HEADLINE = tuple(name for name in NAMES if name in OURS or "-" not in name)
 
 _INSTALL = "pip install 'mamemi[rivals]'"
-_TAKE_MAX_RATE, _TAKE_WEIGHTS = ("robust", "neural"), ("neural",)
 
 
 def our_detector(
     profile: str,
     *,
-    max_rate: float | None = None,
-    weights: Path | None = None,
     engine: str = "golden",
     arch: str | None = None,
+    **settings: Unpack[Settings],
 ) -> Entrant:
     """One of our profiles, as the model or as RTL. A bad choice is refused before any work."""
     # Each record brings its own sample rate. The highest allows every max_rate.
-    Config(profile=profile, fs=MAX_FS, max_rate=max_rate, weights=weights)
+    Config(profile=profile, fs=MAX_FS, **settings)
     check_engine(engine)
-    detect = partial(_detect, profile, max_rate, weights, engine, arch)
+    detect = partial(_detect, profile, settings, engine, arch)
     return Entrant(profile, detect, takes_gaps=True)
 
 
 def pick(
     choices: Sequence[str] | None = None,
     *,
-    max_rate: float | None = None,
-    weights: Path | None = None,
     tell: Callable[[str], None] = lambda message: None,
+    **settings: Unpack[Settings],
 ) -> list[Entrant]:
     """The detectors that match comma-separated names or patterns; by default all installed.
 
-    `max_rate` and `weights` go to those of our profiles that take them. `tell` is told which
-    packages are left out.
+    Each setting goes to those of our profiles that take it. `tell` is told which packages
+    are left out.
     """
     patterns = [each.strip().lower() for text in choices or ["*"] for each in text.split(",")]
     for pattern in patterns:
         if not any(fnmatchcase(name, pattern) for name in NAMES):
             raise ValueError(f"unknown detector {pattern!r}: choose from {', '.join(NAMES)}")
     names = [name for name in NAMES if any(fnmatchcase(name, each) for each in patterns)]
-    for flag, value, takers in (
-        ("--max-rate", max_rate, _TAKE_MAX_RATE),
-        ("--weights", weights, _TAKE_WEIGHTS),
-    ):
-        if value is not None and not set(takers) & set(names):
-            raise ValueError(f"{flag} is for {' or '.join(takers)}: add that to --detectors")
-    entrants = {name: _entrant(name, max_rate, weights) for name in names}
+    for setting, value in settings.items():
+        if value is not None and not set(takers(setting)) & set(names):
+            profiles = " or ".join(takers(setting))
+            raise ValueError(f"{flag(setting)} is for {profiles}: add that to --detectors")
+    entrants = {name: _entrant(name, settings) for name in names}
     absent = [name for name, entrant in entrants.items() if entrant is None]
     if absent and (absent == names or set(absent) & set(patterns)):
         raise ValueError(f"not installed: {', '.join(absent)}. Run {_INSTALL}")
@@ -76,13 +74,10 @@ def pick(
     return [entrant for entrant in entrants.values() if entrant]
 
 
-def _entrant(name: str, max_rate: float | None, weights: Path | None) -> Entrant | None:
+def _entrant(name: str, settings: Settings) -> Entrant | None:
     if name in OURS:
-        return our_detector(
-            name,
-            max_rate=max_rate if name in _TAKE_MAX_RATE else None,
-            weights=weights if name in _TAKE_WEIGHTS else None,
-        )
+        taken: Any = {key: value for key, value in settings.items() if name in takers(key)}
+        return our_detector(name, **taken)
     if name in baselines.DETECTORS:
         # The integer baseline shares code with the golden model, so it is never cached.
         version = "" if name == "skrlic-integer" else _baselines_version()
@@ -108,8 +103,7 @@ _engine = cache(make_engine)
 
 def _detect(
     profile: str,
-    max_rate: float | None,
-    weights: Path | None,
+    settings: Settings,
     engine: str,
     arch: str | None,
     signal: NDArray[np.float64],
@@ -119,8 +113,7 @@ def _detect(
         signal,
         fs,
         profile=profile,
-        max_rate=max_rate,
-        weights=weights,
         engine=lambda config: _engine(engine, config, arch),
+        **settings,
     )
     return Detection(beats.index, beats.index[beats.noisy], beats.trigger)

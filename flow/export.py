@@ -142,11 +142,7 @@ class Export:
         """The flags of `mamemi export` that give this file."""
         config = self.config
         flags = [
-            f"--profile {config.profile} --fs {config.fs} --bits {config.bits}",
-            *["--signed"] * config.signed,
-            f"--gain {config.gain}",
-            *[f"--max-rate {config.max_rate}"] * (config.max_rate is not None),
-            *[f"--weights {_file_name(config.weights)}"] * (config.weights is not None),
+            *config.flags(_file_name(config.weights)),
             f"--arch {self.arch} --channels {self.channels}",
             f"--delay-line {self.delay_line} --name {self.name} --reset {self.reset}",
             f"--interface {self.interface}",

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .config import MAX_FS, MIN_FS, Config, speed_for
+from .config import MAX_FS, MIN_FS, Config, Settings, speed_for
 from .results import Engine, Results, flush_codes
 
 Indices = NDArray[np.int64]
@@ -42,17 +42,11 @@ class Feed:
     """
 
     def __init__(
-        self,
-        signal: ArrayLike,
-        fs: float,
-        profile: str,
-        *,
-        max_rate: float | None = None,
-        weights: Any = None,
+        self, signal: ArrayLike, fs: float, profile: str, **settings: Unpack[Settings]
     ) -> None:
         self.signal = _as_signal(signal)
         self.fs = _as_rate(fs)
-        speed = speed_for(max_rate)
+        speed = speed_for(max_rate := settings.get("max_rate"))
         if speed > 1 and self.fs < (lowest := math.ceil(_LOWEST_SCALED_FS * speed)):
             raise ValueError(
                 f"a max_rate of {max_rate:g} beats a minute needs a sample rate of at least "
@@ -63,15 +57,7 @@ class Feed:
             self.up = min(math.ceil(2 * MIN_FS * speed / self.fs), int(MAX_FS / self.fs))
         self.down = math.ceil(self.fs / MAX_FS)
         rate = self.fs * self.up / self.down
-        self.config = Config(
-            profile=profile,
-            fs=rate,
-            bits=24,
-            signed=True,
-            gain=200,
-            max_rate=max_rate,
-            weights=weights,
-        )
+        self.config = Config(profile=profile, fs=rate, bits=24, signed=True, gain=200, **settings)
         self.gaps = _find_gaps(self.signal)
 
     def positions(self, core_samples: Indices) -> Indices:

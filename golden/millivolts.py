@@ -67,6 +67,8 @@ def detect(
     *,
     profile: str = DEFAULT_PROFILE,
     max_rate: float | None = None,
+    min_qrs: float | None = None,
+    pause: float | None = None,
     weights: Any = None,
 ) -> NDArray[np.int64]:
     """Return the sample indices of the R peaks in an ECG.
@@ -80,17 +82,18 @@ def detect(
         other signals are resampled, and the indices are still their own.
     profile : str
         One of `PROFILES`.
-    max_rate : float, optional
-        The fastest heart to expect, up to 800 beats a minute. The default follows up to 220.
-    weights : path, optional
-        A trained network for the `neural` profile, in place of the built-in one.
+    max_rate, min_qrs, pause, weights : optional
+        As for `Config`: the fastest heart to expect, the smallest complex, the time after which the
+        signal counts as lost, and a network of your own.
 
     Warns
     -----
     UserWarning
         If the values cannot be millivolts.
     """
-    feed = Feed(signal, fs, profile, max_rate=max_rate, weights=weights)
+    feed = Feed(
+        signal, fs, profile, max_rate=max_rate, min_qrs=min_qrs, pause=pause, weights=weights
+    )
     swing = _usual_swing(feed)
     if swing and not _LOWEST_MV <= swing <= _HIGHEST_MV:
         warnings.warn(
@@ -109,11 +112,15 @@ def find_beats(
     *,
     profile: str = DEFAULT_PROFILE,
     max_rate: float | None = None,
+    min_qrs: float | None = None,
+    pause: float | None = None,
     weights: Any = None,
     engine: Callable[[Config], Engine] = Model,
 ) -> Beats:
     """As `detect`, on any engine, with all that is known of each beat and with no warning."""
-    feed = Feed(signal, fs, profile, max_rate=max_rate, weights=weights)
+    feed = Feed(
+        signal, fs, profile, max_rate=max_rate, min_qrs=min_qrs, pause=pause, weights=weights
+    )
     return collect(feed, feed.run(engine(feed.config)))
 
 

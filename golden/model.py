@@ -1,20 +1,14 @@
 """The model as users call it."""
 
-from importlib import import_module
+from pkgutil import resolve_name
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .config import Config
+from .config.profiles import TABLE
 from .results import FIELDS, Results, blank_results, check_codes
 
-# Where each profile's `Pipeline` is. Numba is slow to import, and users of `Config` need none.
-_PIPELINES = {
-    "robust": ".robust.pipeline",
-    "paper": ".pipeline",
-    "paper-lite": ".pipeline",
-    "neural": ".neural.pipeline",
-}
 _BLOCK = 1 << 15  # samples that go through all the stages together, and stay in the CPU's cache
 
 
@@ -39,8 +33,8 @@ class Model:
 
     def reset(self) -> None:
         """Forget all samples, as the core's reset does."""
-        stages = import_module(_PIPELINES[self.config.profile], __package__)
-        self._pipeline = stages.Pipeline(self.config)
+        stages = resolve_name(f"{__package__}.{TABLE[self.config.profile].pipeline}")
+        self._pipeline = stages(self.config)
 
     def process(self, codes: ArrayLike, *, signals: bool = False) -> Results:
         """Run the next samples. How a recording is cut into calls makes no difference.

@@ -12,12 +12,13 @@ from .facts import (
     MAX_FS,
     MIN_BITS,
     MIN_FS,
-    PROFILES,
-    Config,
     speed_for,
 )
+from .facts import SETTINGS as SETTINGS
+from .facts import Settings as Settings
 from .neural import NeuralConstants
 from .paper import PaperConstants
+from .profiles import PROFILES, Config
 from .robust import RobustConstants
 
 __all__ = [

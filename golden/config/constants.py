@@ -1,12 +1,9 @@
 """What every profile derives from a `Config`."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import ClassVar, Self
 
-if TYPE_CHECKING:
-    from .facts import Config
+from .facts import DEFAULT_PAUSE, Facts
 
 
 class Constants(ABC):
@@ -17,7 +14,7 @@ class Constants(ABC):
     stages
         The names of the profile's stages, in signal order.
     options
-        Which of `max_rate` and `weights` the profile takes.
+        Which of `SETTINGS` the profile takes.
     architectures
         What it can be built as, with the default first.
     """
@@ -26,15 +23,16 @@ class Constants(ABC):
     options: ClassVar[tuple[str, ...]] = ()
     architectures: ClassVar[tuple[str, ...]] = ("parallel", "compact")
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Facts) -> None:
         self.config = config
 
     @classmethod
-    def of(cls, config: Config) -> Self:
+    def of(cls, config: Facts) -> Self:
         """The constants of `config`, whose profile must be of this kind."""
-        if not isinstance(config.constants, cls):
+        constants = getattr(config, "constants", None)
+        if not isinstance(constants, cls):
             raise ValueError(f"this stage is no part of the {config.profile} profile")
-        return config.constants
+        return constants
 
     @property
     @abstractmethod
@@ -65,6 +63,15 @@ class Constants(ABC):
     def blind_end(self) -> int:
         """`detect` drops a beat this close to a signal's end, where the flush can pass for one."""
         return 0
+
+    @property
+    def lost_after(self) -> int:
+        """`lost` rises this long after the latest beat."""
+        pause = self.config.pause
+        return self._samples(DEFAULT_PAUSE) if pause is None else round(pause * self.config.fs)
+
+    def _samples(self, seconds: float) -> int:
+        return self.config.samples(seconds)
 
     @property
     def unit_bits(self) -> int:

@@ -1,62 +1,35 @@
-"""`Config`: the facts that a user gives, and the checks on them."""
+"""The facts that a user gives, and the checks on them that hold for every profile."""
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypedDict, cast
 
-from .constants import Constants
-from .neural import NeuralConstants
-from .paper import PaperConstants, PaperLiteConstants
-from .robust import RobustConstants
-
-_CONSTANTS: dict[str, type[Constants]] = {
-    "robust": RobustConstants,
-    "paper": PaperConstants,
-    "paper-lite": PaperLiteConstants,
-    "neural": NeuralConstants,
-}
-PROFILES = tuple(_CONSTANTS)
 DEFAULT_PROFILE = "robust"
 MIN_FS, MAX_FS = 100, 1000
 MIN_BITS, MAX_BITS = 8, 24
 # In beats a minute. The default leaves room for intervals an eighth shorter than their mean.
 LOWEST_MAX_RATE, DEFAULT_MAX_RATE, HIGHEST_MAX_RATE = 100, 220, 800
+SHORTEST_PAUSE, DEFAULT_PAUSE, LONGEST_PAUSE = 1.5, 3, 10  # seconds
+HIGHEST_MIN_QRS = 2  # mV
 _MIN_SCALED_FS = 90  # below this, the shortest windows would shrink to one sample
 
 
+class Settings(TypedDict, total=False):
+    """The choices that hold for any ADC and any recording. None is the profile's default."""
+
+    max_rate: float | None
+    min_qrs: float | None
+    pause: float | None
+    weights: Any
+
+
+SETTINGS = tuple(Settings.__annotations__)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Config:
-    """The physical facts of a design, from which every window, step and width follows.
-
-    The parameters, `latency`, `code_min`, `code_mid` and `code_max` are public. The other members
-    serve the model and the RTL, and may change.
-
-    Parameters
-    ----------
-    profile : str
-        One of `PROFILES`.
-    fs : float
-        Samples per second, 100 to 1000.
-    bits : int
-        Width of an ADC code, 8 to 24.
-    signed : bool
-        Whether codes are two's complement.
-    gain : float
-        ADC codes per millivolt at the electrodes.
-    max_rate : float, optional
-        The fastest heart to expect, from 100 to 800 beats a minute. The detector follows up to 220
-        by default, and a higher value shortens its times, and so its latency, in proportion.
-        The `paper` profiles keep their published times and refuse it.
-    weights : path, optional
-        A trained network, in place of the built-in one. Only `neural` takes it.
-
-    Raises
-    ------
-    ValueError
-        If no working detector has these parameters.
-    """
+class Facts:
+    """The fields of a `Config`, from which a profile's `Constants` are derived."""
 
     profile: str = DEFAULT_PROFILE
     fs: float = 360
@@ -64,25 +37,24 @@ class Config:
     signed: bool = False
     gain: float = 200
     max_rate: float | None = None
+    min_qrs: float | None = None
+    pause: float | None = None
     weights: Any = None
 
     def __post_init__(self) -> None:
-        if self.profile not in PROFILES:
-            raise ValueError(f"unknown profile {self.profile!r}: choose {', '.join(PROFILES)}")
         self._check_adc()
-        self._check_options()
+        self._check_settings()
         # NumPy scalars would carry their fixed widths into every derived constant.
-        for name in ("fs", "gain", "max_rate"):
+        for name in ("fs", "gain", "max_rate", "min_qrs", "pause"):
             if getattr(self, name) is not None:
                 value = float(getattr(self, name))
                 object.__setattr__(self, name, int(value) if value.is_integer() else value)
+        object.__setattr__(self, "min_qrs", self.min_qrs or None)
         object.__setattr__(self, "bits", int(self.bits))
         object.__setattr__(self, "signed", bool(self.signed))
-        _ = self.constants  # a profile may refuse more
 
     def _check_adc(self) -> None:
-        if not (_is(self.fs, Real) and MIN_FS <= self.fs <= MAX_FS):
-            raise ValueError(f"fs must be from {MIN_FS} to {MAX_FS} Hz, not {self.fs!r}")
+        _check_range("fs", self.fs, MIN_FS, MAX_FS, "Hz")
         if not (_is(self.bits, Integral) and MIN_BITS <= self.bits <= MAX_BITS):
             raise ValueError(
                 f"bits must be a whole number from {MIN_BITS} to {MAX_BITS}, not {self.bits!r}"
@@ -99,30 +71,42 @@ class Config:
                 "every QRS complex: give more bits or a lower gain"
             )
 
-    def _check_options(self) -> None:
-        for option in ("max_rate", "weights"):
-            takers = [name for name, kind in _CONSTANTS.items() if option in kind.options]
-            if getattr(self, option) is not None and self.profile not in takers:
-                advice = f", or choose {' or '.join(takers)}" if takers else ""
-                raise ValueError(
-                    f"the {self.profile} profile takes no {option}: leave it out{advice}"
-                )
+    def _check_settings(self) -> None:
         lowest = math.ceil(_MIN_SCALED_FS * self.speed)
         if self.fs < lowest:
             raise ValueError(
                 f"a max_rate of {self.max_rate:g} beats a minute needs a sample rate of at least "
                 f"{lowest} Hz, not {self.fs:g}: sample faster, or lower max_rate"
             )
-
-    @cached_property
-    def constants(self) -> Constants:
-        """The windows, steps and widths that the profile derives from these facts."""
-        return _CONSTANTS[self.profile](self)
+        if self.pause is not None:
+            _check_range("pause", self.pause, SHORTEST_PAUSE, LONGEST_PAUSE, "seconds")
+        if self.min_qrs is not None:
+            _check_range("min_qrs", self.min_qrs, 0, HIGHEST_MIN_QRS, "mV")
+            if float(self.min_qrs) * float(self.gain) >= 2 ** int(self.bits):
+                raise ValueError(
+                    f"a min_qrs of {self.min_qrs:g} mV is beyond the range of {self.bits} bits at "
+                    f"{self.gain:g} codes/mV, so no beat would count: lower it"
+                )
 
     @property
-    def latency(self) -> int:
-        """Samples from an R peak to the result that reports it."""
-        return self.constants.latency
+    def settings(self) -> Settings:
+        """The value of each of `SETTINGS`."""
+        return cast(Settings, {name: getattr(self, name) for name in SETTINGS})
+
+    @property
+    def numeric_settings(self) -> dict[str, float | None]:
+        """Those that a file or a message can hold: all but the weights."""
+        return {name: getattr(self, name) for name in SETTINGS if name != "weights"}
+
+    def flags(self, weights: str | None = None) -> list[str]:
+        """The flags that give this on the command line. `weights` is how to write that file."""
+        values = {**self.settings, "weights": self.weights and (weights or self.weights)}
+        return [
+            f"--profile {self.profile} --fs {self.fs} --bits {self.bits}",
+            *["--signed"] * self.signed,
+            f"--gain {self.gain}",
+            *(f"{flag(name)} {value}" for name, value in values.items() if value is not None),
+        ]
 
     @property
     def code_min(self) -> int:
@@ -138,11 +122,6 @@ class Config:
     def code_max(self) -> int:
         """The highest ADC code."""
         return self.code_min + (1 << self.bits) - 1
-
-    @property
-    def stages(self) -> tuple[str, ...]:
-        """The names of this profile's stages, in signal order."""
-        return self.constants.stages
 
     @property
     def rr_bits(self) -> int:
@@ -163,12 +142,18 @@ def speed_for(max_rate: float | None) -> float:
     """How many times faster than by default a detector runs; `ValueError` if it cannot."""
     if max_rate is None:
         return 1
-    if not (_is(max_rate, Real) and LOWEST_MAX_RATE <= max_rate <= HIGHEST_MAX_RATE):
-        raise ValueError(
-            f"max_rate must be from {LOWEST_MAX_RATE} to {HIGHEST_MAX_RATE} beats a minute, "
-            f"not {max_rate!r}"
-        )
+    _check_range("max_rate", max_rate, LOWEST_MAX_RATE, HIGHEST_MAX_RATE, "beats a minute")
     return max(float(max_rate) / DEFAULT_MAX_RATE, 1)
+
+
+def flag(keyword: str) -> str:
+    """A keyword as the command line spells it."""
+    return f"--{keyword.replace('_', '-')}"
+
+
+def _check_range(name: str, value: Any, lowest: float, highest: float, unit: str) -> None:
+    if not (_is(value, Real) and lowest <= value <= highest):
+        raise ValueError(f"{name} must be from {lowest} to {highest} {unit}, not {value!r}")
 
 
 def _is(value: object, kind: type) -> bool:

@@ -1,16 +1,12 @@
 """What the `neural` profile derives from a `Config`."""
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from .constants import Constants
+from .facts import Facts
 from .weights import load_weights
-
-if TYPE_CHECKING:
-    from .facts import Config
 
 # The network has a clock of its own. It ticks at this rate, times `NeuralConstants.speed`.
 TICK_HZ = 125
@@ -49,10 +45,10 @@ class NeuralConstants(Constants):
     """Times are in samples, unless their name says otherwise."""
 
     stages = ("scale", "smooth", "network", "decision")  # `network` is all that runs on ticks
-    options = ("max_rate", "weights")
+    options = ("max_rate", "min_qrs", "pause", "weights")
     architectures = ("compact",)
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Facts) -> None:
         super().__init__(config)
         self.weights = load_weights(config.weights)
 
@@ -146,8 +142,3 @@ class NeuralConstants(Constants):
     def reach(self) -> int:
         """The R peak is looked for this far to either side of a frame's middle."""
         return self._samples(0.07)
-
-    @property
-    def lost_after(self) -> int:
-        """The signal counts as lost this long after the latest beat."""
-        return self._samples(3)

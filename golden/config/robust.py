@@ -5,12 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from .constants import Constants
-
-if TYPE_CHECKING:
-    from .facts import Config
+from .facts import Facts
 
 _STAGES = (
     "scale",
@@ -66,12 +63,12 @@ class RobustConstants(Constants):
         One of `MECHANISMS` to leave out of both model and RTL, to measure what it is worth.
     """
 
-    options = ("max_rate",)
+    options = ("max_rate", "min_qrs", "pause")
     most_clutter = 15  # the count of tall peaks saturates here
     noisy_clutter = 6  # and means noise from here on. A clean ECG reaches 2
 
     def __init__(
-        self, config: Config, *, tuning: Tuning | None = None, without: str | None = None
+        self, config: Facts, *, tuning: Tuning | None = None, without: str | None = None
     ) -> None:
         super().__init__(config)
         self._without = without and _known(without)
@@ -229,11 +226,6 @@ class RobustConstants(Constants):
     def noise_memory(self) -> int:
         """The noise is forgotten this long after the latest candidate: it may be hiding beats."""
         return self.config.samples(self.tuning.noise_memory)
-
-    @property
-    def lost_after(self) -> int:
-        """The signal counts as lost this long after the latest candidate."""
-        return self.config.samples(3)
 
 
 def _known(mechanism: str) -> str:

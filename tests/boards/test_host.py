@@ -82,7 +82,7 @@ def test_a_spoilt_reset_or_hello_is_asked_for_again(direction):
     [
         (lose, r"nothing answers on .* `mamemi build BOARD --program`"),
         (flip(0x11), "no mamemi board answers on .* at 1000000 baud"),
-        (lambda data: data.replace(b"QRS\x01", b"QRS\x03"), "speaks protocol version 3"),
+        (lambda data: data.replace(b"QRS\x01", b"QRS\x04"), "speaks protocol version 4"),
     ],
 )
 def test_something_else_on_the_port(change, message):

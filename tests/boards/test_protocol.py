@@ -68,6 +68,16 @@ def test_only_a_design_that_needs_version_2_speaks_it():
     assert Hello.unpack(message[find_hello(message + b"frames")]) == FAST
 
 
+@pytest.mark.parametrize("setting", [{"pause": 2.5}, {"min_qrs": 0.15}])
+def test_a_pause_or_a_floor_needs_version_3(setting):
+    hello = Design(config=Config(**setting)).hello(12_000_000)
+    message = hello.pack() + crc(hello.pack())
+    assert (message[4], len(message)) == (3, 60)
+    expected = (0, 0, setting.get("min_qrs", 0), setting.get("pause", 0))
+    assert struct.unpack_from("<dIdd", message, 30) == expected
+    assert Hello.unpack(message[find_hello(message + b"frames")]) == hello
+
+
 def test_a_network_is_named_by_its_checksum():
     config = Config(profile="neural")
     hello = Design(config=config).hello(12_000_000)

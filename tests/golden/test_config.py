@@ -71,6 +71,13 @@ def test_max_rate_shortens_the_times_but_keeps_the_ports():
     assert Config(max_rate=200).latency == Config().latency == 99
 
 
+@pytest.mark.parametrize("profile", ["robust", "neural"])
+def test_a_pause_that_is_given_is_in_true_seconds(profile):
+    assert Config(profile=profile).constants.lost_after == 1080
+    for max_rate in (None, 440):
+        assert Config(profile=profile, max_rate=max_rate, pause=2.5).constants.lost_after == 900
+
+
 def test_it_is_frozen():
     with pytest.raises(dataclasses.FrozenInstanceError):
         Config().fs = 250
@@ -85,6 +92,11 @@ def test_it_is_frozen():
         *(({"max_rate": r}, "max_rate must be from 100 to 800") for r in (0, 801, np.nan, "300")),
         ({"max_rate": 800, "fs": 250}, "needs a sample rate of at least 328 Hz, not 250"),
         ({"max_rate": 300, "profile": "paper"}, "paper profile takes no max_rate"),
+        *(({"pause": s}, "pause must be from 1.5 to 10") for s in (0, 1.4, 10.1, np.nan, "2")),
+        *(({"min_qrs": mv}, "min_qrs must be from 0 to 2") for mv in (-0.1, 150, np.nan, True)),
+        ({"min_qrs": 1.5, "bits": 8}, "beyond the range of 8 bits"),
+        ({"pause": 2, "profile": "paper"}, "takes no pause: leave it out, or choose robust or"),
+        ({"min_qrs": 0.2, "profile": "paper-lite"}, "takes no min_qrs"),
         ({"weights": "mine.json"}, "robust profile takes no weights"),
         ({"signed": "yes"}, "signed must be True or False"),
         *(({"gain": gain}, "gain must be at least 10") for gain in (9, -200, np.nan, "200")),
