@@ -3,17 +3,16 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 SOURCES := baselines boards cli ecg evaluation flow golden hdl sim training
 
-.PHONY: demo test quick lint types links docs lowest
+.PHONY: demo test test-all lint types links docs lowest
 
 demo: $(VENV)/.base links
 	$(BIN)/mamemi demo
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -n auto $(PYTEST_ARGS)
+	$(BIN)/pytest -n auto -m "not slow" $(PYTEST_ARGS)
 
-# For use while editing.
-quick: $(VENV)/.dev
-	$(BIN)/pytest -n auto @tests/quick.txt $(PYTEST_ARGS)
+test-all: test
+	$(BIN)/pytest -n auto -m slow $(PYTEST_ARGS)
 
 lint: $(VENV)/.dev types
 	$(BIN)/ruff check .

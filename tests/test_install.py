@@ -16,6 +16,8 @@ import pytest
 from mamemi.golden import detect
 from tests.support import FOLDERS, ROOT, real_ecg, require
 
+pytestmark = pytest.mark.slow
+
 PIP = ["-m", "pip", "--disable-pip-version-check"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir"]
 

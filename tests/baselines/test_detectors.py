@@ -77,6 +77,7 @@ def paper_records(name):
     return [record(each, 0) for each in names]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "se", "ppv"),
     [

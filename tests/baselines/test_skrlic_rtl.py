@@ -12,6 +12,8 @@ from mamemi.hdl import QRSDetector
 from mamemi.sim import Simulator
 from tests.support import real_codes, require
 
+pytestmark = pytest.mark.slow
+
 CONFIGS = [
     Config(),
     Config(fs=100, bits=8, gain=40),

@@ -3,6 +3,8 @@
 import json
 import shutil
 
+import pytest
+
 from mamemi.boards.bitstream import _shortage, build
 from mamemi.boards.design import Design
 from mamemi.boards.protocol import RESET, Decoder, Hello, find_hello
@@ -50,6 +52,7 @@ endmodule
 """
 
 
+@pytest.mark.slow
 def test_the_icebreakers_netlist_waits_for_its_ram_then_greets_and_reads_the_converter(tmp_path):
     need_toolchain()
     require(verilog.available("icarus"), "Icarus Verilog")
@@ -93,6 +96,7 @@ def test_only_a_shortage_is_taken_for_one():
     assert _shortage(log.format(600, 2)) == _shortage("ERROR: no such pin") == ""
 
 
+@pytest.mark.slow
 def test_the_ulx3s_keeps_its_esp32_from_loading_another_bitstream():
     need_toolchain()
     built = build("ulx3s-85f", Design(config=Config(), arch="compact")).path

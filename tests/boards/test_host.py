@@ -15,6 +15,8 @@ from mamemi.golden import Config
 from tests.boards.support import ADC, FaultyBoard, assert_equals_model, flip, lose, make_board
 from tests.support import real_codes
 
+pytestmark = pytest.mark.slow
+
 TO, FROM = "a byte to the board was lost or corrupt", "a byte from the board was lost or corrupt"
 # With the default core, a sample is 10 bytes (2 of data, a submit, 7 pads), and a frame 9.
 FAULTS = {

@@ -21,6 +21,7 @@ def trace(component, signals, clocks):
     return np.array(rows).T
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fs", [360, 250, 128, 360.1, 1000])
 def test_the_sample_rate_is_exact_on_average_and_never_a_clock_out(fs):
     clock, period = 1200, 1200 / Fraction(str(fs))

@@ -10,6 +10,8 @@ from tests.boards.support import ADC, assert_equals_model, greet, make_board, ta
 from tests.profiles import BY_RULES
 from tests.support import real_codes
 
+pytestmark = pytest.mark.slow
+
 # tests/cli/test_stream.py has a `neural` board.
 WIDE = Config(profile="paper-lite", fs=500, bits=24, signed=True, gain=20971.5)
 

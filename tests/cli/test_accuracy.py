@@ -16,6 +16,8 @@ from mamemi.flow import tools
 from mamemi.golden import detect
 from tests.support import database, require
 
+pytestmark = pytest.mark.slow
+
 PUBLISHED_DER = {"paper": 0.88, "paper-lite": 0.95}
 
 

@@ -27,6 +27,7 @@ def flags(board):
     return [board, "--source", source, "--arch", arch]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("board", BOARDS)
 def test_every_board_builds_and_meets_timing(mamemi, board, tmp_path):
     need_toolchain()
@@ -42,6 +43,7 @@ def test_every_board_builds_and_meets_timing(mamemi, board, tmp_path):
     assert ("clips at ±1.5 mV" in err) == (report["source"] == "adc")
 
 
+@pytest.mark.slow
 def test_a_design_that_does_not_fit_names_one_that_does(mamemi, tmp_path):
     need_toolchain()
     error = mamemi("build", *TOO_LARGE, "--arch", "parallel", "-o", tmp_path / "out", fails=True)
@@ -50,6 +52,7 @@ def test_a_design_that_does_not_fit_names_one_that_does(mamemi, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_with_no_arch_the_core_that_fits_is_built(mamemi, tmp_path, monkeypatch):
     need_toolchain()
     monkeypatch.chdir(tmp_path)
@@ -58,6 +61,7 @@ def test_with_no_arch_the_core_that_fits_is_built(mamemi, tmp_path, monkeypatch)
     assert (tmp_path / "build" / "icestick" / "mamemi.bin").is_file()
 
 
+@pytest.mark.slow
 def test_the_default_design_builds_for_the_smallest_board(mamemi, tmp_path):
     """With the parallel core it all but fills the FPGA, so it is the placer that decides."""
     need_toolchain()
@@ -79,6 +83,7 @@ def fast_icebreaker():
     return Fast()
 
 
+@pytest.mark.slow
 def test_a_new_board_that_misses_timing_gets_no_bitstream(mamemi, tmp_path, monkeypatch):
     need_toolchain()
     platform = f"{__name__}:fast_icebreaker"
@@ -90,6 +95,7 @@ def test_a_new_board_that_misses_timing_gets_no_bitstream(mamemi, tmp_path, monk
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("board", ["icestick", "ulx3s-12f", "ecp5-evn"])
 def test_program_hands_the_bitstream_to_the_boards_programmer(mamemi, board, tmp_path, monkeypatch):
     need_toolchain()
@@ -102,6 +108,7 @@ def test_program_hands_the_bitstream_to_the_boards_programmer(mamemi, board, tmp
     assert re.search(r"loading .*mamemi\.(bin|bit|svf).*\nProgrammed", err)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tool", "message"), [("false", "could not program the board"), ("absent", "install iceprog")]
 )
@@ -137,6 +144,7 @@ def test_the_help_is_in_step_with_the_code_that_it_must_not_import(mamemi):
     assert command.BAUD == protocol.BAUD
 
 
+@pytest.mark.slow
 def test_the_network_fits_the_smallest_board_with_the_link(mamemi, tmp_path):
     need_toolchain()
     report = json.loads(

@@ -36,6 +36,7 @@ def compare(folder, mamemi):
     return run
 
 
+@pytest.mark.slow
 def test_every_detector_runs(compare):
     result, err = compare("--json")
     assert (result["protocol"], result["run_time_relative_to"], err) == (
@@ -81,6 +82,7 @@ def test_json_file(compare, folder):
     assert list(result["detectors"]["cwt-td"]["records"]) == ["1"]
 
 
+@pytest.mark.slow
 def test_noise(compare, folder):
     result, _ = compare("--detectors", "paper", "--noise", "--json")
     curve = result["noise"]["detectors"]["paper"]
@@ -89,6 +91,7 @@ def test_noise(compare, folder):
     assert (folder.parent / "compare-noise.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_a_crash_is_reported_and_the_run_goes_on(compare, monkeypatch):
     monkeypatch.setitem(DETECTORS, "cwt", lambda signal, fs: 1 / 0)
     out, err = compare("--detectors", "cwt,wapid", "--noise")

@@ -15,6 +15,7 @@ def elsewhere(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 def test_it_needs_no_data_and_no_tools(mamemi, monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", "")
     monkeypatch.setenv("MAMEMI_TOOLCHAIN", "native")
@@ -33,6 +34,7 @@ def test_the_model_alone_claims_no_agreement(mamemi, profile):
     assert [report[key] for key in ("tp", "fp", "fn", "samples_matching_model")] == [12, 0, 0, None]
 
 
+@pytest.mark.slow
 def test_the_compact_core_is_plotted_from_the_model(mamemi, tmp_path):
     require_cxxrtl()
     out, _ = mamemi("demo", "--arch", "compact", "--engine", "cxxrtl", "-o", "a.svg", "--json")
@@ -40,12 +42,14 @@ def test_the_compact_core_is_plotted_from_the_model(mamemi, tmp_path):
     assert "the stages of the model" in (tmp_path / "a.svg").read_text()
 
 
+@pytest.mark.slow
 def test_the_network_runs_on_cxxrtl_by_default(mamemi):
     require_cxxrtl()
     report = json.loads(mamemi("demo", "--profile", "neural", "--json")[0])
     assert [report[key] for key in ("engine", "arch", "tp", "fp")] == ["cxxrtl", "compact", 12, 0]
 
 
+@pytest.mark.slow
 def test_without_tools_the_network_gets_a_shorter_ecg(mamemi, monkeypatch):
     """The model stands in for Amaranth's simulator, which would take minutes."""
     monkeypatch.setenv("PATH", "")
@@ -57,12 +61,14 @@ def test_without_tools_the_network_gets_a_shorter_ecg(mamemi, monkeypatch):
         assert text in out
 
 
+@pytest.mark.slow
 def test_waveforms(mamemi, tmp_path):
     require_cxxrtl()
     mamemi("demo", "--profile", "paper", "--engine", "cxxrtl", "--vcd", "a.vcd")
     assert "$scope module trackers $end" in (tmp_path / "a.vcd").read_text()
 
 
+@pytest.mark.slow
 def test_wrong_rtl_fails_and_is_named(mamemi, monkeypatch, tmp_path):
     monkeypatch.setattr(triangle, "below", lambda a, b: a > b)
     assert "in triangle: model" in mamemi("demo", "--profile", "paper", fails=True)

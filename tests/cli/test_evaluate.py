@@ -80,6 +80,7 @@ def test_table_names_its_protocol_and_is_whole_in_a_narrow_terminal(evaluate, fo
     assert err == "passed over, having no .atr file: em\n"
 
 
+@pytest.mark.slow
 def test_two_processes_give_the_same(evaluate, folder):
     assert evaluate(folder, "--json", "-j2") == evaluate(folder, "--json")
 
@@ -117,6 +118,7 @@ def test_max_rate_reaches_the_detector(evaluate, tmp_path):
     assert (result["max_rate"], counts(result["total"])) == (400, (len(beats), 0, 0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "beats", "der"),
     [
@@ -143,6 +145,7 @@ def test_a_protocol_that_leaves_nothing_warns(evaluate, folder):
     assert out.split()[-10:] == ["total", "0", "0", "0", "0", "-", "-", "-", "-", "-"]
 
 
+@pytest.mark.slow
 def test_the_rtl_scores_as_the_model(evaluate, tmp_path):
     write_record(tmp_path, "1", seconds=3, fs=128)
     rtl, model = (evaluate(tmp_path, "--json", "--engine", e)[0] for e in ("amaranth", "golden"))
@@ -167,6 +170,7 @@ def test_it_is_the_engine_s_own_output_that_is_scored(evaluate, folder, monkeypa
     assert asked == [(fs, {"engine": "cxxrtl", "arch": "compact"}) for fs in (360, 250)]
 
 
+@pytest.mark.slow
 def test_stress_with_the_databases_beside_mitdb(evaluate, folder):
     mitdb = shutil.copytree(folder, folder.with_name("mitdb"))
     write_record(folder.with_name("nstdb"), "118e00")
@@ -185,6 +189,7 @@ def test_stress_with_the_databases_beside_mitdb(evaluate, folder):
     assert f"-10 {sweep[0]['se']:.1f} {sweep[0]['ppv']:.1f}" in " ".join(out.split())
 
 
+@pytest.mark.slow
 def test_stress_without_noise_records_says_what_it_left_out(evaluate, folder):
     result, err = evaluate(folder, "--stress", "--json")
     assert result["noise_sweep"] is None

@@ -50,6 +50,7 @@ def test_the_command_in_the_header_gives_the_same_file(flags, mamemi):
     assert Path(report["files"][0]).read_text() == text
 
 
+@pytest.mark.slow
 def test_a_hand_over_folder_passes_its_bench(mamemi, folder):
     out, _ = mamemi("export", "--handover", "new/ip", "--name", "qrs", "--clock-mhz", 25, "--asic")
     names = {path.name for path in (folder / "new/ip").iterdir()}
@@ -77,6 +78,7 @@ def test_a_compact_hand_over_states_its_lowest_clock_and_accepts_it(mamemi):
         assert f" {hertz} Hz" in Path("ip", name).read_text()
 
 
+@pytest.mark.slow
 def test_a_hand_over_folder_is_the_same_every_time(mamemi):
     for name in ("a", "b"):
         mamemi("export", "--handover", name, "--seconds", 3)

@@ -2,7 +2,11 @@
 
 import json
 
+import pytest
+
 from tests.support import ROOT, database
+
+pytestmark = pytest.mark.slow
 
 LIMITS = {"as recorded": 0.15, "three": 0.35, "nstdb": 11}
 

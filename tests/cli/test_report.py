@@ -73,6 +73,7 @@ def drag(page, plot, start, stop):
     page.mouse.up()
 
 
+@pytest.mark.slow
 def test_errors_are_listed_and_every_plot_follows(mamemi, show, tmp_path):
     ecg = write_record(tmp_path, 120, beats=lambda b: np.insert(np.delete(b, 100), 21, b[20] + 90))
     assert "1 missed, 1 false (whole protocol" in mamemi("report", "rec")[0]
@@ -105,6 +106,7 @@ def test_errors_are_listed_and_every_plot_follows(mamemi, show, tmp_path):
     assert view(page) == pytest.approx([54, 66], abs=0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", PROFILES)
 def test_the_page_holds_the_true_samples(profile, mamemi, show):
     signal = np.rint(200 * synthetic_ecg(25, 360).signal) / 200
@@ -130,6 +132,7 @@ def test_the_page_holds_the_true_samples(profile, mamemi, show):
     assert page.is_hidden("#errors")
 
 
+@pytest.mark.slow
 def test_names_stay_text(mamemi, show, tmp_path):
     name, channel = f"{MARKUP}.csv", f"ECG </script>{MARKUP}"
     np.savetxt(name, synthetic_ecg(5, 250).signal, header=channel.replace(";", "").replace("=", ""))
@@ -142,6 +145,7 @@ def test_names_stay_text(mamemi, show, tmp_path):
     assert page.locator("img").count() == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("signal", [np.zeros(1), np.full(900, np.nan), np.sin(np.arange(9e3))])
 def test_a_page_without_an_ecg_says_so(signal, mamemi, show):
     np.save("none.npy", signal)
@@ -151,6 +155,7 @@ def test_a_page_without_an_ecg_says_so(signal, mamemi, show):
     assert page.text_content("#facts dd") == "unknown"
 
 
+@pytest.mark.slow
 def test_a_page_keeps_to_its_size_and_to_the_moments_asked_for(mamemi, show, tmp_path, monkeypatch):
     monkeypatch.setattr(report_page, "MAX_BYTES", 1_800_000)
     write_record(tmp_path, 1800)
@@ -166,6 +171,7 @@ def test_a_page_keeps_to_its_size_and_to_the_moments_asked_for(mamemi, show, tmp
     assert page.locator("#panels canvas").first.evaluate(INKED) > 200
 
 
+@pytest.mark.slow
 def test_noisy_stretches_are_listed(mamemi, show):
     signal = synthetic_ecg(60, 360).signal
     signal[7200:14400] += np.convolve(
@@ -218,6 +224,7 @@ def test_refusals(flags, message, mamemi, tmp_path):
     assert not Path("report.html").exists()
 
 
+@pytest.mark.slow
 def test_a_networks_score_is_drawn_at_its_beats_with_the_threshold(mamemi, show):
     ecg = synthetic_ecg(10, 360, first_beat=1.2)
     np.save("ecg.npy", ecg.signal)

@@ -13,6 +13,7 @@ def require_tools(*names):
     require(tools.available("yosys", *names), "Yosys and nextpnr")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", ["ice40", "ecp5"])
 def test_json(mamemi, target):
     require_tools(f"nextpnr-{target}")
@@ -24,6 +25,7 @@ def test_json(mamemi, target):
     assert report["stages"]["triangle"]["bram"] == total["bram"] > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags", ["", "--delay-line ff", "--arch compact --channels 12", "--target asic"]
 )
@@ -63,6 +65,7 @@ def test_refusals(mamemi, flags, message):
     assert message in mamemi("resources", *flags.split(), fails=True)
 
 
+@pytest.mark.slow
 def test_area_energy_and_power_come_from_a_gzipped_library(mamemi, tmp_path):
     require_tools()
     library, ecg = tmp_path / "cells.lib.gz", tmp_path / "ecg.csv"

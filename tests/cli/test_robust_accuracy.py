@@ -27,6 +27,7 @@ def test_the_search_keeps_to_the_same_limits():
     assert STRESS == LIMITS
 
 
+@pytest.mark.slow
 def test_der_timing_and_marks_under_stress(mamemi):
     database("svdb"), database("nstdb")
     out, _ = mamemi("evaluate", database("mitdb"), "--listed", "--stress", "--jobs", "1", "--json")

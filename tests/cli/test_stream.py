@@ -19,6 +19,8 @@ from mamemi.golden.millivolts import to_codes
 from tests.boards.support import ADC, FaultyBoard, flip, make_board, model_beats, need_simulator
 from tests.support import database, real_codes, real_ecg
 
+pytestmark = pytest.mark.slow
+
 MAMEMI = [sys.executable, "-c", "from mamemi.cli.main import main; main()"]
 
 

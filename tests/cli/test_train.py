@@ -9,6 +9,7 @@ from tests.cli.records import write_record
 from tests.support import database
 
 
+@pytest.mark.slow
 def test_own_records_go_on_from_the_shipped_weights(mamemi, tmp_path, monkeypatch):
     monkeypatch.setenv("MAMEMI_DATA", str(tmp_path))
     monkeypatch.setenv("MAMEMI_CACHE", str(tmp_path))
@@ -19,6 +20,7 @@ def test_own_records_go_on_from_the_shipped_weights(mamemi, tmp_path, monkeypatc
     assert "no weight moved far enough" in err
 
 
+@pytest.mark.slow
 def test_the_shipped_recipe_gives_weights_for_other_commands(mamemi, tmp_path):
     for name in ("mitdb", "svdb", "qtdb", "ludb", "challenge-2014", "wrist", "nstdb"):
         database(name)
@@ -59,6 +61,7 @@ def test_too_few_beats_are_refused(mamemi, tmp_path):
     assert "fewer than 3 annotated" in mamemi("train", tmp_path, "-o", tmp_path / "a", fails=True)
 
 
+@pytest.mark.slow
 def test_only_training_needs_jax(tmp_path):
     script = """
 import sys

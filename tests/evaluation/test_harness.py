@@ -50,6 +50,7 @@ def run(folder, *entrants, jobs=1):
     return Harness(entrants=entrants, contest=True, jobs=jobs).run(folder, ["1", "2", "3"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("entrant", "jobs", "reason"),
     [

@@ -10,6 +10,8 @@ from mamemi.ecg.synthetic import synthetic_ecg
 from mamemi.golden import Config, Model, to_codes
 from tests.support import ROOT, require
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("script", ["run.py", "litex_soc.py"])
 def test_firmware_prints_the_models_beats_and_the_true_rate(script, tmp_path):

@@ -51,12 +51,14 @@ def test_the_alarm_comes_with_the_first_long_interval(example):
     assert 10 < float(re.fullmatch(r"alarm at (.*) s\n", out)[1]) < 11
 
 
+@pytest.mark.slow
 def test_score_your_detector(example):
     out, _ = example("score_your_detector.py", database("mitdb"))
     plain, ours = map(float, re.findall(r"of 10638, DER (.*) %", out))
     assert ours < plain < 1
 
 
+@pytest.mark.slow
 def test_the_timing_diagram_shows_what_the_manual_says(example, tmp_path):
     waves = example("timing_diagram.py", "out.png")[1]["simulate"]()
     assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
@@ -77,6 +79,7 @@ def test_the_code_on_the_accuracy_page(capsys):
     assert capsys.readouterr().out.startswith("DER 0.")
 
 
+@pytest.mark.slow
 def test_the_tutorial_prints_what_it_shows(tmp_path):
     require(tools.available("yosys", "nextpnr-ice40", "icepack"), "the fpga extra")
     require(shutil.which("iverilog") and shutil.which("bash"), "Icarus Verilog and bash")

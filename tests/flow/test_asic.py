@@ -14,6 +14,8 @@ from tests.flow.libraries import osu018, small_library
 from tests.profiles import BY_RULES
 from tests.support import require
 
+pytestmark = pytest.mark.slow
+
 PAPER = Config(profile="paper")
 LITE = Config(profile="paper-lite")
 

@@ -75,6 +75,7 @@ report_power -digits 5
 """
 
 
+@pytest.mark.slow
 def test_opensta_agrees_when_every_net_toggles_equally():
     """Its total for internal power is not comparable, so that is rebuilt from its arcs.
 

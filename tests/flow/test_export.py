@@ -87,6 +87,7 @@ def test_each_stage_is_a_module_under_the_chosen_name(profile):
     assert {f"Lead_2_{stage}" for stage in config.stages} <= set(names)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("core", CORES)
 @pytest.mark.parametrize("profile", BY_RULES)
 def test_names_are_readable_and_nothing_tells_where_it_was_made(profile, core):
@@ -98,6 +99,7 @@ def test_names_are_readable_and_nothing_tells_where_it_was_made(profile, core):
     assert max(map(len, text.splitlines())) <= 120
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("core", CORES)
 @pytest.mark.parametrize("profile", BY_RULES)
 def test_modules_are_described_and_known_results_are_folded(profile, core):
@@ -114,6 +116,7 @@ def test_a_stage_carries_its_description():
     assert "Parameters" not in about
 
 
+@pytest.mark.slow
 def test_every_run_gives_the_same_bytes(tmp_path):
     program = (
         "from mamemi.flow import export_verilog as e;"
@@ -129,6 +132,7 @@ def test_every_run_gives_the_same_bytes(tmp_path):
     assert texts.pop().decode().startswith(export_verilog())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("adc", ADCS)
 @pytest.mark.parametrize("profile", BY_RULES)
 def test_lint_is_clean(profile, adc, tmp_path):
@@ -151,6 +155,7 @@ def test_lint_can_fail(tmp_path):
     assert "UNUSEDSIGNAL" in verilog.lint(tmp_path, "core.v")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["decision", "trackers_o_valid", "step0", "_", "core", "x" * 64])
 def test_a_name_that_is_used_inside_can_name_the_module(name, tmp_path):
     require(verilog.verilator() and shutil.which("perl"), "Verilator and Perl")
@@ -170,6 +175,7 @@ def test_two_exports_live_in_one_design(tmp_path):
         assert "PASS" in run_bench(export, tmp_path, "chest.v", "wrist.v", flags=top)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("core", CORES)
 @pytest.mark.parametrize("profile", BY_RULES)
 def test_asic_has_no_initial_values(profile, core, tmp_path):
@@ -182,6 +188,7 @@ def test_asic_has_no_initial_values(profile, core, tmp_path):
     tools.yosys(script, cwd=tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("adc", ADCS)
 @pytest.mark.parametrize("core", ["parallel", "compact"])
 @pytest.mark.parametrize("profile", BY_RULES)
@@ -207,6 +214,7 @@ def test_an_x_on_an_output_is_noticed(tmp_path):
         run_bench(export, tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("core", ["parallel", "compact"])
 def test_with_initial_values_no_reset_is_needed(core, tmp_path):
     require_simulator("icarus")

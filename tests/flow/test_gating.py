@@ -17,6 +17,8 @@ from tests.flow.exports import SLOW_ADC, hand_over, require_simulator, run_bench
 from tests.profiles import BY_RULES
 from tests.support import require
 
+pytestmark = pytest.mark.slow
+
 _REGISTER_BY_REGISTER = """
     rename -hide w:* t:$ff %co1:+[Q] x:* %u %d; flatten; opt_clean -purge
     equiv_make plain gated both; hierarchy -top both; opt_merge

@@ -26,6 +26,7 @@ from tests.support import require
 CONFIG = Config(**SLOW_ADC, signed=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("interface", INTERFACES)
 @pytest.mark.parametrize("core", CORES)
 @pytest.mark.parametrize("profile", BY_RULES)
@@ -38,12 +39,14 @@ def test_the_bench_passes_on_icarus(profile, core, interface, tmp_path):
     assert f"PASS: {len(rows)} samples and {beats} beats" in run_bench(export, tmp_path)
 
 
+@pytest.mark.slow
 def test_the_network_passes_its_bench_with_no_x(tmp_path):
     export = Export(config=Config(profile="neural"), asic=True, reset="async-low")
     hand_over(export, model_vectors(export.config, ordeal(export.config)[:200]).tolist(), tmp_path)
     assert "PASS: 374 samples and 1 beats" in run_bench(export, tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("core", "interface"), [("parallel", "stream"), ("compact-3", "axis")])
 def test_the_bench_passes_on_verilator_and_fails_without_its_vectors(core, interface, tmp_path):
     export = Export(**CORES[core], interface=interface, name="qrs")
@@ -54,6 +57,7 @@ def test_the_bench_passes_on_verilator_and_fails_without_its_vectors(core, inter
     assert b"FAIL: cannot open" in done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("field", range(1, 7))
 @pytest.mark.parametrize("interface", INTERFACES)
 def test_the_bench_notices_one_wrong_field(interface, field, tmp_path):
@@ -67,6 +71,7 @@ def test_the_bench_notices_one_wrong_field(interface, field, tmp_path):
     assert "PASS" not in failure.value.output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "damage", "message"),
     [
@@ -84,6 +89,7 @@ def test_the_bench_does_not_pass_by_doing_less(file, damage, message, tmp_path):
         run_bench(export, tmp_path, simulator=any_simulator())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("interface", "wire", "value"),
     [
@@ -106,6 +112,7 @@ def test_the_default_vectors_find_a_core_that_is_cut_short(interface, wire, valu
         run_bench(export, tmp_path)
 
 
+@pytest.mark.slow
 def test_fusesoc_runs_the_bench(tmp_path):
     require(shutil.which("iverilog"), "Icarus")
     export = Export(config=CONFIG, name="qrs")

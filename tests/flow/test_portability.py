@@ -12,6 +12,8 @@ from mamemi.golden import PROFILES, Config
 from tests.flow.exports import INTERFACES, SLOW_ADC, hand_over
 from tests.support import require
 
+pytestmark = pytest.mark.slow
+
 FLOWS = ["synth_xilinx", "synth_gowin -noflatten", "synth_intel_alm -noflatten"]
 _BOTH = "module both; (* keep *) p one (); (* keep *) c other (); endmodule\n"
 

@@ -52,6 +52,7 @@ def test_elements_of_a_known_design(tmp_path):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", BY_RULES)
 def test_every_stage_has_a_row_and_none_multiplies(profile):
     config = Config(profile=profile)
@@ -63,6 +64,7 @@ def test_every_stage_has_a_row_and_none_multiplies(profile):
         assert apart == pytest.approx(report["total"][key], rel=0.1)
 
 
+@pytest.mark.slow
 def test_the_counts_are_those_of_the_equations():
     stages = fpga_resources(Config(profile="paper"))["stages"]
     counts = {name: (row["adders"], row["comparators"]) for name, row in stages.items()}
@@ -73,6 +75,7 @@ def test_the_counts_are_those_of_the_equations():
     assert stages["triangle"]["memory_bits"] == 30 * 12
 
 
+@pytest.mark.slow
 def test_dropping_the_triangle_halves_storage_but_not_arithmetic():
     lite = fpga_resources(Config(profile="paper-lite"))["total"]
     paper = fpga_resources(Config(profile="paper"))["total"]

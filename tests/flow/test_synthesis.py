@@ -32,6 +32,7 @@ def test_every_core_has_a_budget():
     assert BUDGETS.keys() == {(a, c.profile) for c in configs for a in c.constants.architectures}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("arch", "profile"), BUDGETS)
 def test_budget(arch, profile):
     cells, rams, mhz = BUDGETS[arch, profile]
@@ -42,6 +43,7 @@ def test_budget(arch, profile):
     assert core.fmax_mhz >= mhz
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", ["robust", "paper"])
 def test_twelve_leads_take_a_quarter_more_cells_at_most(profile):
     assert (
@@ -49,6 +51,7 @@ def test_twelve_leads_take_a_quarter_more_cells_at_most(profile):
     )
 
 
+@pytest.mark.slow
 def test_every_port_is_measured_and_the_harness_is_not():
     core = placed("paper")
     ports = json.loads((core.folder / "netlist.json").read_bytes())["modules"]["core"]["ports"]

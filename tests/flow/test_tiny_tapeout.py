@@ -31,6 +31,7 @@ def make(folder):
     return tools.capture(["make"], cwd=folder / "test", env={**os.environ, "PATH": path}).stdout
 
 
+@pytest.mark.slow
 def test_robust_fits_2x2_and_passes_its_test_on_real_ecg(tmp_path):
     require(tools.available("yosys"), "Yosys")
     write(made := tiny_tapeout(Export(), vectors(Config(), 2)), tmp_path)
@@ -46,6 +47,7 @@ def test_robust_fits_2x2_and_passes_its_test_on_real_ecg(tmp_path):
     assert verilog.lint(tmp_path / "src", *top, *info["project"]["source_files"]) == ""
 
 
+@pytest.mark.slow
 def test_paper_lite_fits_1x2_and_its_test_can_fail(tmp_path):
     require(tools.available("yosys"), "Yosys")
     write(made := tiny_tapeout(Export(config=SMALL, name="ecg"), vectors(SMALL, 2)), tmp_path)
@@ -56,6 +58,7 @@ def test_paper_lite_fits_1x2_and_its_test_can_fail(tmp_path):
     assert "assert beats == " in make(tmp_path)
 
 
+@pytest.mark.slow
 def test_two_decimated_leads_pass_their_test(tmp_path, monkeypatch):
     monkeypatch.setattr(project, "sky130_area", lambda *_: 1.0)
     design = Export(config=SMALL, arch="compact", channels=2, decimate=2, interface="spi")
@@ -63,6 +66,7 @@ def test_two_decimated_leads_pass_their_test(tmp_path, monkeypatch):
     assert "PASS=1" in make(tmp_path)
 
 
+@pytest.mark.slow
 def test_the_estimate_counts_sky130s_areas():
     require(tools.available("yosys"), "Yosys")
     design = "module t(input c, a, b, output reg q); always @(posedge c) q <= !(a && b); endmodule"

@@ -74,6 +74,7 @@ def opened(export):
     return fragment, inputs, outputs
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("core", ["parallel", "compact-3"])
 @pytest.mark.parametrize("profile", BY_RULES)
 def test_the_core_is_the_one_that_is_simulated(profile, core, tmp_path):
@@ -81,6 +82,7 @@ def test_the_core_is_the_one_that_is_simulated(profile, core, tmp_path):
     assert_same(*opened(export), tmp_path)
 
 
+@pytest.mark.slow
 def test_a_difference_is_found(tmp_path):
     def damage(text):
         return text.replace("peak_time + 32'd1", "peak_time + 32'd2")
@@ -122,6 +124,7 @@ def expression(rng, pool):
     )()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_random_expressions(seed, tmp_path):
     rng, m, outputs = random.Random(seed), Module(), []
@@ -136,6 +139,7 @@ def test_random_expressions(seed, tmp_path):
     assert_same(m, inputs, outputs, tmp_path, how="-seq 1")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_random_statements(seed, tmp_path):
     rng, m = random.Random(seed), Module()

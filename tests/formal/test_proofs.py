@@ -30,6 +30,7 @@ def folder(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", PROVED)
 @pytest.mark.parametrize("profile", BY_RULES)
 def test_every_claim_holds_for_ever(profile, case, folder):
@@ -42,6 +43,7 @@ def test_every_claim_holds_for_ever(profile, case, folder):
     assert prover.unproved(monitor, folder) == set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("facts", "axis"), [({}, False), (SMALLEST, False), (LARGEST, True)])
 def test_every_claim_holds_for_the_network(facts, axis, folder):
     monitor = Monitor(Config(profile="neural", **facts), arch="compact", axis=axis)
@@ -57,6 +59,7 @@ def test_the_search_for_narrowings_finds_the_trackers(profile):
     assert {"trackers.high does not overflow", "trackers.low does not overflow"} <= claims.keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arch", ARCHITECTURES)
 @pytest.mark.parametrize("profile", BY_RULES)
 def test_every_claim_applies_and_every_cover_is_reached(profile, arch, capsys):
@@ -129,6 +132,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("claim", FAULTS)
 def test_a_broken_core_is_refuted(claim, folder, monkeypatch):
     elaborate = QRSDetector.elaborate
@@ -145,6 +149,7 @@ def test_a_broken_core_is_refuted(claim, folder, monkeypatch):
     assert prover.refuted(monitor, folder, clocks=12) == {claim}
 
 
+@pytest.mark.slow
 def test_a_tracker_that_steps_too_far_is_refuted(folder, monkeypatch):
     construct = Trackers.__init__
 
@@ -157,6 +162,7 @@ def test_a_tracker_that_steps_too_far_is_refuted(folder, monkeypatch):
     assert "trackers.high does not overflow" in prover.refuted(monitor, folder, clocks=4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", BY_RULES)
 def test_a_refractory_period_that_is_longer_cannot_be_proved(profile, folder, monkeypatch):
     config = Config(profile=profile, **SMALLEST)

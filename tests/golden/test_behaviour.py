@@ -14,6 +14,7 @@ pytestmark = pytest.mark.parametrize("profile", ["robust", "neural"])
 seeds = st.integers(0, 2**32)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", DISTURBANCES)
 @settings(max_examples=150)
 @given(
@@ -43,6 +44,7 @@ def test_finds_every_beat_of_10_s_from_reset(profile, fs, rate, height, first, s
     assert errors(profile, ecg.beats, ecg.signal, fs) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", DISTURBANCES)
 def test_real_ecg_recovers_too(profile, kind):
     signal = real_ecg()[: 40 * 360].copy()
@@ -69,6 +71,7 @@ def test_lost_rises_3_s_after_a_reset_with_no_signal(profile):
     assert np.flatnonzero(lost).tolist() == list(range(1080, 2000))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fs", RATES)
 @pytest.mark.parametrize("rate", [30, 45, 60, 90, 120, 160, 200, 220, 240])
 def test_counts_every_heart_rate(profile, fs, rate):

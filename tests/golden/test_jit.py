@@ -4,7 +4,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import mamemi.golden
+
+pytestmark = pytest.mark.slow
 
 CALLER = """
 from ..jit import jit

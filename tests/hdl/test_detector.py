@@ -35,6 +35,7 @@ def compiled(config, **options):
     return simulator(config, engine="cxxrtl", check=True, **options)
 
 
+@pytest.mark.slow
 @every_profile
 def test_all_of_mit_bih_is_bit_exact(profile):
     import wfdb
@@ -50,6 +51,7 @@ def test_all_of_mit_bih_is_bit_exact(profile):
     assert beats == pytest.approx(109_494, rel=0.01)
 
 
+@pytest.mark.slow
 @every_profile
 @pytest.mark.parametrize("delay_line", ["bram", "ff"])
 def test_real_ecg_needs_no_tools(profile, delay_line):
@@ -57,6 +59,7 @@ def test_real_ecg_needs_no_tools(profile, delay_line):
     assert verify(real_codes(config, 4), config, delay_line=delay_line).beat.sum() >= 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("profile", "arch"), CORES)
 def test_real_ecg_with_stalls_and_resets(profile, arch):
     config = Config(profile=profile)
@@ -68,6 +71,7 @@ def test_real_ecg_with_stalls_and_resets(profile, arch):
         assert rtl.process(codes).beat.sum() > len(codes) / config.fs
 
 
+@pytest.mark.slow
 @every_profile
 @pytest.mark.parametrize("corner", [*CORNERS, "default"])
 def test_no_input_overflows(profile, corner):

@@ -1,6 +1,7 @@
 """Behaviour that benchmarks/mutation.py showed no other test to pin down."""
 
 import numpy as np
+import pytest
 
 from mamemi.flow.export import Export
 from mamemi.golden import Config, Model
@@ -9,6 +10,8 @@ from mamemi.sim.compare import Checker
 from tests.flow.exports import hand_over, run_bench, vectors
 from tests.hdl.compact.interpreter import Interpreter
 from tests.support import real_codes
+
+pytestmark = pytest.mark.slow
 
 
 def test_compact_robust_background_saturates_where_the_models_does():

@@ -8,6 +8,8 @@ from mamemi.hdl.bus import BUSES
 from mamemi.sim.verilog import run_cocotb
 from tests.flow.exports import SLOW_ADC, require_simulator, vectors
 
+pytestmark = pytest.mark.slow
+
 TESTS = 10  # in the bench
 CONFIG = Config(**SLOW_ADC, signed=True)
 

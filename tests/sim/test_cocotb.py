@@ -11,6 +11,8 @@ from mamemi.sim.verilog import run_cocotb
 from tests.flow.exports import CORES, SLOW_ADC, any_simulator, require_simulator, vectors
 from tests.profiles import BY_RULES
 
+pytestmark = pytest.mark.slow
+
 TESTS = {"stream": 6, "axis": 5}  # in each bench
 
 

@@ -2,9 +2,12 @@ import re
 import runpy
 from pathlib import Path
 
+import pytest
 from amaranth.back import rtlil
 
 from tests.sim.tools import require_cxxrtl
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_examples_in_core_md_run(tmp_path, monkeypatch):

@@ -24,6 +24,7 @@ def engine(request):
     return request.param
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stalls", [None, 0])
 def test_chunks_give_the_models_results_and_signals(engine, stalls):
     codes = real_codes(CONFIG, 2 if engine == "amaranth" else 200)
@@ -36,6 +37,7 @@ def test_chunks_give_the_models_results_and_signals(engine, stalls):
     assert rtl.process([0]).signals == {}
 
 
+@pytest.mark.slow
 def test_the_engines_agree_clock_for_clock():
     require_cxxrtl()
     clocks = set()
@@ -46,6 +48,7 @@ def test_the_engines_agree_clock_for_clock():
     assert len(clocks) == 1
 
 
+@pytest.mark.slow
 def test_leads_stay_in_step_across_chunks():
     require_cxxrtl()
     leads = real_codes(CONFIG, 30).reshape(3, -1)
@@ -82,6 +85,7 @@ class Faulty(wiring.Component):
         return m
 
 
+@pytest.mark.slow
 def test_without_probes_a_mismatch_names_the_field_and_lead(engine):
     rtl = Simulator(Faulty(), CONFIG, engine=engine, channels=2, check=True)
     rtl.process([0, 0, 0])
@@ -89,11 +93,13 @@ def test_without_probes_a_mismatch_names_the_field_and_lead(engine):
         rtl.process([0, 0, 1, 1])
 
 
+@pytest.mark.slow
 def test_a_hung_core_is_reported(engine):
     with pytest.raises(RuntimeError, match="the core hangs"):
         Simulator(Faulty(), CONFIG, engine=engine).process([0, 2])
 
 
+@pytest.mark.slow
 def test_waveforms_show_the_stages(engine, tmp_path):
     verify([1000, 1200, 1200], CONFIG, engine=engine, vcd=tmp_path / "core.vcd")
     with (tmp_path / "core.vcd").open("rb") as file:
@@ -107,6 +113,7 @@ def test_waveforms_show_the_stages(engine, tmp_path):
     assert [change.value for change in changes if change.id_code == high][-3:] == [1000, 1004, 1008]
 
 
+@pytest.mark.slow
 def test_a_closed_simulator_refuses(engine):
     with simulator(CONFIG, engine=engine) as rtl:
         pass

@@ -18,6 +18,8 @@ from tests.hdl.compact.stimuli import rails
 from tests.networks import random_network
 from tests.support import real_codes
 
+pytestmark = pytest.mark.slow
+
 
 def batches(seed=0, pool=60):
     """Of a record whose labels are at the QRS onset."""

@@ -1,6 +1,7 @@
 from dataclasses import fields, replace
 
 import numpy as np
+import pytest
 
 from mamemi.ecg.synthetic import synthetic_ecg
 from mamemi.evaluation import Record
@@ -44,10 +45,12 @@ def test_it_knows_the_limits_of_the_tests():
     assert [(*record, limit) for record, limit in limits.HARD_RECORDS.items()] == hard.args[1]
 
 
+@pytest.mark.slow
 def test_a_broken_promise_is_named():
     assert "'qrs_height'" in limits.broken_limit(Tuning(first_height=2))
 
 
+@pytest.mark.slow
 def test_what_is_fitted_is_the_detector_itself():
     ecg = synthetic_ecg(30, 250, noise=0.15, seed=3)
     record = Record("noisy", ecg.signal, 250, ecg.beats)

@@ -16,6 +16,8 @@ from mamemi.hdl import QRSDetector
 from mamemi.hdl.bus import SpiPeripheral
 from tests.support import ROOT, real_codes, require
 
+pytestmark = pytest.mark.slow
+
 OK, EMPTY, BUSY, OUT_OF_RANGE, BUS_ERROR, NOT_FOUND, WRONG_VERSION = range(7)
 BYTES = c.POINTER(c.c_uint8)
 TRANSFER = c.CFUNCTYPE(c.c_int, c.c_void_p, BYTES, BYTES, c.c_size_t)

@@ -15,6 +15,8 @@ from mamemi.sim import verilog
 from tests.flow.exports import OSU018, SLOW_ADC, hand_over, require_simulator, run_bench, vectors
 from tests.support import require
 
+pytestmark = pytest.mark.slow
+
 # Every bus, and among them every option.
 CASES = {
     "apb": {"profile": "paper-lite", "arch": "compact", "channels": 3, "decimate": 2},

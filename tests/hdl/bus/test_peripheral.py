@@ -98,6 +98,7 @@ def run_echo(bench, *, channels, adc_period=None, **options):
     simulator.run()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("adc_period", [None, 0.13e-6, 1.7e-6])
 def test_a_dropped_sample_is_flagged_and_costs_one_round_of_the_leads(adc_period):
     async def bench(ctx, dut, ready, send):
@@ -147,6 +148,7 @@ def test_software_is_told_of_a_sample_without_room_or_out_of_turn():
     run_echo(bench, channels=2)
 
 
+@pytest.mark.slow
 def test_leads_keep_their_numbers_over_lead_off_and_a_soft_reset():
     async def bench(ctx, dut, ready, send):
         await send(0)
@@ -162,6 +164,7 @@ def test_leads_keep_their_numbers_over_lead_off_and_a_soft_reset():
     run_echo(bench, channels=3)
 
 
+@pytest.mark.slow
 def test_lost_interrupts_when_it_begins_and_when_it_ends():
     async def bench(ctx, dut, ready, send):
         await access(ctx, dut, "ENABLE", BIT["enable_lost"])
@@ -236,6 +239,7 @@ def test_refusals(option, values, message):
             ApbPeripheral(QRSDetector(), **{option: value})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("channels", "decimate"), [(1, 1), (2, 2), (4, 4)])
 def test_an_adc_that_cannot_wait_loses_nothing_at_the_lowest_clock(channels, decimate):
     options = {"config": Config(profile="paper-lite"), "arch": "compact", "channels": channels}

@@ -7,6 +7,8 @@ from tests.formal import prover
 from tests.hdl.bus import monitors
 from tests.support import require
 
+pytestmark = pytest.mark.slow
+
 PROVED = {
     **{f"fifo-{n}": functools.partial(monitors.fifo_monitor, n) for n in (1, 2, 5)},
     "fifo-16": functools.partial(monitors.fifo_monitor, 16, width=1),

@@ -39,6 +39,7 @@ def test_each_sample_takes_the_clocks_that_the_assembler_counts(profile):
     assert 0.75 * interpreter.program.clocks < taken.max() <= interpreter.program.clocks
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", BY_RULES)
 @pytest.mark.parametrize("name", ["108", "203", "207"])
 def test_equals_the_model_on_mit_bih(profile, name):
@@ -48,6 +49,7 @@ def test_equals_the_model_on_mit_bih(profile, name):
         assert rtl.process(np.rint(signal * 200).astype(int) + 1024).beat.sum() > 200
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", BY_RULES)
 def test_equals_the_model_where_comparisons_tie(profile):
     """Small signals have few distinct heights, and many short runs try the starting values."""
@@ -59,6 +61,7 @@ def test_equals_the_model_where_comparisons_tie(profile):
             rtl.process(spikes(config, 15, seed) // (1 + seed % 4) + noise)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", BY_RULES)
 def test_twelve_leads_each_equal_their_own_model(profile):
     config = Config(profile=profile)
@@ -70,6 +73,7 @@ def test_twelve_leads_each_equal_their_own_model(profile):
         assert rtl.process(codes).beat.reshape(-1, 12).any(axis=0).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "channels"), [("narrow", 3), ("wide", 2), ("dropped-bits", 1)])
 def test_other_word_widths_and_ring_sizes(name, channels):
     config = corner(Config().profile, name)
@@ -78,6 +82,7 @@ def test_other_word_widths_and_ring_sizes(name, channels):
         assert rtl.process(np.stack(leads, axis=1).ravel()).beat.any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", BY_RULES)
 def test_what_the_ram_holds_at_power_up_does_not_matter(profile):
     config = Config(profile=profile, fs=100)
@@ -90,6 +95,7 @@ def test_what_the_ram_holds_at_power_up_does_not_matter(profile):
         assert rtl.process(codes.ravel()).beat.sum() == 2
 
 
+@pytest.mark.slow
 def test_starts_up_on_time_and_rests_while_it_waits(tmp_path):
     core = CompactCore(Config(), channels=3)
 

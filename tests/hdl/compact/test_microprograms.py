@@ -38,6 +38,7 @@ def test_equals_the_model_with_every_branch_going_both_ways(profile):
     assert interpreter.edges == edges
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", BY_RULES)
 @pytest.mark.parametrize("name", CORNERS)
 @pytest.mark.parametrize("seed", [0, 1])
@@ -53,6 +54,7 @@ def test_counters_saturate_in_a_long_silence(profile):
     check(config, np.concatenate((active, active[-1:].repeat(3 << config.rr_bits), active)))
 
 
+@pytest.mark.slow
 @given(
     profile=st.sampled_from(BY_RULES),
     fs=st.floats(100, 1000),
@@ -67,6 +69,7 @@ def test_equals_the_model_for_any_config(profile, fs, bits, signed, span, seed):
     check(config, np.concatenate((spikes(config, 3, seed), rails(config, 1, seed))))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("fs", "max_rate"), [(128, 300), (360, 800), (500, None), (1000, 400)])
 def test_robust_keeps_its_budget_and_its_results_at_other_rates(fs, max_rate):
     config = Config(fs=fs, max_rate=max_rate)

@@ -26,6 +26,7 @@ def compiled(config, **options):
     return simulator(config, engine="cxxrtl", check=True, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["108", "203", "207"])
 def test_equals_the_model_on_mit_bih(name):
     signal = load_record(database("mitdb") / name).signal[: 100 * 360]
@@ -33,6 +34,7 @@ def test_equals_the_model_on_mit_bih(name):
         assert rtl.process(to_codes(signal, CONFIG)).beat.sum() > 70
 
 
+@pytest.mark.slow
 def test_equals_the_model_at_the_rails_and_where_samples_tie():
     ecg = real_codes(CONFIG, 20)
     with compiled(CONFIG) as rtl:
@@ -40,6 +42,7 @@ def test_equals_the_model_at_the_rails_and_where_samples_tie():
     assert results.noisy.any()
 
 
+@pytest.mark.slow
 def test_no_sample_takes_more_clocks_than_it_states():
     with compiled(CONFIG) as rtl:
         times = []
@@ -49,6 +52,7 @@ def test_no_sample_takes_more_clocks_than_it_states():
     assert 600 < np.diff(times).max() <= QRSDetector(CONFIG).clocks_per_sample <= 700
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "config",
     [
@@ -64,6 +68,7 @@ def test_other_rates_and_word_widths(config):
         assert rtl.process(np.append(ecg, rails(config, 3))).beat.sum() > 10
 
 
+@pytest.mark.slow
 def test_a_users_own_weights_cannot_overflow():
     """Large weights of any sign, on an input at the rails."""
     weights = random_network(12, (1, 14, 2), 5, choices=[-18, -17, 15, 18])
@@ -75,6 +80,7 @@ def test_a_users_own_weights_cannot_overflow():
         assert rtl.process(codes).beat.sum() > 20
 
 
+@pytest.mark.slow
 def test_starts_up_on_time_and_rests_while_it_waits(tmp_path):
     core = QRSDetector(CONFIG)
 
@@ -91,6 +97,7 @@ def test_starts_up_on_time_and_rests_while_it_waits(tmp_path):
     assert not all(resting[-600:-598])
 
 
+@pytest.mark.slow
 def test_fits_its_budget():
     require(tools.available("yosys", "nextpnr-ice40"), "Yosys and nextpnr")
     placed = place_and_route(QRSDetector(CONFIG))

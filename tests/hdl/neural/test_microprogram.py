@@ -61,6 +61,7 @@ def test_equals_the_model_with_every_branch_going_both_ways():
     assert interpreter.edges | check(erratic, faint).edges == edges
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CORNERS)
 @pytest.mark.parametrize("seed", [0, 1])
 def test_no_word_overflows_at_full_scale(name, seed):
@@ -68,6 +69,7 @@ def test_no_word_overflows_at_full_scale(name, seed):
     check(config, rails(config, 4, seed))
 
 
+@pytest.mark.slow
 @given(
     fs=st.floats(100, 1000),
     bits=st.integers(8, 24),

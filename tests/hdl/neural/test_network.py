@@ -21,6 +21,7 @@ NETWORKS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NETWORKS)
 def test_gives_the_scores_of_the_model_in_the_slices_that_it_states(name):
     weights, frames = NETWORKS[name], 3 if name == "shipped" else 10
