@@ -3,6 +3,8 @@
 import io
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -76,6 +78,21 @@ app.command()(stream)
 app.command("sim-board")(sim_board)
 
 
+@contextmanager
+def _printing() -> Iterator[None]:
+    """Report a full disk behind stdout, which Python would find only as it exits."""
+    try:
+        yield
+    except (SystemExit, OSError):
+        try:
+            print(end="", flush=True)
+        except OSError as error:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # drop what is left
+            if not isinstance(error, BrokenPipeError):
+                raise OSError(f"cannot write standard output: {error.strerror}") from None
+        raise
+
+
 def main() -> None:
     """Run a command. Bad input and missing tools end in one message, not a traceback."""
     for output in (sys.stdout, sys.stderr):
@@ -84,8 +101,11 @@ def main() -> None:
             output.reconfigure(errors="backslashreplace")
     switches = _Switches(traceback=os.environ.get("MAMEMI_TRACEBACK", "") not in ("", "0"))
     try:
-        app(obj=switches)
-    except (ValueError, OSError) as error:
+        with _printing():
+            app(obj=switches)
+    except (ValueError, OSError, MemoryError) as error:
         if switches.traceback:
             raise
+        if isinstance(error, MemoryError):
+            sys.exit("error: there is not enough memory: free some, or split the input")
         sys.exit(f"error: {error}")

@@ -1,17 +1,17 @@
 """Writing several files together: all of them, or none."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from .files import AnyPath, atomic_path, check_output
+from .files import Inputs, atomic_path, check_output
 
 
 def write_files(
     files: Mapping[Path, str],
     folders: Mapping[Path, Mapping[str, str]],
     *,
-    protect: Iterable[AnyPath] = (),
+    protect: Inputs = (),
 ) -> list[Path]:
     """Write single `files`, and `folders` of files by their relative names. Return every path.
 

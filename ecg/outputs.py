@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from .files import atomic_path, check_output
+from .annotations import Annotation, encode
+from .files import Inputs, check_output, write_atomic
 from .findings import Findings
 from .readers import Recording
 
@@ -18,9 +17,9 @@ _SIGNATURE = "mamemi annotations"
 _OTHER_SUFFIXES = ".bdf .dat .edf .gz .hea .htm .html .mat .npy .pdf .png .tsv .txt .xls .xlsx .xml"
 
 
-def check_target(path: Path, recording: Recording) -> None:
-    """Raise if writing `path` would fail, or lose the recording or somebody's annotations."""
-    check_output(path, protect=recording.files)
+def check_target(path: Path, recording: Recording, others: Inputs = ()) -> None:
+    """Raise if writing `path` would fail, or lose the recording, its annotations or `others`."""
+    check_output(path, protect=[*recording.files, *others])
     if not path.is_file():
         return
     target = path.resolve()
@@ -36,25 +35,23 @@ def check_target(path: Path, recording: Recording) -> None:
                 )
 
 
-def writer_for(path: Path) -> Callable[[Findings, Path], None]:
-    """The writer that a file's extension asks for, or `ValueError`."""
+def writer_for(path: Path) -> Callable[[Findings], bytes]:
+    """What makes the contents that a file's extension asks for, or `ValueError`."""
     suffix = path.suffix.lower()
     if suffix in (".csv", ".json"):
-        return _write_csv if suffix == ".csv" else _write_json
+        return _as_csv if suffix == ".csv" else _as_json_file
     if not suffix or suffix in _OTHER_SUFFIXES.split():
         raise ValueError(
             f"cannot write beats to {path}: end the name in .csv, .json, or a WFDB annotator's "
             "name such as .qrs"
         )
-    return _write_annotations
+    return _as_annotations
 
 
 def write_beats(findings: Findings, path: Path) -> None:
     """Write the format that the extension asks for, whole or not at all."""
-    write = writer_for(path)
     check_target(path, findings.recording)
-    with atomic_path(path) as scratch:
-        write(findings, scratch)
+    write_atomic(path, writer_for(path)(findings))
 
 
 def as_json(findings: Findings) -> dict[str, Any]:
@@ -90,26 +87,16 @@ def csv_lines(findings: Findings) -> Iterator[str]:
         yield f"{sample},{sample / fs:.4f},{interval},{amplitude:.3f},{noisy:d}\n"
 
 
-def _write_csv(findings: Findings, path: Path) -> None:
-    path.write_bytes("".join(csv_lines(findings)).encode())
+def _as_csv(findings: Findings) -> bytes:
+    return "".join(csv_lines(findings)).encode()
 
 
-def _write_json(findings: Findings, path: Path) -> None:
-    path.write_bytes(json.dumps(as_json(findings)).encode() + b"\n")
+def _as_json_file(findings: Findings) -> bytes:
+    return json.dumps(as_json(findings)).encode() + b"\n"
 
 
-def _write_annotations(findings: Findings, path: Path) -> None:
-    import wfdb
-
-    count = len(findings.beats)
+def _as_annotations(findings: Findings) -> bytes:
     # A comment at sample 0 describes the file, and `wfdb.rdann` leaves it out of the annotations.
-    wfdb.wrann(
-        "beats",  # wfdb refuses most characters in a name
-        "qrs",
-        np.concatenate(([0], findings.beats.index)),
-        symbol=['"', *"N" * count],
-        aux_note=[f"{_SIGNATURE} {FORMAT_VERSION}", *[""] * count],
-        fs=findings.recording.fs,
-        write_dir=str(path.parent),
-    )
-    path.with_name("beats.qrs").replace(path)
+    signature = Annotation(0, '"', f"{_SIGNATURE} {FORMAT_VERSION}")
+    beats = [Annotation(sample, "N") for sample in findings.beats.index.tolist()]
+    return encode([signature, *beats], findings.recording.fs)

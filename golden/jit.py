@@ -2,11 +2,13 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
 from . import _sources
@@ -27,7 +29,22 @@ def jit(function: _Function) -> _Function:
     """
     now = _sources.digest(Path(inspect.getfile(function)).parent)
     function.__qualname__ += f"_{_sources.AT_FIRST_IMPORT}_{now}"
-    return cast(_Function, numba.njit(cache=True, nogil=True)(function))
+    compiled: Any = numba.njit(nogil=True)(function)
+    with suppress(RuntimeError, OSError):  # there is no folder that can be written
+        compiled._cache = _OptionalCache(function)
+    return cast(_Function, compiled)
+
+
+class _OptionalCache(FunctionCache):  # type: ignore[misc]
+    """A cache only saves time, so one that cannot be read or written is passed over."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        with suppress(OSError):
+            return super().load_overload(*arguments)
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(*arguments)
 
 
 def registers(**first: int) -> State:

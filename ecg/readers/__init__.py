@@ -3,11 +3,13 @@
 import math
 import os
 import sys
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from ..files import NO_ROOM
 from .formats import read_path, read_pipe
 from .source import Adc, Request, Samples, Source
 from .units import find_scale, parse_unit
@@ -92,6 +94,13 @@ def read_recording(
         rate = _rate(source, request)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
+    except OSError as error:
+        if error.errno not in NO_ROOM:
+            raise
+        raise OSError(
+            f"cannot write a working copy of {name} in {tempfile.gettempdir()} "
+            f"({error.strerror}): set TMPDIR to another folder"
+        ) from None
     scale = find_scale(source, rate, unit and parse_unit(unit), request)
     if scale.factor != 1:
         with np.errstate(over="ignore"):
@@ -114,7 +123,9 @@ def read_recording(
 def _read_stdin(request: Request) -> Source:
     if sys.stdin is None or sys.stdin.isatty():
         raise ValueError("nothing is piped in: pipe a recording in, or name a file")
-    return read_pipe(sys.stdin.buffer, request)
+    source = read_pipe(sys.stdin.buffer, request)
+    source.files = tuple(filter(Path.is_file, [Path("/dev/stdin")]))  # as after `< ecg.csv`
+    return source
 
 
 def _rate(source: Source, request: Request) -> float:

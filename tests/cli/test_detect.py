@@ -3,6 +3,7 @@ import io
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -16,6 +17,8 @@ from mamemi.ecg.synthetic import synthetic_ecg
 from mamemi.evaluation.scoring import score
 from mamemi.golden import PROFILES
 from tests.cli.records import write_record
+from tests.ecg.records import room_for
+from tests.support import ROOT
 
 
 @pytest.fixture(autouse=True)
@@ -74,17 +77,34 @@ def test_nothing_of_the_input_is_overwritten(command, target, mamemi, tmp_path):
     assert contents(tmp_path) == before
 
 
-def test_a_failed_write_leaves_the_old_file(mamemi, tmp_path, monkeypatch):
-    def fill_the_disk(findings, path):
-        path.write_text("half")
-        raise OSError("no space left")
-
+@pytest.mark.parametrize("command", ["detect", "report"])
+def test_the_weights_are_not_overwritten(command, mamemi, tmp_path):
     write_record(tmp_path, 5)
-    Path("beats.csv").write_text("old")
+    shutil.copy(ROOT / "golden/config/weights.json", "w.json")
     before = contents(tmp_path)
-    monkeypatch.setattr(outputs, "_write_csv", fill_the_disk)
-    assert "no space" in mamemi("detect", "rec", "-o", "beats.csv", fails=True)
+    flags = "--profile", "neural", "--weights", "w.json", "-o", "w.json"
+    assert "w.json is the input" in mamemi(command, "rec", *flags, fails=True)
     assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("command", "target"),
+    [("detect", "b.csv"), ("detect", "b.json"), ("detect", "b.qrs"), ("report", "b.html")],
+)
+def test_a_full_disk_leaves_the_old_file_and_is_named(command, target, mamemi, tmp_path):
+    np.save("in.npy", synthetic_ecg(400, 250).signal)
+    mamemi(command, "in.npy", "--fs", 250, "-o", target)
+    before = contents(tmp_path)
+    with room_for(len(before[target]) - 10):
+        error = mamemi(command, "in.npy", "--fs", 250, "-o", target, fails=True)
+    assert error == f"error: cannot write {target}: File too large"
+    assert contents(tmp_path) == before
+
+
+def test_running_out_of_memory_is_one_message(mamemi, tmp_path, monkeypatch):
+    write_record(tmp_path, 5)
+    monkeypatch.setattr(outputs, "as_json", lambda findings: np.empty(1 << 60, np.uint8))
+    assert "not enough memory" in mamemi("detect", "rec", "--json", fails=True)
 
 
 def test_gaps_and_resampling_are_reported(mamemi):

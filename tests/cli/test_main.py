@@ -36,3 +36,11 @@ def test_output_in_a_legacy_code_page(arguments, tmp_path):
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True)
     assert done.returncode == 0, done.stderr
     assert (rb"\u042d\u041a\u0413" if "ЭКГ" in arguments else b"--traceback") in done.stdout
+
+
+def test_a_full_disk_behind_stdout_is_one_message():
+    command = [sys.executable, "-c", "from mamemi.cli.main import main; main()", "--version"]
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 1
+    assert done.stderr == "error: cannot write standard output: No space left on device\n"

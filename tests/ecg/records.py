@@ -1,6 +1,8 @@
 """Small WFDB databases for tests, and a way to make sure that none reaches the network."""
 
+import resource
 import socket
+from contextlib import contextmanager
 
 import numpy as np
 import wfdb
@@ -41,3 +43,14 @@ def go_offline(monkeypatch):
         port = probe.getsockname()[1]
     monkeypatch.setenv("MAMEMI_MIRROR", f"http://127.0.0.1:{port}")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+
+
+@contextmanager
+def room_for(size):
+    """Let no file grow past `size` bytes, as on a disk that fills. Python ignores the signal."""
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)

@@ -47,3 +47,15 @@ def test_an_edit_while_a_program_runs_leaves_nothing_stale(tmp_path):
     run = make_model(tmp_path)
     edit = f"import model.later.callee as c; open(c.__file__, 'w').write({CALLEE.format(2)!r}); "
     assert [run(1, edit), run(2)] == [["1", "0"], ["2", "0"]]
+
+
+FULL_DISK = (
+    "import resource, signal; signal.signal(signal.SIGXFSZ, signal.SIG_IGN); "
+    "resource.setrlimit(resource.RLIMIT_FSIZE, (64, 64)); "
+)
+NO_FOLDER = "import numba.core.caching as c; c.CacheImpl._locator_classes = []; "
+
+
+@pytest.mark.parametrize("fault", [FULL_DISK, NO_FOLDER], ids=["full", "no folder"])
+def test_a_cache_that_cannot_be_written_is_done_without(fault, tmp_path):
+    assert make_model(tmp_path)(1, fault) == ["1", "0"]
