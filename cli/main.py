@@ -16,6 +16,7 @@ from .demo import demo
 from .detect import detect
 from .evaluate import evaluate
 from .export import export
+from .rate_tests import rate_tests
 from .report import report
 from .resources import resources
 from .sim_board import sim_board
@@ -70,6 +71,7 @@ app.command()(detect)
 app.command()(report)
 app.command()(evaluate)
 app.command()(compare)
+app.command("rate-tests")(rate_tests)
 app.command()(train)
 app.command()(export)
 app.command()(resources)

@@ -43,6 +43,25 @@ def add_spikes(record: Record, *, start: float = 100) -> Record:
     return _changed_from(start, record, signal)
 
 
+def standstill(record: Record, start: float, stop: float) -> Record:
+    """Ventricular standstill from `start` to `stop` seconds: the P waves go on alone.
+
+    A line replaces each beat, from 70 ms before its R peak to the end of its T wave. That is taken
+    to be 0.42 s after the peak at 60 a minute, and follows the square root of the interval.
+    """
+    signal, beats, fs = record.signal.copy(), record.beats, record.fs
+    cut = (beats >= start * fs) & (beats < stop * fs)
+    intervals = np.diff(beats, append=beats[-1:] + round(fs))
+    usual = float(np.median(intervals[cut])) if cut.any() else fs
+    for beat, interval in zip(beats[cut], intervals[cut], strict=True):
+        first = max(beat - round(0.07 * fs), 0)
+        last = beat + round(min(0.42 * np.sqrt(max(usual, interval) * fs), 0.55 * fs))
+        last = min(last, beat + max(interval - round(0.07 * fs), 1), len(signal) - 1)
+        signal[first : last + 1] = np.linspace(signal[first], signal[last], last + 1 - first)
+    symbols = None if record.symbols is None else record.symbols[~cut]
+    return replace(record, signal=signal, beats=beats[~cut], symbols=symbols)
+
+
 def _changed_from(start: float, record: Record, signal: NDArray[np.float64]) -> Record:
     if start and start * record.fs >= len(signal):
         return replace(record, notes=(*record.notes, f"ends before the disturbance at {start:g} s"))
