@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from mamemi.golden.config import Config
+from mamemi.golden.config import Config, Settings
 
 from . import options
 from .recording import tell
@@ -14,14 +14,14 @@ if TYPE_CHECKING:
     from mamemi.evaluation.rate_tests import Reading
 
 
+@options.with_settings
 def rate_tests(
     profile: options.Profile = options.DEFAULT.profile,
     fs: options.CoreFs = options.DEFAULT.fs,
     bits: options.Bits = options.DEFAULT.bits,
     signed: options.Signed = False,
     gain: options.Gain = options.DEFAULT.gain,
-    max_rate: options.MaxRate = None,
-    weights: options.Weights = None,
+    settings: Settings = options.NO_SETTINGS,
     engine: options.Engine = "golden",
     arch: options.Arch = None,
     as_json: options.Json = False,
@@ -31,15 +31,7 @@ def rate_tests(
     from mamemi.evaluation.engines import make_engine
     from mamemi.evaluation.rate_tests import all_cases, read
 
-    config = Config(
-        profile=profile,
-        fs=fs,
-        bits=bits,
-        signed=signed,
-        gain=gain,
-        max_rate=max_rate,
-        weights=weights,
-    )
+    config = Config(profile=profile, fs=fs, bits=bits, signed=signed, gain=gain, **settings)
     arch = options.engine_arch(profile, engine, arch)
     core = make_engine(engine, config, arch)
     if engine == "amaranth":

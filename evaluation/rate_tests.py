@@ -54,7 +54,7 @@ class Reading:
 
 def all_cases(config: Config, *, ec13: Path | None = None) -> list[Case]:
     """The made cases at the core's rate, and the irregular rhythms if their folder is given."""
-    cases = list(made_cases(config.fs, too_small=bool(getattr(config, "min_qrs", None))))
+    cases = list(made_cases(config.fs, too_small=bool(config.min_qrs)))
     for name, rate in _IRREGULAR.items():
         if ec13 and (ec13 / f"{name}.hea").is_file():
             record = load_record(ec13 / name, annotator=None)
