@@ -2,6 +2,9 @@
 
 Modulus maxima of a continuous wavelet transform, against a threshold that follows the highest
 of them in each analysis window, and the paper's three optimisation steps.
+
+The wavelet is a Mexican hat. Step 3 compares an interval with the mean of the last eight. The
+paper's 99.65 / 99.79 is taken to be for the 24 records of its table. Nothing here was fitted.
 """
 
 import numpy as np

@@ -2,6 +2,17 @@
 
 Chen and Chen's detector, and three changes that can be combined: Pan and Tompkins's front end,
 a refractory period and a T-wave rule. The filters here are centred, which removes their delay.
+
+What the paper leaves open, with * for a choice that was fitted to MIT-BIH:
+
+- A peak is the highest point within 100 ms to either side.* This also removes most of the false
+  beats that the paper has without a refractory period.
+- Gamma is 0.15 with Pan and Tompkins's front end and 0.3 with Chen's, which come closest to the
+  published figures.* Alpha, "random from 0.001 to 0.1", is 0.05.
+- The first threshold, "0.75 %" of the first second's maximum, is taken as printed. At 75 % it
+  does worse on MIT-BIH, and never starts on two svdb records.
+- Equation 3 is no high-pass as printed: here it is the delayed signal less its 32-sample average.
+- The derivative is the first difference, and the T-wave rule uses the averaged energy's slope.
 """
 
 import numpy as np

@@ -3,6 +3,8 @@
 To keep the hardware small, the input loses its low bits, the slope saturates and is squared only
 roughly, alpha is 1/16 and gamma 3/16. A peak is the highest point of the refractory period, and
 the threshold starts from a constant, since hardware cannot look at the first second in advance.
+
+These choices, and the gain of about 50 codes/mV, were fitted to MIT-BIH.
 """
 
 import math

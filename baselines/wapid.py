@@ -2,6 +2,16 @@
 
 A wavelet-packet atom as matched filter, its output's power over 100 ms, and Christov's combined
 threshold, at 250 Hz. The paper's classical comparator has linear filters in the atom's place.
+
+What the paper leaves open:
+
+- "Daubechies 4" has four vanishing moments, and the bands are in order of frequency, so that atom
+  5.2 is 7.8 to 11.7 Hz.
+- The atom is its middle 64 samples. As in the paper, that length was chosen on six random records
+  of MIT-BIH: 101, 108, 113, 114, 116 and 117.
+- The threshold has Christov's own parameters, with the gain of F scaled to 250 Hz.
+- The classical band-pass is a Butterworth of two sections, from 9 to 25 Hz.
+- A beat is at the top of the power's hump, less the filter's delay.
 """
 
 from collections.abc import Callable

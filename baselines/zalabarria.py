@@ -3,6 +3,24 @@ Electrocardiograms using a Novel Iterative Smart Processing Algorithm".
 
 Baseline removal, a cutting line, the area over the curve, and three state machines that correct
 the beats of each 20 s window by their intervals (HP, the heart period).
+
+The paper counts only 106,581 of MIT-BIH's 109,494 beats, and does not say which. Its 106,096 true
+detections are 96.9 % of them all, close to what the text's version finds here: the 150 ms median
+takes most of a wide ventricular beat away, and the cutting line the rest.
+
+What the paper leaves open, with * for a choice that was fitted to MIT-BIH:
+
+- Union and intersection are swapped in equations 11 to 18. As printed, equation 12 or 13 holds
+  for every interval, so machine II removes almost every beat.
+- Equation 8 cannot reach the cut-off of 0.55, so it is divided by SI - CL, which gives the stated
+  range of 0 to 1. Equation 9 is a mean. The sum in equation 17 is that of its last line.
+- The cutting line applies to the magnitude, for negative complexes.*
+- HP is from 0.3 to 2 s. The window steps by 10 s, and decides its middle half.
+- A peak is the highest point within 200 ms to either side.* Machine II removes the peak with the
+  least area.*
+- The `amended` version departs from the text.* Alpha is 10 in place of 5, since the paper says to
+  set it for the device. The cutting line is at least 0.2 of the window's median SI, which prevents
+  false beats in pauses. Machine III spares peaks over the cut-off.
 """
 
 from collections.abc import Callable, Iterable

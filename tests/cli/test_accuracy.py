@@ -1,5 +1,6 @@
 """The published result on all of MIT-BIH, and the figures in docs/accuracy.md."""
 
+import csv
 import functools
 import json
 from pathlib import Path
@@ -27,8 +28,8 @@ def documented_rows():
     return [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines if "|" in line]
 
 
-@pytest.mark.parametrize(("profile", "column"), [("paper", 4), ("paper-lite", 6)])
-def test_the_rtl_meets_the_published_der_with_the_documented_errors(profile, column):
+@pytest.mark.parametrize("profile", PUBLISHED_DER)
+def test_the_rtl_meets_the_published_der_with_the_documented_errors(profile):
     folder = database("mitdb")
     require(tools.available("yosys", tools.CXX), "Yosys and a C++ compiler")
     options = f"--engine cxxrtl --protocol paper --profile {profile} --listed -j1 --json".split()
@@ -37,7 +38,8 @@ def test_the_rtl_meets_the_published_der_with_the_documented_errors(profile, col
     tp, fp, fn = (result["total"][key] for key in ("tp", "fp", "fn"))
     assert tp + fn == 109_494
     assert 100 * (fp + fn) / 109_494 <= PUBLISHED_DER[profile]
-    assert {row[0]: row[column : column + 2] for row in documented_rows() if row[0].isdigit()} == {
+    rows = csv.DictReader(Path(__file__).with_name("paper_errors.csv").read_text().splitlines())
+    assert {row["record"]: [row[f"{profile} fp"], row[f"{profile} fn"]] for row in rows} == {
         name: [str(entry["fp"]), str(entry["fn"])] for name, entry in result["records"].items()
     }
 

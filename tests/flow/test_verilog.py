@@ -83,6 +83,11 @@ def test_the_core_is_the_one_that_is_simulated(profile, core, tmp_path):
 
 
 @pytest.mark.slow
+def test_the_network_is_the_one_that_is_simulated(tmp_path):
+    assert_same(*opened(Export(config=Config(profile="neural"), interface="axis")), tmp_path)
+
+
+@pytest.mark.slow
 def test_a_difference_is_found(tmp_path):
     def damage(text):
         return text.replace("peak_time + 32'd1", "peak_time + 32'd2")
