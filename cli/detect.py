@@ -50,7 +50,7 @@ def detect(
         outputs.writer_for(output)
     recording = load(source, fs=fs, channel=channel, unit=unit)
     if output and not to_stdout:
-        outputs.check_target(output, recording, [weights])
+        outputs.check_target(output, recording, [settings.get("weights")])
     make = functools.partial(make_engine, engine, arch=arch)
     beats = find_beats(recording.signal, recording.fs, engine=make, **detector)
     findings = assess(recording, beats)

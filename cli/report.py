@@ -52,7 +52,7 @@ def report(
     detector = detector_options(profile, settings)
     find_protocol(protocol)
     recording = load(source, fs=fs, channel=channel, unit=unit)
-    check_target(output, recording, [weights])
+    check_target(output, recording, [settings.get("weights")])
     feed = Feed(recording.signal, recording.fs, **detector)
     findings = assess(recording, collect(feed, feed.run(Model(feed.config))))
     score = _score(findings, annotator, protocol)
