@@ -21,11 +21,11 @@ from mamemi.flow.asic import area_of, asic_resources, energy, mapped_netlist, sy
 from mamemi.flow.cache import cached
 from mamemi.flow.export import Export
 from mamemi.golden import PROFILES, Config, to_codes
-from mamemi.sim import faults as faults_module
 from mamemi.sim import gates, power
-from mamemi.sim.faults import sample_faults, undetected
 from mamemi.sim.power import default_clock_mhz, default_seconds, measure_power
 from mamemi.sim.vectors import model_vectors
+from tests.sim import faults as faults_module
+from tests.sim.faults import sample_faults, undetected
 
 TABLES = ("sky130", "steps", "stages", "faults", "ihp")
 RECORD = "100"

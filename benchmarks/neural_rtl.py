@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import pages  # noqa: F401 (it lets tests/ be imported)
 
 from mamemi.evaluation import find_database, load_record
 from mamemi.evaluation.records import RECORDS
@@ -18,7 +19,7 @@ from mamemi.flow import export_verilog
 from mamemi.golden import Config, Results
 from mamemi.golden.results import FIELDS
 from mamemi.sim.compare import Checker
-from mamemi.sim.verilog import verilator
+from tests.sim.verilog import verilator
 
 CONFIG = Config(profile="neural")
 

@@ -1,10 +1,12 @@
 """The one way in which a benchmark prints a table and keeps it up to date in the manual."""
 
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
+sys.path.insert(1, str(DOCS.parent))  # some benchmarks use the simulators in tests/
 
 
 def show(headings: Sequence[str], rows: Iterable[Sequence[object]], *, text: int = 1) -> str:

@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mamemi.golden.config import Config
+from mamemi.golden.results import FIELDS
 
-from .protocol import Frames, LinkError, weights_checksum
+from .protocol import FRAME, Frames, LinkError, weights_checksum
 
 FORMAT = 1
-_RESULT_FIELDS = ("beat", "rr", "amplitude", "trigger", "noisy", "lost")
+# Those that a frame carries.
+_RESULT_FIELDS = [name for name in FIELDS if name in (FRAME.names or ())]
 
 
 class Capture:

@@ -60,12 +60,13 @@ def demo(
 
     config = Config(profile=profile, **settings)
     arch = choose_arch(config, arch)
-    engine = _default_engine(profile) if engine is None else engine
+    slow = "parallel" not in config.constants.architectures  # a network takes many clocks
+    engine = _default_engine(slow) if engine is None else engine
     if output.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise ValueError(f"cannot draw {output}: end its name in .png, .svg or .pdf")
     if vcd and (engine == "golden" or vcd.resolve() == output.resolve()):
         raise ValueError("--vcd needs a file of its own, and --engine amaranth or cxxrtl")
-    seconds = _SHORT_SECONDS if (profile, engine) == ("neural", "amaranth") else _SECONDS
+    seconds = _SHORT_SECONDS if slow and engine == "amaranth" else _SECONDS
     ecg = synthetic_ecg(seconds, config.fs, ectopic=0.2, wander=0.4, noise=0.015, seed=1)
     codes = to_codes(ecg.signal, config)
     codes = np.concatenate((codes, flush_codes(codes, config)))
@@ -88,10 +89,10 @@ def demo(
     print(json.dumps(report) if as_json else _text(report, seconds))
 
 
-def _default_engine(profile: str) -> str:
+def _default_engine(slow: bool) -> str:
     from mamemi.flow import tools
 
-    return "cxxrtl" if profile == "neural" and tools.available("yosys", tools.CXX) else "amaranth"
+    return "cxxrtl" if slow and tools.available("yosys", tools.CXX) else "amaranth"
 
 
 def _run(

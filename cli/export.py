@@ -9,6 +9,7 @@ import typer
 from mamemi.golden.config import Config, Settings
 
 from . import options
+from .options import needs
 from .recording import INPUT_HELP, Channel, Unit, load, printable, tell
 
 
@@ -17,10 +18,6 @@ def _flag(name: str, text: str, panel: str, metavar: str | None = None) -> Any:
 
 
 _STYLE, _BUS, _FOLDER = "Verilog", "Bus peripheral", "Hand-over folder and Tiny Tapeout"
-NoPipeline = Annotated[
-    bool,
-    typer.Option("--no-pipeline", help="Leave out the registers that only allow a faster clock."),
-]
 
 
 @options.with_settings
@@ -45,7 +42,7 @@ def export(
             "--delay-line", help="bram (a memory), or ff, the default with --clock-gating."
         ),
     ] = None,
-    no_pipeline: NoPipeline = False,
+    no_pipeline: options.NoPipeline = False,
     name: Annotated[
         str, _flag("--name", "Of the top module. It prefixes the others.", _STYLE)
     ] = "mamemi",
@@ -109,8 +106,7 @@ def export(
     from mamemi.ecg.folders import write_files
     from mamemi.ecg.stimulus import bench_codes, resting_codes
     from mamemi.flow.export import Export
-    from mamemi.flow.handover import CLOCK_MHZ, handover_files
-    from mamemi.sim.vectors import model_vectors, untested
+    from mamemi.sim.delivery import Delivery
 
     folder = handover or tiny_tapeout
     if output is None and folder is None:
@@ -140,48 +136,24 @@ def export(
         decimate=decimate,
         sample_clock=sample_clock,
     )
-    ports = [dict(zip(_PORT_KEYS, row, strict=True)) for row in design.port_table()]
-    report = {"format_version": 1, "module": name, "latency": config.latency, "ports": ports}
-    report["lowest_clock_mhz"] = design.lowest_clock_hz / 1e6
-    summary = (
-        f"Module {name}: {profile}, {design.arch}, latency {config.latency} samples, "
-        f"lowest clock {design.lowest_clock_hz:,.0f} Hz."
-    )
-
-    folders = {}
+    delivery = Delivery(design)
+    if output is not None:
+        delivery.add_source(output)
     if handover is not None:
         codes = bench_codes(config, source, seconds, short=design.arch == "compact")
-        vectors = model_vectors(config, codes, channels=channels).tolist()
-        clock = CLOCK_MHZ if clock_mhz is None else clock_mhz
-        folders[handover] = handover_files(design, vectors, clock_mhz=clock)
+        delivery.add_handover(handover, codes, clock_mhz)
     if tiny_tapeout is not None:
-        from mamemi.flow.tiny_tapeout import tiny_tapeout as make_project
-
-        resting = model_vectors(config, resting_codes(config, source, seconds), channels=channels)
-        project = make_project(
-            design, resting.tolist(), clock_mhz=clock_mhz, liberty=liberty, fifo_depth=fifo_depth
+        codes = resting_codes(config, source, seconds)
+        delivery.add_tiny_tapeout(
+            tiny_tapeout, codes, clock_mhz=clock_mhz, liberty=liberty, fifo_depth=fifo_depth
         )
-        folders[tiny_tapeout] = folders.get(tiny_tapeout, {}) | project.files
-        report["tiny_tapeout"] = project.facts
-        summary = project.summary if only_tapeout else f"{summary}\n{project.summary}"
     inputs = [*(source.files if source else ()), *filter(None, (config.weights, liberty))]
-    written = write_files({output: design.verilog()} if output else {}, folders, protect=inputs)
+    written = [str(path) for path in write_files(delivery.files, delivery.folders, protect=inputs)]
 
-    if handover is not None and (idle := untested(config, vectors)):
-        tell(_LITTLE if "beat" in idle else _PARTLY.format(" or ".join(idle)))
+    for note in delivery.notes:
+        tell(note)
     if as_json:
-        print(json.dumps(report | {"files": [str(path) for path in written]}, indent=2))
+        print(json.dumps(delivery.report | {"files": written}, indent=2))
     else:
-        print(f"{summary} Wrote:", *(f"  {printable(str(path))}" for path in written), sep="\n")
-
-
-_PORT_KEYS = ("name", "direction", "bits")
-_LITTLE = "warning: the model finds no beat in these vectors, so they test little"
-_PARTLY = "note: these vectors never raise {}, so the bench cannot check that. The default ones do."
-
-
-def needs(flag: str, given: object, **dependents: object) -> None:
-    """Refuse flags that mean nothing without another."""
-    for name, value in dependents.items():
-        if given is None and value is not None:
-            raise ValueError(f"--{name.replace('_', '-')} does nothing without {flag}: add that")
+        print(*delivery.summary.values(), sep="\n", end=" Wrote:\n")
+        print(*(f"  {printable(path)}" for path in written), sep="\n")

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from mamemi.golden.config import PROFILES, SETTINGS, Config, Settings
+from mamemi.golden.config.facts import flag
 
 DEFAULT = Config()
 NO_SETTINGS = Settings()
@@ -34,6 +35,13 @@ def engine_arch(profile: str, engine: str, arch: str | None) -> str | None:
 
     chosen = choose_arch(Config(profile=profile), arch)
     return None if engine == "golden" else chosen
+
+
+def needs(option: str, given: object, **dependents: object) -> None:
+    """Refuse flags that mean nothing without another."""
+    for name, value in dependents.items():
+        if given is None and value is not None:
+            raise ValueError(f"{flag(name)} does nothing without {option}: add that")
 
 
 def with_settings(command: Callable[..., None]) -> Callable[..., None]:
@@ -63,8 +71,8 @@ def settings_json(settings: Settings) -> dict[str, Any]:
     return {**settings, "weights": settings.get("weights") and str(settings["weights"])}
 
 
-def _number(flag: str, metavar: str, text: str) -> Any:
-    return Annotated[float | None, typer.Option(flag, metavar=metavar, help=text)]
+def _number(name: str, metavar: str, text: str) -> Any:
+    return Annotated[float | None, typer.Option(name, metavar=metavar, help=text)]
 
 
 Profile = Annotated[str, typer.Option("--profile", help=f"One of: {', '.join(PROFILES)}.")]
@@ -100,4 +108,8 @@ Signed = Annotated[bool, typer.Option("--signed", help="ADC codes are two's comp
 Gain = Annotated[float, typer.Option("--gain", help="ADC codes per mV at the electrodes.")]
 Channels = Annotated[
     int, typer.Option("--channels", help="Interleaved leads, up to 12 (compact only).")
+]
+NoPipeline = Annotated[
+    bool,
+    typer.Option("--no-pipeline", help="Leave out the registers that only allow a faster clock."),
 ]

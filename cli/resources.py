@@ -11,7 +11,7 @@ import typer
 from mamemi.golden.config import Config, Settings
 
 from . import options
-from .export import NoPipeline, needs
+from .options import NoPipeline, needs
 from .recording import INPUT_HELP, Channel, Unit, load, printable
 
 _CELLS = "Standard cells (--target asic)"

@@ -1,21 +1,13 @@
 """What goes with the Verilog to a team that has no Python: constraints, a core file, a bench."""
 
 import math
-from collections.abc import Sequence
 from importlib.metadata import version
-from importlib.resources import files
-from string import Template
 
-from mamemi.hdl.bus import BUSES
-from mamemi.hdl.bus.axis import FORMAT_VERSION
-
+from . import peripheral
+from .bench import Vectors, bench, vectors_file
 from .export import Export
 
 CLOCK_MHZ = 10.0
-VECTORS_VERSION = 1
-_FIELDS = ("beat", "rr", "amplitude", "trigger", "noisy", "lost")
-
-Vectors = Sequence[Sequence[int]]
 
 
 def handover_files(
@@ -28,15 +20,13 @@ def handover_files(
         f"{name}.v": export.verilog(),
         f"{name}.sdc": constraints(export, clock_mhz),
         f"{name}.core": _CORE.format(name=name, version=version("mamemi")),
-        f"{name}_tb.v": "" if export.interface in BUSES else _bench(export),
-        f"{name}_vectors.txt": _table(vectors),
+        f"{name}_tb.v": "" if export.is_peripheral else bench(export),
+        f"{name}_vectors.txt": vectors_file(export, vectors),
         f"{name}_readme.txt": _README.format(name=name, lowest=lowest),
     }
     if export.clock_gating:
         texts[f"{name}_readme.txt"] += _GATING_README.format(name=name)
-    if export.interface in BUSES:
-        from . import peripheral
-
+    if export.is_peripheral:
         return peripheral.amend_handover(export, texts, clock_mhz)
     return texts
 
@@ -52,122 +42,6 @@ def constraints(export: Export, clock_mhz: float) -> str:
     times = {"period": 1000 / clock_mhz, "lowest": math.ceil(export.lowest_clock_hz)}
     return _SDC.format(name=export.name, **times, inputs=inputs, outputs=outputs)
 
-
-def fail_task(progress: str, *values: str) -> str:
-    """How every bench gives up. It says how far it came with a format and its Verilog values."""
-    return _FAIL.format(progress=progress, values=", ".join(values))
-
-
-def _table(vectors: Vectors) -> str:
-    heading = f"mamemi vectors version {VECTORS_VERSION}, {len(vectors)} samples: "
-    rows = (" ".join(map(str, row)) + "\n" for row in vectors)
-    return heading + ",".join(("sample", *_FIELDS)) + "\n" + "".join(rows)
-
-
-def _bench(export: Export) -> str:
-    axis = export.interface == "axis"
-    ports = export.port_table()
-    own = {"clk": "clk", "rst": "reset", "rst_n": "!reset", "test_enable": "1'b0", **_HANDSHAKES}
-    wires = [f"  wire [{width - 1}:0] got_{name};\n" for name, _, width in ports if name not in own]
-    pins = ",\n".join(f"    .{name}({own.get(name, f'got_{name}')})" for name, _, _ in ports)
-    compares = "".join(f'      compare("{name}", got_result_{name}, {name});\n' for name in _FIELDS)
-    code_bits = next(width for name, _, width in ports if own.get(name) == "code")
-    return Template(files(__package__).joinpath("testbench.v").read_text("utf-8")).substitute(
-        name=export.name,
-        channels=export.channels,
-        latency=export.config.latency,
-        aftermath=2000 + export.clocks_per_sample,
-        version=VECTORS_VERSION,
-        fail=fail_task("%0d of %0d samples", "checked", "samples"),
-        code_bits=code_bits,
-        code_msb=code_bits - 1,
-        device=f"{''.join(wires)}\n  {export.name} dut (\n{pins}\n  );\n",
-        checks=_AXIS_CHECKS if axis else _STREAM_CHECKS.format(compares=compares),
-    )
-
-
-_HANDSHAKES = {
-    "sample_data": "code",
-    "sample_valid": "in_valid",
-    "sample_ready": "in_ready",
-    "result_valid": "out_valid",
-    "result_ready": "out_ready",
-    "s_axis_tdata": "code",
-    "s_axis_tvalid": "in_valid",
-    "s_axis_tready": "in_ready",
-    "m_axis_tvalid": "out_valid",
-    "m_axis_tready": "out_ready",
-}
-
-_FAIL = """\
-  reg over = 1'b0;
-  task fail(input [8*56:1] reason);
-    if (!over) begin
-      over = 1'b1;
-      $display("FAIL: %0s, after {progress}", reason, {values});
-`ifdef __ICARUS__
-      $finish_and_return(1);
-`else
-      $stop;
-`endif
-    end
-  endtask
-"""
-
-_STREAM_CHECKS = """
-  task check;
-    if (checked == sent) fail("there is a result too many");
-    else begin
-      read_result;
-{compares}    end
-  endtask
-
-  task finish;
-    if (checked != samples) fail("a result is missing");
-  endtask
-"""
-
-_AXIS_CHECKS = f"""
-  task skip_to_beat;
-    begin
-      beat = 0;
-      while (beat == 0 && checked < samples && !over) read_result;
-    end
-  endtask
-
-  task check;
-    begin
-      skip_to_beat;
-      if (beat == 0) fail("there is a beat too many");
-      compare("time", got_m_axis_tdata[31:0], (checked - 1) / CHANNELS - LATENCY);
-      compare("rr", got_m_axis_tdata[63:32], rr);
-      compare("amplitude", got_m_axis_tdata[95:64], amplitude);
-      compare("noisy", got_m_axis_tdata[103:96], noisy);
-      compare("channel", got_m_axis_tdata[111:104], (checked - 1) % CHANNELS);
-      compare("version", got_m_axis_tdata[127:112], {FORMAT_VERSION} << 8);
-      compare("tlast", got_m_axis_tlast, 1);
-    end
-  endtask
-
-  integer pulses = 0, alarms = 0;
-  reg [CHANNELS-1:0] got_lost_before = 0;
-  always @(posedge clk)
-    if (!reset) begin
-      pulses <= pulses + |got_trigger;
-      alarms <= alarms + |(got_lost & ~got_lost_before);
-      got_lost_before <= got_lost;
-    end
-
-  task finish;
-    begin
-      skip_to_beat;
-      if (beat != 0) fail("a beat is missing");
-      compare("triggers", pulses, triggers);
-      compare("losses", alarms, losses);
-      compare("lost", got_lost[CHANNELS-1], lost);
-    end
-  endtask
-"""
 
 _SDC = """\
 # Timing constraints for {name}, in ns. There is one clock, and there are no false or multicycle

@@ -23,7 +23,7 @@ ${device}
   // The sender and the checker each read the file at their own pace.
   reg [8*1024:1] path, heading;
   integer to_send, to_check, samples;
-  integer sample, beat, rr, amplitude, trigger, noisy, lost;
+  integer ${columns};
   integer sent = 0, checked = 0, beats = 0, triggers = 0, losses = 0, quiet = 0;
   reg [CHANNELS-1:0] lost_before = 0;
 
@@ -39,7 +39,7 @@ ${fail}
   endtask
 
   task read(input integer file);
-    if ($$fscanf(file, "%d %d %d %d %d %d %d", sample, beat, rr, amplitude, trigger, noisy, lost) != 7)
+    if ($$fscanf(file, "${formats}", ${columns}) != ${count})
       fail("the vectors end early");
   endtask
 

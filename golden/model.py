@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .config import Config
 from .config.profiles import TABLE
-from .results import FIELDS, Results, blank_results, check_codes
+from .results import Results, blank_results, check_codes, part_of
 
 _BLOCK = 1 << 15  # samples that go through all the stages together, and stay in the CPU's cache
 
@@ -50,7 +50,7 @@ class Model:
         results = blank_results(len(array))
         for start in range(0, max(len(array), 1), _BLOCK):
             block = slice(start, start + _BLOCK)
-            out = Results(**{name: getattr(results, name)[block] for name in FIELDS})
+            out = part_of(results, block)
             traces = self._pipeline(np.ascontiguousarray(array[block], np.int32), out)
             if signals:
                 for name, trace in traces.items():

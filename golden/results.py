@@ -1,75 +1,37 @@
 """What goes into and comes out of a detector, whether it is the model or simulated RTL."""
 
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol
+from collections import namedtuple
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .config import Config
+from .config.fields import ALL_FIELDS
+from .config.fields import FIELDS as FIELDS
+from .config.fields import Results as Results
 
-FIELDS = {
-    "beat": np.bool_,
-    "rr": np.int32,
-    "amplitude": np.int32,
-    "trigger": np.bool_,
-    "noisy": np.bool_,
-    "lost": np.bool_,
-}
-
-
-@dataclass(frozen=True, eq=False)
-class Results:
-    """One result per sample, an array for each of the core's `result_*` ports.
-
-    Attributes
-    ----------
-    beat
-        Set in result k: there was an R peak at sample k - `Config.latency`.
-    rr, amplitude
-        With a beat, the samples since the one before (0 if unknown, saturating) and its height
-        after filtering, in ADC codes. Both are 0 without a beat.
-    trigger
-        An early, provisional mark where a candidate first appears.
-    noisy
-        With a beat: it was found in noise.
-    lost
-        There has been no beat for a few seconds.
-    signals
-        On request, each stage's output in signal order, named ``stage`` or ``stage.signal``.
-    """
-
-    beat: NDArray[np.bool_]
-    rr: NDArray[np.int32]
-    amplitude: NDArray[np.int32]
-    trigger: NDArray[np.bool_]
-    noisy: NDArray[np.bool_]
-    lost: NDArray[np.bool_]
-    signals: dict[str, NDArray[np.int32]] = field(default_factory=dict)
-
-    def __len__(self) -> int:
-        return len(self.beat)
-
-
-class Outputs(NamedTuple):
-    """The fields of `Results`, in a form that compiled code can fill."""
-
-    beat: NDArray[np.bool_]
-    rr: NDArray[np.int32]
-    amplitude: NDArray[np.int32]
-    trigger: NDArray[np.bool_]
-    noisy: NDArray[np.bool_]
-    lost: NDArray[np.bool_]
+# The fields of `Results`, in a form that compiled code can fill.
+if TYPE_CHECKING:
+    Outputs = Results
+else:
+    Outputs = namedtuple("Outputs", ALL_FIELDS)
 
 
 def outputs(results: Results) -> Outputs:
     """The arrays of `results` themselves, not copies."""
-    return Outputs(**{name: getattr(results, name) for name in FIELDS})
+    return Outputs(**{name: getattr(results, name) for name in ALL_FIELDS})
+
+
+def part_of(results: Results, block: slice) -> Results:
+    """Views of these samples of each field."""
+    return Results(**{name: getattr(results, name)[block] for name in ALL_FIELDS})
 
 
 def blank_results(count: int) -> Results:
     """Results with every field 0."""
-    arrays: dict[str, Any] = {name: np.zeros(count, dtype) for name, dtype in FIELDS.items()}
+    kinds = {name: np.int32 if field.bits else np.bool_ for name, field in ALL_FIELDS.items()}
+    arrays: dict[str, Any] = {name: np.zeros(count, kind) for name, kind in kinds.items()}
     return Results(**arrays)
 
 

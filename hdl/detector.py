@@ -2,29 +2,18 @@
 """The whole core: the stages of a profile, joined in order."""
 
 from itertools import pairwise
-from typing import Any
 
 from amaranth import Module, ResetSignal
 from amaranth.lib import wiring
 
 from mamemi.golden.config import Config
 
-from . import robust
-from .compact import CompactCore
-from .decision import Decision
-from .highpass import Highpass
-from .neural import NeuralCore
-from .peaks import Peaks
 from .ports import core_ports
-from .reduction import Reduction
-from .scale import Scale
+from .profiles import TABLE
 from .stage import Probe, Stage
-from .trackers import Trackers
-from .triangle import DELAY_LINES, Triangle
-from .unify import Unify
+from .triangle import DELAY_LINES
 
 ARCHITECTURES = ("parallel", "compact")
-_MACHINES = {"neural": NeuralCore}  # the profiles whose compact core is not `CompactCore`
 
 
 class QRSDetector(wiring.Component):  # type: ignore[misc]
@@ -58,8 +47,7 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
     sample : In(stream.Signature)
         ADC codes.
     result : Out(stream.Signature)
-        Structs of `beat`, `rr`, `amplitude`, `trigger`, `noisy` and `lost`, as in the model's
-        `Results`.
+        Structs with the fields of the model's `Results`.
     arch : str
         The architecture that was built.
     channels : int
@@ -92,9 +80,7 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
         if arch == "compact" and delay_line != "bram":
             raise ValueError("the compact architecture keeps its delay line in RAM: choose bram")
         self._compact = (
-            _MACHINES.get(config.profile, CompactCore)(config, channels=channels)
-            if arch == "compact"
-            else None
+            TABLE[config.profile].compact(config, channels=channels) if arch == "compact" else None
         )
         if not self._compact and channels != 1:
             raise ValueError(
@@ -165,29 +151,9 @@ def choose_arch(config: Config, arch: str | None = None) -> str:
 
 def _stages(config: Config, delay_line: str) -> dict[str, Stage]:
     """Build `config.stages`, each for the shape that the one before it gives."""
-    k: Any = config.constants
-    builders: dict[str, Any] = {
-        "scale": lambda _: Scale(config),
-        "trackers": lambda _: Trackers(config),
-        "highpass": Highpass,
-        "reduction": Reduction,
-        "triangle": lambda shape: Triangle(shape, beta=k.beta, delay_line=delay_line),
-        "peaks": Peaks,
-        "unify": Unify,
-        "decision": lambda shape: Decision(config, shape),
-    }
-    if config.profile == "robust":
-        builders |= {
-            "spikes": lambda shape: robust.Spikes(shape, width=k.spike_width),
-            "smooth": lambda _: robust.Smooth(config),
-            "trackers": lambda shape: robust.Trackers(shape, attack_shift=k.attack_shift),
-            "reduction": lambda shape: Reduction(shape, shift=k.tuning.range_shift),
-            "limiter": lambda shape: robust.Limiter(shape, bits=k.height_bits, three_quarters=True),
-            "triangle": lambda shape: robust.Triangle(shape, beta=k.beta, delay_line=delay_line),
-            "unify": lambda shape: Unify(shape, direction=True),
-            "background": lambda shape: robust.Background(config, shape),
-            "decision": lambda shape: robust.Decision(config, shape),
-        }
+    parallel = TABLE[config.profile].parallel
+    assert parallel
+    builders = parallel(config, delay_line)
     stages, shape = {}, None
     for name in config.stages:
         stages[name] = builders[name](shape)

@@ -7,6 +7,7 @@ from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Out
 
 from mamemi.golden.config import Config
+from mamemi.golden.config.fields import result_fields
 
 
 def sample_shape(config: Config) -> Shape:
@@ -14,26 +15,15 @@ def sample_shape(config: Config) -> Shape:
     return Shape(config.bits, config.signed)
 
 
-def result_layout(config: Config) -> data.StructLayout:
-    """A result, with the fields of the model's `Results`.
-
-    `amplitude` is one bit wider than a code, because the triangle subtracts two signed values.
-    """
-    return data.StructLayout(
-        {
-            "beat": 1,
-            "rr": config.rr_bits,
-            "amplitude": config.bits + 1,
-            "trigger": 1,
-            "noisy": 1,
-            "lost": 1,
-        }
-    )
+def result_layout(config: Config, leads: int = 1) -> data.StructLayout:
+    """A result, with the fields of the model's `Results`, of a core that fuses `leads` leads."""
+    return data.StructLayout(result_fields(config, leads))
 
 
-def core_ports(config: Config) -> dict[str, Any]:
+def core_ports(config: Config, leads: int = 1) -> dict[str, Any]:
     """The members of a core's signature: pass them to `wiring.Component.__init__`."""
     return {
         "sample": In(stream.Signature(sample_shape(config))),
-        "result": Out(stream.Signature(result_layout(config))),
+        "result": Out(stream.Signature(result_layout(config, leads))),
+        **({"lead_off": In(leads)} if leads > 1 else {}),
     }

@@ -28,5 +28,5 @@ def model_vectors(config: Config, codes: ArrayLike, *, channels: int = 1) -> NDA
 def untested(config: Config, vectors: ArrayLike) -> list[str]:
     """The flags that this profile can raise, and that these vectors never do."""
     columns = dict(zip(FIELDS, np.asarray(vectors).T[1:], strict=True))
-    flags = ["beat"] if config.profile.startswith("paper") else ["beat", "noisy", "lost"]
+    flags = ["beat", "noisy", "lost"] if "pause" in config.constants.options else ["beat"]
     return [flag for flag in flags if not columns[flag].any()]

@@ -5,21 +5,18 @@ import textwrap
 from collections.abc import Iterator
 from importlib.resources import files
 from string import Template
-from typing import TYPE_CHECKING
 
 from mamemi.hdl import QRSDetector
 from mamemi.hdl.bus import spi
 from mamemi.hdl.bus.registers import REGISTERS, Access, Register
 
-from ..handover import VECTORS_VERSION, fail_task
-
-if TYPE_CHECKING:
-    from ..export import Export
+from ..bench import VECTORS_VERSION, fail_task
+from ..top import Top
 
 BUS_NAMES = {"apb": "APB", "axi-lite": "AXI4-Lite", "wishbone": "Wishbone", "spi": "SPI"}
 
 
-def bench(export: "Export", registers: tuple[Register, ...]) -> str:
+def bench(export: Top, registers: tuple[Register, ...]) -> str:
     """The text of the bench: `bench.v`, with the task that makes a transfer on the export's bus."""
     config, folder = export.config, files(__package__)
     core = QRSDetector(config, arch=export.arch, channels=export.channels)
@@ -50,7 +47,7 @@ def bench(export: "Export", registers: tuple[Register, ...]) -> str:
     )
 
 
-def _constants(export: "Export") -> Iterator[str]:
+def _constants(export: Top) -> Iterator[str]:
     def line(width: str, values: dict[str, str]) -> str:
         text = ", ".join(f"{name.upper()}\0=\0{value}" for name, value in values.items())
         lines = textwrap.wrap(f"  localparam {width}{text};", 100, subsequent_indent="    ")
@@ -79,7 +76,7 @@ def _identity(registers: tuple[Register, ...]) -> Iterator[str]:
             yield f'      check("{register.name}", {register.name}, 32\'h{value:08x});'
 
 
-def _device(export: "Export") -> Iterator[str]:
+def _device(export: Top) -> Iterator[str]:
     ports = export.port_table()
     resets = {"rst": "reset", "rst_n": "!reset"}
     for name, direction, width in ports:

@@ -1,15 +1,13 @@
 """Timing constraints for a peripheral, which has up to three clocks."""
 
 import math
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from ..export import Export
+from ..top import Top
 
 SPI_MHZ = 10.0
 
 
-def constraints(export: "Export", clock_mhz: float) -> str:
+def constraints(export: Top, clock_mhz: float) -> str:
     """SDC in which each port is timed against its own clock, and the crossings are bounded."""
     export.check_clock(clock_mhz)
     periods = {"clk": 1000 / clock_mhz}

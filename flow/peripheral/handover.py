@@ -1,19 +1,16 @@
 """What a peripheral adds to a hand-over folder."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 from mamemi.hdl.bus.registers import built_registers
 
+from ..top import Top
 from .bench import bench
 from .constraints import constraints
 from .maps import driver_files, system_rdl
 
-if TYPE_CHECKING:
-    from ..export import Export
 
-
-def amend_handover(export: "Export", texts: Mapping[str, str], clock_mhz: float) -> dict[str, str]:
+def amend_handover(export: Top, texts: Mapping[str, str], clock_mhz: float) -> dict[str, str]:
     """The core's folder, with the peripheral's bench, constraints, map and driver."""
     name = export.name
     registers = built_registers(

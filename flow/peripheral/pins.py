@@ -1,10 +1,8 @@
 """What the Verilog's header says of a peripheral's ports."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from ..export import Export
+from ..top import Top
 
 MEANINGS = {
     "clk": "the clock of the core and its registers",
@@ -59,7 +57,7 @@ MEANINGS = {
 }
 
 
-def header_lines(export: "Export") -> Iterator[str]:
+def header_lines(export: Top) -> Iterator[str]:
     """The end of the header."""
     yield f"The FIFO holds {export.fifo_depth} beat{'s' * (export.fifo_depth > 1)}."
     if export.decimate > 1:

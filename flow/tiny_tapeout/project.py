@@ -12,8 +12,9 @@ from typing import Any
 from mamemi.hdl.bus import spi
 from mamemi.hdl.bus.registers import REGISTERS
 
+from ..bench import Vectors
 from ..export import Export
-from ..handover import CLOCK_MHZ, Vectors
+from ..handover import CLOCK_MHZ
 from ..peripheral.maps import markdown_table
 from .area import DENSITY, capacity, choose_tiles, sky130_area
 

@@ -4,15 +4,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from amaranth.hdl import Format, Signal, Value
 
 from .comments import remark
 from .syntax import spans
-
-if TYPE_CHECKING:
-    from .scopes import Scope
 
 
 @dataclass(eq=False)
@@ -24,7 +21,7 @@ class Wire:
     start: int
     width: int
     signed: bool
-    driver: "Scope | None" = None
+    driver: object = None  # the scope that assigns it
     clocked: bool = False
 
     @property

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Integral
 from typing import NamedTuple
 
 from .constants import Constants
@@ -30,6 +31,7 @@ TABLE = {
     "neural": Profile(NeuralConstants, "neural.pipeline.Pipeline"),
 }
 PROFILES = tuple(TABLE)
+MAX_CHANNELS = 12
 
 
 def takers(setting: str) -> list[str]:
@@ -100,3 +102,20 @@ class Config(Facts):
     def stages(self) -> tuple[str, ...]:
         """The names of this profile's stages, in signal order."""
         return self.constants.stages
+
+
+def fused_leads(config: Config, channels: int, fuse: bool) -> int:
+    """How many samples make one result. Raises `ValueError` if there is no such detector."""
+    whole = isinstance(channels, Integral) and not isinstance(channels, bool)
+    if not (whole and 1 <= channels <= MAX_CHANNELS):
+        raise ValueError(
+            f"channels must be a whole number from 1 to {MAX_CHANNELS}, not {channels!r}"
+        )
+    if not fuse:
+        return 1
+    if channels == 1:
+        raise ValueError(f"fuse joins several leads: give 2 to {MAX_CHANNELS} channels")
+    if not TABLE[config.profile].fusion:
+        able = "".join(f", or choose {name}" for name, each in TABLE.items() if each.fusion)
+        raise ValueError(f"the {config.profile} profile cannot fuse leads: give it one{able}")
+    return int(channels)

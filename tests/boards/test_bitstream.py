@@ -10,8 +10,8 @@ from mamemi.boards.design import Design
 from mamemi.boards.protocol import RESET, Decoder, Hello, find_hello
 from mamemi.flow import tools
 from mamemi.golden import Config
-from mamemi.sim import verilog
 from tests.boards.support import ADC, need_toolchain
+from tests.sim import verilog
 from tests.support import require
 
 # A time unit is half a clock, so a bit is 24. The converter's answer is a null bit and 0xA53.

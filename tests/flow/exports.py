@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from mamemi.flow.handover import handover_files
-from mamemi.sim import verilog
 from mamemi.sim.vectors import model_vectors
+from tests.sim import verilog
 from tests.support import real_codes, require
 
 # Each architecture, and the compact one with a number of leads that is no power of two.

@@ -11,7 +11,6 @@ from mamemi.flow import export_verilog, tools
 from mamemi.flow.export import Export
 from mamemi.flow.verilog import RESETS
 from mamemi.golden import Config
-from mamemi.sim import verilog
 from tests.flow.exports import (
     CORES,
     INTERFACES,
@@ -22,6 +21,7 @@ from tests.flow.exports import (
     vectors,
 )
 from tests.profiles import BY_RULES
+from tests.sim import verilog
 from tests.support import require
 
 ADCS = {

@@ -12,9 +12,9 @@ from mamemi.flow.export import Export
 from mamemi.flow.verilog import RESETS, Style, convert
 from mamemi.golden import Config
 from mamemi.hdl.words import Words
-from mamemi.sim import verilog
 from tests.flow.exports import SLOW_ADC, hand_over, require_simulator, run_bench, vectors
 from tests.profiles import BY_RULES
+from tests.sim import verilog
 from tests.support import require
 
 pytestmark = pytest.mark.slow

@@ -10,8 +10,8 @@ from mamemi.flow.export import Export
 from mamemi.flow.tiny_tapeout import project, tiny_tapeout
 from mamemi.flow.tiny_tapeout.area import choose_tiles, sky130_area
 from mamemi.golden import Config
-from mamemi.sim import verilog
 from tests.flow.exports import OSU018, SLOW_ADC, require_simulator, vectors
+from tests.sim import verilog
 from tests.support import require
 
 SMALL = Config(profile="paper-lite", **SLOW_ADC, signed=True)

@@ -26,9 +26,9 @@ from mamemi.flow.verilog import Style, convert
 from mamemi.flow.verilog.design import Design
 from mamemi.golden import Config
 from mamemi.hdl.words import Words
-from mamemi.sim import verilog
 from tests.flow.exports import CORES
 from tests.profiles import BY_RULES
+from tests.sim import verilog
 from tests.support import require
 
 INDUCTION = "-tempinduct -maxsteps 2"

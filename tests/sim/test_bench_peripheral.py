@@ -5,8 +5,8 @@ from mamemi.flow.export import Export
 from mamemi.flow.verilog import RESETS
 from mamemi.golden import Config
 from mamemi.hdl.bus import BUSES
-from mamemi.sim.verilog import run_cocotb
 from tests.flow.exports import SLOW_ADC, require_simulator, vectors
+from tests.sim.verilog import run_cocotb
 
 pytestmark = pytest.mark.slow
 
@@ -24,7 +24,7 @@ def run(bus, rows, folder, only=None, **options):
         "inputs": [name for name, way, _ in export.port_table()[2:] if way == "input"],
         "period_ns": 30_518 if bus == "spi" else 10,  # SPI is tried against a 32,768 Hz crystal
     }
-    bench = "mamemi.sim.bench_peripheral"
+    bench = "tests.sim.benches.peripheral"
     return run_cocotb(export, rows, folder, simulator="icarus", only=only, bench=bench, facts=facts)
 
 

@@ -7,9 +7,9 @@ from mamemi.flow.export import Export
 from mamemi.flow.verilog import RESETS
 from mamemi.golden import Config
 from mamemi.golden.config import DEFAULT_PROFILE
-from mamemi.sim.verilog import run_cocotb
 from tests.flow.exports import CORES, SLOW_ADC, any_simulator, require_simulator, vectors
 from tests.profiles import BY_RULES
+from tests.sim.verilog import run_cocotb
 
 pytestmark = pytest.mark.slow
 

@@ -13,13 +13,14 @@ from mamemi.flow import asic, tools
 from mamemi.flow.asic.netlist import HIGH, LOW, Instance
 from mamemi.flow.export import Export
 from mamemi.golden import Config
-from mamemi.sim import power, verilog
-from mamemi.sim.faults import sample_faults, undetected
+from mamemi.sim import power
 from mamemi.sim.gates import GateSimulator
 from mamemi.sim.vectors import model_vectors
 from tests.flow.exports import require_simulator, vectors
 from tests.flow.libraries import osu018, small_library
 from tests.profiles import BY_RULES
+from tests.sim import verilog
+from tests.sim.faults import sample_faults, undetected
 from tests.support import require
 
 pytestmark = pytest.mark.slow

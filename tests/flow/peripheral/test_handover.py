@@ -11,8 +11,8 @@ from mamemi.flow.synthesis import place_and_route
 from mamemi.golden import Config
 from mamemi.hdl import QRSDetector
 from mamemi.hdl.bus import BUSES, ApbPeripheral
-from mamemi.sim import verilog
 from tests.flow.exports import OSU018, SLOW_ADC, hand_over, require_simulator, run_bench, vectors
+from tests.sim import verilog
 from tests.support import require
 
 pytestmark = pytest.mark.slow

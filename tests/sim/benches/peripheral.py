@@ -9,8 +9,8 @@ from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge
 
 from mamemi.hdl.bus.registers import ADDRESS_BITS, MAGIC, MAP_VERSION, REGISTERS
 
-from .bench_common import JOB, LATENCY, VECTORS, power_up
-from .bench_hosts import HOSTS, Host, Spi
+from .common import JOB, LATENCY, VECTORS, power_up
+from .hosts import HOSTS, Host, Spi
 
 BUS: str = JOB["interface"]
 DEPTH: int = JOB["fifo_depth"]

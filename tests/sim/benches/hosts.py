@@ -13,7 +13,7 @@ from cocotbext.wishbone.driver import WBOp, WishboneMaster
 
 from mamemi.hdl.bus.spi import CODES, FRAME_BITS
 
-from .bench_common import ACTIVE, PERIOD_NS, pauses, reset, reset_pin
+from .common import ACTIVE, PERIOD_NS, pauses, reset, reset_pin
 
 
 class Host(Protocol):

@@ -7,7 +7,7 @@ import cocotb
 from cocotb.triggers import ClockCycles, FallingEdge, First, RisingEdge, Timer
 from cocotb.types import LogicArray
 
-from .bench_common import (
+from .common import (
     ACTIVE,
     FIELDS,
     PATIENCE,

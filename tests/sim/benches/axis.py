@@ -9,7 +9,7 @@ import cocotb
 from cocotb.triggers import ClockCycles, FallingEdge, ReadOnly, RisingEdge, with_timeout
 from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
 
-from .bench_common import (
+from .common import (
     ACTIVE,
     CHANNELS,
     LATENCY,

@@ -17,7 +17,7 @@ RESET: str = JOB["reset"]
 LATENCY: int = JOB["latency"]
 CHANNELS: int = JOB["channels"]
 VECTORS: list[list[int]] = JOB["vectors"]
-FIELDS = ("beat", "rr", "amplitude", "trigger", "noisy", "lost")  # after the code, in each row
+FIELDS: list[str] = JOB["columns"][1:]  # after the code, in each row
 ACTIVE = int(RESET.endswith("-high"))
 
 

@@ -10,9 +10,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from mamemi.flow import tools
+from mamemi.flow.bench import Vectors, columns
 from mamemi.flow.cache import cached
 from mamemi.flow.export import Export
-from mamemi.flow.handover import Vectors
 
 SIMULATORS = ("icarus", "verilator")
 
@@ -86,6 +86,7 @@ def run_cocotb(
         "reset": export.reset,
         "latency": export.config.latency,
         "channels": export.channels,
+        "columns": columns(export),
         "vectors": [[int(value) for value in row] for row in vectors],
         **(facts or {}),
     }
@@ -93,7 +94,7 @@ def run_cocotb(
     log, results = folder / "cocotb.log", folder / "results.xml"
     try:
         runner.get_runner(simulator).test(
-            test_module=bench or f"mamemi.sim.bench_{export.interface}",
+            test_module=bench or f"tests.sim.benches.{export.interface}",
             hdl_toplevel=export.name,
             hdl_toplevel_lang="verilog",
             build_dir=folder,

@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mamemi.flow.asic.netlist import HIGH, LOW, Instance, Netlist
-
-from .gates import PATIENCE, Numbers, Pins, jit, pins_of, roll, table_of
+from mamemi.sim.gates import PATIENCE, Numbers, Pins, jit, pins_of, roll, table_of
 
 _COPIES = 64
 _FIRST_ROWS = 1000  # in which a fault in the reset shows, if it does at all
