@@ -26,18 +26,26 @@ Unit = Annotated[
 
 
 def load(
-    path: str, *, fs: float | None = None, channel: str | None = None, unit: str | None = None
+    path: str,
+    *,
+    fs: float | None = None,
+    channel: str | None = None,
+    unit: str | None = None,
+    several: bool = False,
 ) -> "Recording":
-    """Read a recording, and say on stderr what was chosen."""
+    """Read a recording, and say on stderr what was chosen. A command may allow `several` leads."""
     from mamemi.ecg.readers import read_recording
+    from mamemi.ecg.readers.channels import ALL_HINT
 
     try:
         recording = read_recording(path, fs=fs, channel=channel, unit=unit)
     except (ValueError, OSError) as error:
         kind = OSError if isinstance(error, OSError) else ValueError
         raise kind(printable(str(error))) from None
+    if recording.channels and not several:
+        raise ValueError("this takes one lead: give --channel with one name or number")
     for note in recording.notes:
-        tell(f"{recording.name}: {note}")
+        tell(f"{recording.name}: {note if several else note.replace(ALL_HINT, '')}")
     for warning in recording.warnings:
         tell(f"warning: {warning}")
     return recording

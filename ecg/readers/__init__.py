@@ -1,67 +1,38 @@
-"""One ECG lead, in millivolts, from whatever file a device or a database gave."""
+"""ECG leads, in millivolts, from whatever file a device or a database gave."""
 
+import functools
 import math
 import os
 import sys
 import tempfile
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ..files import NO_ROOM
-from .formats import read_path, read_pipe
-from .source import Adc, Request, Samples, Source
+from .channels import NoSuchChannelError
+from .formats import is_pipe, read_path, read_pipe, saved
+from .holes import KEPT_SECONDS, opened
+from .leads import may_be_several, read_leads
+from .recording import Recording
+from .source import Request, Source
 from .units import find_scale, parse_unit
 
 __all__ = ["Recording", "read_recording"]
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Recording:
-    """One lead of a recording.
-
-    Attributes
-    ----------
-    signal
-        Millivolts, as 32-bit floats. A missing sample is NaN. A very large DC offset is removed.
-    fs, file_fs
-        Samples per second; and what the file says, which `fs` may overrule.
-    name, channel
-        The file's name and the channel's.
-    calibrated
-        False if the file gave no usable unit, so that the millivolts are an estimate.
-    adc
-        `gain` (codes per mV), `bits` and `signed` of the converter, if the file shows them.
-    notes, warnings
-        What the reader chose, and what it found doubtful.
-    files
-        The files that the recording consists of.
-    record
-        The path, less any extension, that its WFDB annotation files share.
-    """
-
-    signal: Samples
-    fs: float
-    name: str
-    file_fs: float | None = None
-    channel: str = ""
-    calibrated: bool = True
-    adc: Adc | None = None
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    files: tuple[Path, ...] = ()
-    record: Path | None = None
 
 
 def read_recording(
     path: str | os.PathLike[str],
     *,
     fs: float | None = None,
-    channel: str | int | None = None,
+    channel: str | int | Sequence[str | int] | None = None,
     unit: str | None = None,
+    shorten_gaps: bool = False,
 ) -> Recording:
-    """Read the ECG in a WFDB record, a text table, or an EDF, BDF, NumPy, MATLAB or Excel file.
+    """Read the ECG in a WFDB record, a text table, or a file of a laboratory or a device.
 
     The file may be compressed, or be the one recording in a zip archive.
 
@@ -71,10 +42,14 @@ def read_recording(
         The file, a WFDB record with or without an extension, or ``"-"`` for standard input.
     fs : float, optional
         Samples per second, if the file does not say or is wrong.
-    channel : str or int, optional
-        A name, or a number from 0. By default the one whose name says it is an ECG.
+    channel : str, int or list, optional
+        A name, or a number from 0. By default the one whose name says it is an ECG. Several
+        leads are a list, a text such as ``"0,1"``, or ``"all"`` for every ECG lead.
     unit : str, optional
         V, mV, uV, nV or counts, if the file does not say or is wrong.
+    shorten_gaps : bool
+        Keep only a minute of each stretch that the file leaves out, so that it takes no memory.
+        `Recording.in_file` then gives the true positions.
 
     Raises
     ------
@@ -85,15 +60,14 @@ def read_recording(
         raise ValueError(f"--fs must be a positive number of samples per second, not {fs:g}")
     if unit is not None and not parse_unit(unit):
         raise ValueError(f"unknown unit {unit!r}: give --unit V, mV, uV, nV or counts")
-    request, piped = Request(fs, channel), os.fspath(path) == "-"
-    name = "standard input" if piped else Path(path).name
+    name = "standard input" if os.fspath(path) == "-" else Path(path).name
+    several = may_be_several(channel)
     try:
-        source = _read_stdin(request) if piped else read_path(Path(path), request)
-        if not len(source.values):
-            raise ValueError("it is empty: it holds no samples")
-        rate = _rate(source, request)
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+        with _reader(path, again=several) as reader:
+            read = functools.partial(_read_lead, reader, name, unit, shorten_gaps)
+            if several:
+                return read_leads(read, fs, channel)  # type: ignore[arg-type]
+            return read(Request(fs, channel))  # type: ignore[arg-type]
     except OSError as error:
         if error.errno not in NO_ROOM:
             raise
@@ -101,6 +75,39 @@ def read_recording(
             f"cannot write a working copy of {name} in {tempfile.gettempdir()} "
             f"({error.strerror}): set TMPDIR to another folder"
         ) from None
+
+
+@contextmanager
+def _reader(path: str | os.PathLike[str], *, again: bool) -> Iterator[Callable[[Request], Source]]:
+    """What reads a channel. A pipe that must be read `again` is saved first."""
+    piped = os.fspath(path) == "-"
+    if not (piped or is_pipe(Path(path))):
+        yield functools.partial(read_path, Path(path))
+        return
+    if piped and (sys.stdin is None or sys.stdin.isatty()):
+        raise ValueError("standard input: nothing is piped in: pipe a recording in, or name a file")
+    files = tuple(filter(Path.is_file, [Path("/dev/stdin")] * piped))  # as after `< ecg.csv`
+    with ExitStack() as stack:
+        pipe = sys.stdin.buffer if piped else stack.enter_context(open(path, "rb"))
+        read = functools.partial(read_pipe, pipe)
+        if again:
+            read = functools.partial(read_path, stack.enter_context(saved(b"", pipe)))
+        yield lambda request: replace(read(request), files=files, record=None)
+
+
+def _read_lead(
+    read: Callable[[Request], Source], name: str, unit: str | None, shorten: bool, request: Request
+) -> Recording:
+    try:
+        source = read(request)
+        if not len(source.values) + len(source.holes):
+            raise ValueError("it is empty: it holds no samples")
+        rate = _rate(source, request)
+    except ValueError as error:
+        kind = NoSuchChannelError if isinstance(error, NoSuchChannelError) else ValueError
+        raise kind(f"{name}: {error}") from None
+    most = math.ceil(KEPT_SECONDS * rate) + 1 if shorten else None
+    source.values, skipped = opened(source.values, source.holes, most)
     scale = find_scale(source, rate, unit and parse_unit(unit), request)
     if scale.factor != 1:
         with np.errstate(over="ignore"):
@@ -117,15 +124,8 @@ def read_recording(
         warnings=tuple(request.warnings),
         files=tuple(dict.fromkeys(source.files)),
         record=source.record,
+        skipped=skipped,
     )
-
-
-def _read_stdin(request: Request) -> Source:
-    if sys.stdin is None or sys.stdin.isatty():
-        raise ValueError("nothing is piped in: pipe a recording in, or name a file")
-    source = read_pipe(sys.stdin.buffer, request)
-    source.files = tuple(filter(Path.is_file, [Path("/dev/stdin")]))  # as after `< ecg.csv`
-    return source
 
 
 def _rate(source: Source, request: Request) -> float:

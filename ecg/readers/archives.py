@@ -20,7 +20,7 @@ _OPENERS: dict[bytes, Callable[..., Any]] = {
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
 }
-_RECORDINGS = ".csv .tsv .txt .edf .bdf .npy .npz .mat .xlsx .gz .bz2 .xz"
+_RECORDINGS = ".csv .tsv .txt .edf .bdf .npy .npz .mat .xlsx .acq .dcm .gz .bz2 .xz"
 _CLUTTER = re.compile(
     r"(^|/)(__MACOSX/|\.[^/.]|(readme|licen[cs]e|notes?|sha\d*sums|records)(\.\w+)?$)",
     re.IGNORECASE,
@@ -41,13 +41,13 @@ def is_zip(head: bytes) -> bool:
 def decompressed(path: Path, head: bytes) -> Iterator[BinaryIO]:
     """The contents of a compressed file, as a stream."""
     opener = next(opener for magic, opener in _OPENERS.items() if re.match(magic, head))
-    with _explained(), opener(path, "rb") as stream:
+    with explained(), opener(path, "rb") as stream:
         yield stream
 
 
 def members(path: Path) -> dict[str, int]:
     """The unpacked size of each file in a zip archive, which must be within the limit."""
-    with _explained(), zipfile.ZipFile(path) as archive:
+    with explained(), zipfile.ZipFile(path) as archive:
         files = [info for info in archive.infolist() if not info.is_dir()]
     if any(info.flag_bits & 1 for info in files):
         raise ValueError("it needs a password: unpack it first")
@@ -61,7 +61,7 @@ def unpacked_recording(path: Path) -> Iterator[tuple[Path, str]]:
     """The one recording in a zip archive, unpacked, and its name there."""
     names = [name for name in members(path) if not _CLUTTER.search(name)]
     with tempfile.TemporaryDirectory() as folder:
-        with _explained(), zipfile.ZipFile(path) as archive:
+        with explained(), zipfile.ZipFile(path) as archive:
 
             def extract(name: str) -> Path:
                 return Path(archive.extract(name, folder))  # which keeps it inside the folder
@@ -69,7 +69,8 @@ def unpacked_recording(path: Path) -> Iterator[tuple[Path, str]]:
             headers = {name: extract(name) for name in names if _suffix(name) == ".hea"}
             known = [name for name in names if _suffix(name) in _RECORDINGS.split()]
             name = _the_only(_records(headers) or known or names)
-            paths = {each: extract(each) for each in (names if headers else [name])}
+            described = [each for each in names if _suffix(each) == ".json"]  # as in BIDS
+            paths = {each: extract(each) for each in (names if headers else [name, *described])}
         yield paths[name], name
 
 
@@ -100,7 +101,8 @@ def _suffix(name: str) -> str:
 
 
 @contextmanager
-def _explained() -> Iterator[None]:
+def explained() -> Iterator[None]:
+    """Turn the errors of unpacking into a message."""
     damage = EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile
     try:
         yield

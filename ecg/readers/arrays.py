@@ -11,19 +11,20 @@ from numpy.typing import NDArray
 
 from .channels import choose, is_ecg, is_other, words
 from .source import Request, Source, check_length
-from .table import Table, read_table, seconds_in, table_of_arrays
+from .table import Table, names_time, read_table, seconds_in, table_of_arrays
+from .units import is_other_unit
 
 Arrays = Mapping[str, NDArray[Any]]
 
 _FEWEST = 50  # values that make an array a signal
 _RATE = re.compile(
     r"(ecg )?(f ?s|s ?r|s ?rate|s ?freq|f ?sample|fsamp|freq(uency)?|hz|rate|"
-    r"samp(le|ling)? ?(rate|freq(uency)?))( (hz|ecg))?"
+    r"samp(le|ling)? ?(rate|freq(uency)?)|samples per sec(ond)?)( (hz|ecg))?"
 )
 _NOT_FS = re.compile(r"\b(heart|hr|pulse|mains|notch|filter)\b")
 _PERIOD = re.compile(r"d ?t|t ?s|isi|t ?interval|(sampl(e|ing) ?)?(interval|period)")
 _NAMES = re.compile(
-    r"labels?|titles?|leads?|(ch|channel|lead|sig(nal)?) ?(names?|labels?)|channels"
+    r"labels?|titles?|leads?|((ch|chan|channel|lead|sig(nal)?) ?)?(names?|labels?)|channels?"
 )
 _UNITS = re.compile(r"units?")
 
@@ -57,13 +58,19 @@ def read_arrays(arrays: Arrays, request: Request) -> Source:
     check_length(longest := max(lengths))
     # A list of R peaks or of intervals is far shorter than any signal beside it.
     likely = [i for i, length in enumerate(lengths) if length > longest / 20]
-    if len(set(lengths)) == 1:
+    one_rate = len({signal.fs for signal in signals if signal.fs}) <= 1
+    if len(set(lengths)) == 1 and one_rate:
         together = list(range(len(signals)))
-    elif request.channel is None and len({lengths[i] for i in likely}) == 1:
+    elif request.channel is None and len({lengths[i] for i in likely}) == 1 and one_rate:
         together = likely
-    else:  # choose first, since only arrays of one length make a table
-        index = choose([signal.name for signal in signals], request, likely)
-        together = [i for i, length in enumerate(lengths) if length == lengths[index]]
+    else:  # choose first, since only arrays of one length and rate make a table
+        voltages = [i for i in likely if not is_other_unit(signals[i].unit)]
+        index = choose([signal.name for signal in signals], request, voltages or likely)
+        together = [
+            i
+            for i, signal in enumerate(signals)
+            if lengths[i] == lengths[index] and (one_rate or signal.fs == signals[index].fs)
+        ]
         request = Request(request.fs, together.index(index), [], request.warnings)
     signals = [signals[i] for i in together]
     rates = {signal.fs for signal in signals if signal.fs}
@@ -76,11 +83,6 @@ def read_arrays(arrays: Arrays, request: Request) -> Source:
 
 
 def _signals(arrays: Arrays) -> Iterator[_Signal]:
-    if "datastart" in arrays:
-        raise ValueError(
-            "it is LabChart's export, which joins all channels and blocks end to end: "
-            "export LabChart's text format"
-        )
     found = {
         name: columns_of(array)
         for name, array in arrays.items()
@@ -89,15 +91,20 @@ def _signals(arrays: Arrays) -> Iterator[_Signal]:
     }
     facts = _facts_of(found, arrays)
     # Labels that would fit two arrays of one structure say nothing of either.
-    alike = Counter((_structures(name)[-1], len(columns)) for name, columns in found.items())
+    times = {name for name in found if names_time(name.rpartition(".")[2])}
+    alike = Counter((_structures(n)[-1], len(c)) for n, c in found.items() if n not in times)
     for name, columns in found.items():
-        own, count = facts[name], len(columns)
-        labels = _texts(own, _NAMES, count) if alike[_structures(name)[-1], count] == 1 else []
-        if count == 1:  # whose label may be just a title
-            labels = [label for label in labels if is_ecg(label) or is_other(label)] or [name]
+        own, count = dict(item for level in facts[name] for item in level.items()), len(columns)
+        home = _structures(name)[-1]
+        labels = _texts(own, _NAMES, count) if alike[home, count] == 1 and name not in times else []
+        if count == 1:  # whose label may be just a title, unless it is one of a row of structures
+            listed = home.rpartition(".")[2].isdigit() and _texts(facts[name][0], _NAMES, 1)
+            known = [label for label in labels if listed or is_ecg(label) or is_other(label)]
+            labels = list(filter(None, known)) or [name]
         labels = labels or [f"{name}:{k}" for k in range(count)]
         units = _texts(own, _UNITS, count) or _texts(own, _UNITS, 1) * count or [""] * count
-        fs = _rate(own)
+        units = [u if name not in times or seconds_in(u) else "" for u in units]
+        fs = next(filter(None, map(_rate, facts[name])), None)
         yield from (_Signal(*each, fs) for each in zip(labels, columns, units, strict=True))
 
 
@@ -107,8 +114,8 @@ def _structures(name: str) -> list[str]:
     return [".".join(parts[:depth]) for depth in range(len(parts))]
 
 
-def _facts_of(signals: Collection[str], arrays: Arrays) -> dict[str, Arrays]:
-    """The other variables that speak of each signal, the nearest first.
+def _facts_of(signals: Collection[str], arrays: Arrays) -> dict[str, list[Arrays]]:
+    """The other variables that speak of each signal, by structure, the nearest first.
 
     A variable speaks of the signals in the innermost structure around it that has any. So
     ``ppg.fs`` is not the rate of ``ecg.data``, but ``header.fs`` is.
@@ -117,10 +124,7 @@ def _facts_of(signals: Collection[str], arrays: Arrays) -> dict[str, Arrays]:
     for name, array in arrays.items():
         if homes and name not in signals:
             homes[next(s for s in reversed(_structures(name)) if s in homes)][name] = array
-    facts: dict[str, Arrays] = {}
-    for name in signals:
-        facts[name] = dict(item for s in reversed(_structures(name)) for item in homes[s].items())
-    return facts
+    return {name: [homes[s] for s in reversed(_structures(name))] for name in signals}
 
 
 def _named(arrays: Arrays, pattern: re.Pattern[str]) -> dict[str, NDArray[Any]]:

@@ -4,8 +4,10 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from .source import Request
+from .source import Lead, Request
 from .units import is_other_unit
+
+ALL_HINT = ", and --channel all uses them together"
 
 _ECG = re.compile(r"(?<![a-z])(ecg|ekg|экг|electrocardio|elektrokardio)|心电|心電|심전도")
 _LEAD = re.compile(
@@ -14,6 +16,7 @@ _LEAD = re.compile(
     r"|lead ?\d+"
 )
 _DOUBTFUL = re.compile(r"[vi]|d ?i( [muμ]v)?")
+_WITH_UNIT = re.compile(r"[vi] [muμ]v")  # a lead only if other leads stand beside it
 _LEAD_II = re.compile(r"\bii\b")
 # What is worked out from an ECG or describes one, and other signals of the body.
 _DERIVED = re.compile(
@@ -21,9 +24,13 @@ _DERIVED = re.compile(
     r"annotations?|label|flags?|trigger|phase|battery|off|leadoff|lo|loff|time|timestamp|id)\b"
 )
 _OTHER = re.compile(
-    r"\b(eeg|eog|emg|eda|gsr|resp\w*|ppg|pleth|abp|art|bp|pap|cvp|spo|sao|temp\w*|acc|accel\w*|"
+    r"\b(eeg|eog|emg|eda|gsr|rsp|resp\w*|ppg|pleth|abp|art|bp|pap|cvp|spo|sao|temp\w*|acc|accel\w*|"
     r"gyro\w*|mag|gps|imu|airflow|flow|snore|thor\w*|abdo\w*)\b"
 )
+
+
+class NoSuchChannelError(ValueError):
+    """No channel has the name or the number that was asked for."""
 
 
 def words(name: str) -> str:
@@ -82,16 +89,22 @@ def choose(
         raise ValueError("it holds no signals")
     if request.channel is not None:
         index = _asked(names, request.channel)
-        request.notes.append(f"{what} {_listed(names, [index])}, as asked")
+        request.choice.index = index
+        if not request.lead:
+            request.notes.append(f"{what} {_listed(names, [index])}, as asked")
         return index
     pool = [i for i in likely or range(len(names)) if i not in request.choice.flat]
-    leads = [i for i in pool if is_ecg(names[i])]
-    leads.sort(key=lambda i: (not _LEAD_II.search(words(names[i])), is_doubtful(names[i])))
-    unknown = [i for i in pool if i not in leads and not is_other(names[i])]
+    leads, unknown = _candidates(names, pool)
+    if request.lead and (leads or unknown):
+        return _one_of_all(
+            names, _together(names, leads, unknown) or unknown, request, request.lead
+        )
     index = (leads or unknown or [0])[0]
     request.choice.index, request.choice.spare = index, len(leads + unknown) > 1
     if leads:
-        others = f" (--channel picks another: {_listed(names, leads[1:])})" if leads[1:] else ""
+        together = _together(names, leads, unknown)
+        fused, rest = ALL_HINT * (len(together) > 1), leads[1:] or together[1:]
+        others = f" (--channel picks another: {_listed(names, rest)}{fused})" if rest else ""
         request.notes.append(f"{what} {_listed(names, [index])}, by its name{others}")
     elif len(unknown) == 1:
         request.notes.append(f"{what} {_listed(names, [index])}, the only one that can be an ECG")
@@ -100,13 +113,48 @@ def choose(
     elif ecg_first and unknown:
         request.warnings.append(
             f"no {what} is named like an ECG, so {_listed(names, [index])} is used; "
-            f"--channel picks another: {_listed(names, unknown[1:])}"
+            f"--channel picks another: {_listed(names, unknown[1:])}{ALL_HINT}"
         )
     else:
         cause = f"several {what}s could be the ECG" if unknown else f"no {what} looks like an ECG"
         choices = _listed(names, unknown or range(len(names)))
         raise ValueError(f"{cause}: give --channel with a number or name from {choices}")
     return index
+
+
+def ecg_leads(names: Sequence[str], units: Sequence[str] = ()) -> list[int]:
+    """The channels of a WFDB record that ``--channel all`` takes. The default one is first."""
+    pool = [i for i in range(len(names)) if not (i < len(units) and is_other_unit(units[i]))]
+    leads, unknown = _candidates(names, pool)
+    return _together(names, leads, unknown) or unknown
+
+
+def _candidates(names: Sequence[str], pool: Sequence[int]) -> tuple[list[int], list[int]]:
+    """Those named as ECG leads, the best first; and those whose names say nothing."""
+    leads = [i for i in pool if is_ecg(names[i])]
+    leads.sort(key=lambda i: (not _LEAD_II.search(words(names[i])), is_doubtful(names[i])))
+    return leads, [i for i in pool if i not in leads and not is_other(names[i])]
+
+
+def _together(names: Sequence[str], leads: list[int], unknown: list[int]) -> list[int]:
+    """The first lead, then the others as in the file. Beside a plain "ECG", "V" is a voltage."""
+    plain = all(_ECG.search(words(names[i])) for i in leads if not is_doubtful(names[i]))
+    sure = [i for i in leads if not (plain and is_doubtful(names[i]))] or leads
+    sure = sure + [i for i in unknown if not plain and _WITH_UNIT.fullmatch(words(names[i]))]
+    return sure[:1] + sorted(sure[1:])
+
+
+def _one_of_all(names: Sequence[str], leads: list[int], request: Request, lead: Lead) -> int:
+    # Where a file has streams and also columns, the first to offer several leads gives them.
+    several = len(leads) > 1 and not lead.count
+    if several and not is_ecg(names[leads[0]]):
+        request.warnings.append(
+            f"no channel is named like an ECG, so all that could be one are used: "
+            f"{_listed(names, leads)}"
+        )
+    lead.count = len(leads) if several else lead.count
+    request.choice.index = leads[lead.number if several else 0]
+    return request.choice.index
 
 
 def _asked(names: Sequence[str], channel: str | int) -> int:
@@ -120,7 +168,7 @@ def _asked(names: Sequence[str], channel: str | int) -> int:
         return found[0]
     if str(channel).isdecimal() and int(channel) < len(names):
         return int(channel)
-    raise ValueError(
+    raise NoSuchChannelError(
         f"there is no channel {channel!r}: give --channel with a number or name from "
         f"{_listed(names, range(len(names)))}"
     )

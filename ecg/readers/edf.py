@@ -3,7 +3,7 @@
 import math
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -65,8 +65,7 @@ def read_edf(path: Path, request: Request) -> Source:
                 samples.skip(max(missing, 0))
                 samples.add(record)
     unit = signal.physical_dimension if adc else "counts"
-    label, fs = signal.label.strip(), signal.sampling_frequency
-    return Source(samples.values(), samples.offset, label, unit, fs, adc=adc)
+    return replace(samples.source(signal.label.strip(), unit, signal.sampling_frequency), adc=adc)
 
 
 def _choose(signals: Any, request: Request) -> int:

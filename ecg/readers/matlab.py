@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import read_arrays
+from .labchart import read_labchart_matlab
 from .source import Request, Source, check_whole
 
 _HEADER_BYTES = 128
@@ -46,7 +47,8 @@ def read_matlab(path: Path, request: Request) -> Source:
             f"it is a damaged or truncated MATLAB file ({error}): get a new copy"
         ) from None
     named = ((name, value) for name, value in variables.items() if not name.startswith("__"))
-    return read_arrays(dict(leaf for pair in named for leaf in _leaves(*pair)), request)
+    arrays = dict(leaf for pair in named for leaf in _leaves(*pair))
+    return (read_labchart_matlab if "datastart" in arrays else read_arrays)(arrays, request)
 
 
 def _unpacked_size(path: Path) -> int:
@@ -73,8 +75,10 @@ def _leaves(name: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
     """The arrays in a variable, with names such as ``ECG.data`` and ``runs.2``."""
     if isinstance(value, dict):
         parts = list(value.items())
+    elif hasattr(value, "_fieldnames"):  # SciPy leaves those of a two-dimensional array as objects
+        parts = [(field, getattr(value, field)) for field in value._fieldnames]
     elif isinstance(value, list) or getattr(value, "dtype", None) == np.dtype(object):
-        items = value if isinstance(value, list) else list(value.ravel())
+        items = value if isinstance(value, list) else list(value.ravel("F"))
         if items and all(isinstance(item, str) for item in items):
             yield name, np.array(items)
             return

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Samples = NDArray[np.float32]
+Holes = NDArray[np.int64]  # rows of a position, and how many samples are left out before it
 
 MAX_SAMPLES = 700_000_000  # 8 days at 1000 Hz
 MAX_TEXT_BYTES = 16 << 30
@@ -16,6 +17,10 @@ MAX_WHOLE_BYTES = 2 << 30  # of a file that is held in memory whole
 BLOCK = 1 << 20  # values read or worked on together
 
 _OVERFLOW = 1e30  # instruments mark a reading out of range with a number such as 9.9e37
+
+
+def no_holes() -> Holes:
+    return np.zeros((0, 2), np.int64)
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,14 @@ class Choice:
 
 
 @dataclass
+class Lead:
+    """Which of several leads is being read, if none is named, and how many the file has."""
+
+    number: int = 0
+    count: int = 0
+
+
+@dataclass
 class Request:
     """The user's choices, and what the reader has to tell them."""
 
@@ -45,6 +58,7 @@ class Request:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     choice: Choice = field(default_factory=Choice)
+    lead: Lead | None = None
 
     def asking(self, channel: str | int | None) -> "Request":
         """The same request, for a channel within the part of the file that has been chosen."""
@@ -52,12 +66,12 @@ class Request:
 
     def again(self) -> "Request":
         """The same request, with nothing said yet."""
-        return Request(self.fs, self.channel, choice=Choice(self.choice.flat))
+        return Request(self.fs, self.channel, choice=Choice(self.choice.flat), lead=self.lead)
 
 
 @dataclass
 class Source:
-    """One channel in its file's own unit, less `offset`, with NaN for missing samples.
+    """One channel in its file's own unit, less `offset`, with NaN or `holes` for missing samples.
 
     The unit is `nominal` if it rests on a gain that the file does not give.
     """
@@ -72,6 +86,7 @@ class Source:
     files: tuple[Path, ...] = ()
     record: Path | None = None
     nominal: bool = False
+    holes: Holes = field(default_factory=no_holes)
 
 
 def check_length(samples: float) -> None:
@@ -108,9 +123,11 @@ class Collector:
     def __init__(self) -> None:
         self._bytes = bytearray()  # grows in place, where joining blocks would need twice the room
         self._offset: float | None = None
+        self._holes: dict[int, int] = {}
+        self._skipped = 0
 
     def __len__(self) -> int:
-        return len(self._bytes) // 4
+        return len(self._bytes) // 4 + self._skipped
 
     @property
     def offset(self) -> float:
@@ -132,8 +149,13 @@ class Collector:
     def skip(self, count: int) -> None:
         """Add missing samples."""
         check_length(len(self) + count)
-        for start in range(0, count, BLOCK):
-            self._bytes += np.full(min(BLOCK, count - start), np.nan, np.float32).data
+        if count:
+            at = len(self._bytes) // 4
+            self._holes[at] = self._holes.get(at, 0) + count
+            self._skipped += count
 
-    def values(self) -> Samples:
-        return np.frombuffer(self._bytes, np.float32)
+    def source(self, channel: str, unit: str, fs: float | None) -> Source:
+        """All that was added."""
+        holes = np.array(list(self._holes.items()), np.int64).reshape(-1, 2)
+        values = np.frombuffer(self._bytes, np.float32)
+        return Source(values, self.offset, channel, unit, fs, holes=holes)

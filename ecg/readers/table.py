@@ -31,6 +31,10 @@ _LEADS_OFF = re.compile(r"\b(leads? ?off|loff|lod?( ?(plus|minus|p|n|m))?$)")
 _LIKELY_FS = 50, 5000  # so narrow that at most one of s, ms, µs and ns gives a rate in it
 
 
+class NoNumbersError(ValueError):
+    """The chosen column is empty."""
+
+
 @dataclass(frozen=True)
 class Column:
     """A column's heading, and its first values. Clock times come as seconds.
@@ -112,13 +116,13 @@ def read_table(table: Table, request: Request) -> Source:
 
     column = columns[index]
     if len(columns) > 1 and samples.all_missing and not flags:
-        raise ValueError(f"column {index} holds no numbers: give another --channel")
+        raise NoNumbersError(f"column {index} holds no numbers: give another --channel")
     unit = _voltage_unit(column) or table.unit
-    source = Source(samples.values(), samples.offset, column.name, unit, table.fs)
+    source = samples.source(column.name, unit, table.fs)
     if timeline:
         timeline.apply(source, request)
     if unread:
-        source.values = np.pad(source.values, (unread, 0), constant_values=np.nan)
+        source.holes = np.vstack(([0, unread], source.holes))
     return source
 
 

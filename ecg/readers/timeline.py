@@ -98,7 +98,7 @@ class Timeline:
             request.notes.append(
                 f"{self.label} shows {missing.sum():,.0f} missing rows, which count as samples"
             )
-            source.values = _with_gaps(source.values, rows, missing.astype(np.int64))
+            source.holes = np.column_stack((rows, missing.astype(np.int64)))
 
     def _set_rate(
         self, source: Source, request: Request, period: float, stray: float, count: int
@@ -201,12 +201,3 @@ def _lags(steps: Samples, period: float, rows: Rows, missing: Floats) -> Iterato
         lag = carried + np.cumsum(excess)
         carried = lag[-1]
         yield lag
-
-
-def _with_gaps(values: Samples, rows: Rows, missing: Rows) -> Samples:
-    shifts = np.concatenate(([0], np.cumsum(missing)))
-    spread = np.full(len(values) + shifts[-1], np.nan, np.float32)
-    for start in range(0, len(values), BLOCK):
-        at = np.arange(start, min(start + BLOCK, len(values)))
-        spread[at + shifts[np.searchsorted(rows, at, "right")]] = values[at]
-    return spread

@@ -23,7 +23,8 @@ _SPELLINGS = {
 _OTHER_UNITS = re.compile(
     r"m?g|m ?/ ?\(?s(ec)?\W*2\)?|m/s/s|(deg(rees?)?|°|rad) ?/ ?s(ec)?|[dr]ps|deg(rees?)?|"
     r"(deg(rees?)? ?|°)[cf]|celsius|mm ?hg|cm ?h2o|[hk]?pa|mbar|%|percent|bpm|rpm|1?/min|k?hz|"
-    r"[km]?(ohms?|ω)|(micro|[uμ])(siemens|mho|t|tesla)|m?gauss|local_flux|lux|l/(s|min)|[muμ]a"
+    r"[km]?(ohms?|ω)|(micro|[uμ])(siemens|mho|t|tesla)|m?gauss|local_flux|lux|l/(s|min)|[muμ]a|"
+    r"mm\[hg\]?"
 )
 _USUAL_MV = 1.5  # an uncalibrated signal's QRS complexes are scaled to this, peak to peak
 _LOWEST_MV, _HIGHEST_MV = 0.02, 20  # outside these, a stated unit is not the electrodes'
@@ -42,6 +43,11 @@ def parse_unit(text: str) -> str | None:
     """A key of `MILLIVOLTS`, `COUNTS`, or None for anything else."""
     spelt = _spelt(text)
     return next((unit for unit, forms in _SPELLINGS.items() if re.fullmatch(forms, spelt)), None)
+
+
+def in_millivolts(unit: str) -> float:
+    """The size of a unit; 1 if it is no voltage."""
+    return MILLIVOLTS.get(parse_unit(unit) or "", 1.0)
 
 
 def is_other_unit(text: str) -> bool:

@@ -4,13 +4,14 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from .channels import choose
 from .source import BLOCK, Adc, Collector, Floats, Request, Source, check_length
-from .units import MILLIVOLTS, is_other_unit, parse_unit
+from .units import in_millivolts, is_other_unit
 from .wfdb_header import GAP, Header, Signal, header_of, read_header
 
 _FLAC = {"508": 8, "516": 16, "524": 24}
@@ -42,7 +43,7 @@ def read_wfdb(record: Path, request: Request) -> Source:
             samples.skip((frames or 0) * per_frame)
             continue
         read.append(signal := header.signals[channel])
-        factor = _in_millivolts(signal.unit) / _in_millivolts(read[0].unit)
+        factor = in_millivolts(signal.unit) / in_millivolts(read[0].unit)
         for block in _blocks(path.parent, header, channel, request):
             samples.add(block * factor)
 
@@ -52,8 +53,8 @@ def read_wfdb(record: Path, request: Request) -> Source:
             files += [header_of(path), *(_signal_file(path.parent, name) for name in header.files)]
     first = read[0] if read else layout[index]
     bits = first.bits or _BITS.get(first.format, 12)
-    return Source(
-        *(samples.values(), samples.offset, names[index], first.unit, top.fs * per_frame),
+    return replace(
+        samples.source(names[index], first.unit, top.fs * per_frame),
         adc=Adc(abs(first.gain) or _USUAL_GAIN, bits, not first.zero),
         files=tuple(files),
         nominal=not all(signal.gain for signal in read),
@@ -161,7 +162,3 @@ def _check_size(path: Path, signal: Signal, per_frame: int, stated: int | None) 
         )
     check_length(stated or held)
     return int(stated or held)
-
-
-def _in_millivolts(unit: str) -> float:
-    return MILLIVOLTS.get(parse_unit(unit) or "", 1.0)

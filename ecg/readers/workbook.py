@@ -4,9 +4,11 @@ import datetime
 import itertools
 import tempfile
 import warnings
+import zipfile
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from .archives import explained
 from .channels import is_ecg
 from .source import Request, Source, check_whole
 from .text import HEAD_BYTES, read_text
@@ -19,6 +21,7 @@ def read_workbook(path: Path, sizes: dict[str, int], request: Request) -> Source
     """Read a sheet's ECG. A channel such as ``Rest!II`` or ``Rest!`` names the sheet."""
     import openpyxl
 
+    _refuse_strict(path)
     # The sheets are read as streams, and all else whole.
     check_whole(sum(size for name, size in sizes.items() if "worksheets/" not in name))
     with path.open("rb") as file, tempfile.TemporaryFile() as table:
@@ -36,6 +39,16 @@ def read_workbook(path: Path, sizes: dict[str, int], request: Request) -> Source
         size = table.tell()
         table.seek(0)
         return read_text(table.read(HEAD_BYTES), table, size, request)
+
+
+def _refuse_strict(path: Path) -> None:
+    """openpyxl finds no sheets in that variant of the format."""
+    with explained(), zipfile.ZipFile(path) as archive, archive.open("xl/workbook.xml") as book:
+        if b"purl.oclc.org/ooxml/spreadsheetml" in book.read(4096):
+            raise ValueError(
+                "it is a Strict Open XML workbook: save it as an ordinary Excel Workbook (.xlsx), "
+                "or as CSV"
+            )
 
 
 def _damaged(error: Exception) -> ValueError:

@@ -13,7 +13,7 @@ from ..table import Column, Table, read_table
 from .decode import check_size, read_chunks
 from .dialect import Layout, find_dialect, find_layout, is_value
 from .opening import first_row
-from .preamble import read_preamble
+from .preamble import Preamble, read_preamble
 from .rows import Rows, whole_lines
 from .streams import LEFT_OUT, Streams, find_streams
 from .wide import is_wide, read_wide
@@ -21,8 +21,13 @@ from .wide import is_wide, read_wide
 HEAD_BYTES = 1 << 20  # the form of a file is judged by this much of it
 
 
-def read_text(head: bytes, file: BinaryIO, size: int, request: Request) -> Source:
-    """Read one channel from a file whose `head` has been read. `size` is 0 for a pipe."""
+def read_text(
+    head: bytes, file: BinaryIO, size: int, request: Request, stated: Preamble | None = None
+) -> Source:
+    """Read one channel from a file whose `head` has been read. `size` is 0 for a pipe.
+
+    A format that has `stated` the columns elsewhere gives the rows alone.
+    """
     check_size(size)
     chunks = read_chunks(head, file)
     opening = next(chunks)
@@ -37,12 +42,26 @@ def read_text(head: bytes, file: BinaryIO, size: int, request: Request) -> Sourc
         check_length(len(lines) * size / len(head))
 
     whole = lines if len(head) < HEAD_BYTES else lines[:-1]
+    if stated:
+        return _read_rows(whole, lines[len(whole) :], chunks, _bare(whole, stated), request, stated)
     if streams := find_streams(whole, find_dialect(whole)):
         return _read_stream(lines, chunks, streams, request)
     layout = find_layout(whole)
     layout = replace(layout, start=first_row(whole, layout))
     _warn_of_numbers_in_titles(whole, layout, request)
-    return _read_rows(whole, lines[len(whole) :], chunks, layout, request)
+    preamble = read_preamble(whole, layout)
+    return _read_rows(whole, lines[len(whole) :], chunks, layout, request, preamble)
+
+
+def _bare(lines: list[str], stated: Preamble) -> Layout:
+    """The layout of rows whose columns are known. Only their names may stand above them."""
+    layout = find_layout(lines)
+    if layout.width != len(stated.names):
+        raise ValueError(
+            f"its rows have {layout.width} cells, but {len(stated.names)} columns are named: "
+            "export it again"
+        )
+    return replace(layout, start=int(layout.dialect.cells(lines[0]) == stated.names))
 
 
 def _read_stream(
@@ -61,7 +80,9 @@ def _read_stream(
     # Its first row is a row, whether or not it can be read.
     own = next(number for number, line in enumerate(whole, len(titles)) if line.strip())
     layout = replace(layout, start=own)
-    source = _read_rows([*titles, *whole], [last], texts, layout, request, streams.counters)
+    whole = [*titles, *whole]
+    preamble = read_preamble(whole, layout)
+    source = _read_rows(whole, [last], texts, layout, request, preamble, streams.counters)
     if streams.chosen and streams.columns and not is_ecg(source.channel):
         source.channel = streams.chosen
     return source
@@ -73,10 +94,10 @@ def _read_rows(
     chunks: Iterator[str],
     layout: Layout,
     request: Request,
+    preamble: Preamble,
     ignored: Sequence[int] = (),
 ) -> Source:
     """Read the table that begins in the `whole` lines, and goes on in `rest` and `chunks`."""
-    preamble = read_preamble(whole, layout)
     layout = replace(layout, start=layout.start + preamble.skip)
     widest = max(layout.width, len(preamble.names))
     rows = Rows(whole, layout, widest)

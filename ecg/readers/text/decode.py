@@ -25,8 +25,8 @@ _OTHER_FILES = {
     b"Rar!\x1a": "a RAR archive: unpack it",
 }
 _BINARY = (
-    "it is binary data in no known format: give WFDB (with its .hea), EDF, BDF, .npy, .mat, .xlsx "
-    "or text"
+    "it is binary data in no known format: give WFDB (with its .hea), EDF, BDF, DICOM, .acq, .npy, "
+    ".mat, .xlsx or text"
 )
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x1f]")
 _PLAIN = {"\ufeff": "", "\x1a": "", "\u2212": "-", "\xa0": " ", "\u202f": " "}

@@ -21,7 +21,8 @@ _FAULT = re.compile(
     r"\W*|.*\ufffd.*",
     re.IGNORECASE,
 )
-_NO_UNITS = re.compile(r"\s*[,;\t][\W_]*")  # a row of units that gives none
+# A row of units that gives none: empty cells, or a dash for each.
+_NO_UNITS = re.compile(r"\s*[,;\t][\W_]*|(?=.*[-–—].*[-–—(\[\])])[-–—\s,;|\"'()\[\]]+")
 # A short number just after a letter is part of a name, as in V5.
 _EMBEDDED = re.compile(r"(?:(?<![^\W\d])|(?=[\d.]{3}))(?<![\d.])[-+]?\d+([.,]\d+)?")
 _HEADING_WORDS = re.compile(

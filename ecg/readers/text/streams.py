@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from ..channels import choose, find_named, is_doubtful, is_ecg, is_other, words
+from ..channels import NoSuchChannelError, choose, find_named, is_doubtful, is_ecg, is_other, words
 from ..source import Request
 from ..table import names_time
 from .dialect import SPACES, Dialect, is_value
@@ -79,7 +79,7 @@ class Streams:
         if self.chosen is None:
             listed = ", ".join(repr(name[:60]) for name in list(self._left_out)[:24])
             what = "looks like an ECG" if self._asked is None else f"is called {self._asked!r}"
-            raise ValueError(f"no stream {what}: give --channel with a name from {listed}")
+            raise NoSuchChannelError(f"no stream {what}: give --channel with a name from {listed}")
         if self._left_out:
             counts = [f"{n:,} of {name[:60]!r}" for name, n in self._left_out.most_common(6)]
             request.notes.append(f"rows of other streams are left out: {', '.join(counts)}")
@@ -98,7 +98,9 @@ class Streams:
 
     def _settle(self, names: list[str], request: Request) -> None:
         notes = request.notes if len(names) > 1 else []
-        self.chosen = names[choose(names, Request(None, self._asked, notes), what="stream")]
+        self.chosen = names[
+            choose(names, Request(None, self._asked, notes, lead=request.lead), what="stream")
+        ]
 
     def _names_of(self, lines: list[str]) -> list[str]:
         if not self.columns:
