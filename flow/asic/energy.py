@@ -1,13 +1,15 @@
 """The energy of a netlist's toggles, and its leakage, from the tables of its library.
 
 A toggle costs half the capacitance of the pins on its net times the voltage squared, plus the
-`internal_power` of each of those pins, at the net's load and the slews that reach it.
+`internal_power` of each of those pins, at the net's load and the slews that reach it. A library may
+give tables for each supply pin. Each supply's are then averaged apart, and the supplies are added.
 """
 
 import functools
 import re
 from bisect import bisect
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from statistics import fmean
 
 import numpy as np
@@ -38,8 +40,11 @@ def leakage_watts(netlist: Netlist) -> float:
 
     @functools.cache
     def of(cell: Group) -> float:
-        states = [state.number("value") for state in cell.find("leakage_power")]
-        otherwise = fmean(states) if states else library.number("default_cell_leakage_power")
+        means = [
+            fmean(state.number("value") for state in states)
+            for states in _by_supply(cell.find("leakage_power"))
+        ]
+        otherwise = sum(means) if means else library.number("default_cell_leakage_power")
         return cell.number("cell_leakage_power", otherwise)
 
     total = sum(of(instance.cell.group) for instance in netlist.instances)
@@ -82,9 +87,11 @@ class Energy:
         for instance in self._netlist.instances:
             for name, net in instance.nets.items():
                 if toggles[net] and name in instance.cell.inputs:
-                    total += toggles[net] * self._at_input(instance, name)
+                    for arcs in _supplies(instance.cell.inputs[name]):
+                        total += toggles[net] * self._at_input(instance, net, arcs)
                 elif toggles[net]:
-                    total += toggles[net] * self._at_output(instance, name, toggles)
+                    for arcs in _supplies(instance.cell.outputs[name]):
+                        total += toggles[net] * self._at_output(instance, net, arcs, toggles)
         return float(total * self._joules)
 
     def _transitions(self, instance: Instance, output: str) -> Iterator[float]:
@@ -99,22 +106,20 @@ class Energy:
         nets = (instance.nets.get(pin, HIGH) for pin in arc.text("related_pin").split())
         return [net for net in nets if net > HIGH]
 
-    def _at_input(self, instance: Instance, name: str) -> float:
+    def _at_input(self, instance: Instance, net: int, arcs: list[Group]) -> float:
         """Each table counts for as long as its condition holds; one with none, for the rest."""
-        arcs = list(instance.cell.inputs[name].find("internal_power"))
         shares = {arc: _share(instance, arc) for arc in arcs if arc.text("when")}
         rest = max(1 - sum(shares.values()), 0)
-        slew = self._slews[instance.nets[name]]
+        slew = self._slews[net]
         return sum(shares.get(arc, rest) * self._per_toggle(arc, slew, 0) for arc in arcs)
 
-    def _at_output(self, instance: Instance, name: str, toggles: NDArray[np.int64]) -> float:
+    def _at_output(
+        self, instance: Instance, output: int, arcs: list[Group], toggles: NDArray[np.int64]
+    ) -> float:
         """The mean of the tables, each weighted by how often the input that causes it toggles."""
-        load, total, weights = self._loads[instance.nets[name]], 0.0, 0.0
-        for arc in instance.cell.outputs[name].find("internal_power"):
-            causes = (
-                self._related(instance, arc) if arc.text("related_pin") else [instance.nets[name]]
-            )
-            for net in causes:
+        load, total, weights = self._loads[output], 0.0, 0.0
+        for arc in arcs:
+            for net in self._related(instance, arc) if arc.text("related_pin") else [output]:
                 weight = toggles[net] * _share(instance, arc)
                 total += weight * self._per_toggle(arc, self._slews[net], load)
                 weights += weight
@@ -125,6 +130,18 @@ class Energy:
         both = sum(self._tables.at(table, slew, load) for table in arc.find("power"))
         edges = arc.find("rise_power", "fall_power")
         return both + sum(self._tables.at(table, slew, load) for table in edges) / 2
+
+
+@functools.cache
+def _supplies(pin: Group) -> list[list[Group]]:
+    return _by_supply(pin.find("internal_power"))
+
+
+def _by_supply(groups: Iterable[Group]) -> list[list[Group]]:
+    supplies = defaultdict(list)
+    for group in groups:
+        supplies[group.text("related_pg_pin")].append(group)
+    return list(supplies.values())
 
 
 def _share(instance: Instance, arc: Group) -> float:

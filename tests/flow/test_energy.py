@@ -61,6 +61,23 @@ def test_a_conditional_table_counts_while_its_condition_holds(other, femtojoules
     assert energy.internal(only_q) * 1e15 == pytest.approx(femtojoules)
 
 
+def test_the_tables_of_two_supplies_are_added(tmp_path):
+    def twice(found):
+        return "".join(found[0].replace("{", f"{{ related_pg_pin : {pin};", 1) for pin in "PG")
+
+    def edit(text):
+        states = "".join(
+            f'leakage_power () {{ related_pg_pin : {pin}; when : "{when}"; value : {value}; }}'
+            for pin, when, value in (("P", "A", 3), ("P", "!A", 5), ("G", "A", 1), ("G", "!A", 1))
+        )
+        text = re.sub(r"(?s)internal_power .*?} }", twice, text)
+        return text.replace("cell_leakage_power : 1;", states)
+
+    netlist = flip_flop_and_gate(small_library(tmp_path, edit=edit))
+    assert Energy(netlist).internal(TOGGLES) * 1e15 == pytest.approx(2 * 100)
+    assert leakage_watts(netlist) * 1e9 == pytest.approx(2 * (4 + 1))
+
+
 def test_a_library_without_a_voltage_has_no_power(tmp_path):
     path = small_library(tmp_path, edit=lambda text: text.replace("nom_voltage : 2;", ""))
     assert missing_for_power(flip_flop_and_gate(path)) == "nom_voltage"
