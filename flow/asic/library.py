@@ -1,5 +1,6 @@
 """A library of standard cells: which of them may be used, and for what."""
 
+import copy
 import functools
 import hashlib
 import re
@@ -69,10 +70,18 @@ class Library:
             self.group = liberty.parse(self._text)
         except ValueError as error:
             raise ValueError(f"{path} is not a whole Liberty file: {error}") from None
+        self._banned: set[str] = set()
         cells = (group for group in self.group.find("cell") if group.text("area"))
         self.cells = {cell.name: cell for cell in map(Cell, cells)}
         if not self.cells:
             raise ValueError(f"{path} has no cells with areas: give a library of standard cells")
+
+    def without(self, pattern: str) -> "Library":
+        """The same for a flow that also bans from synthesis the cells whose names match."""
+        narrower = copy.copy(self)
+        narrower._banned = self._banned | set(filter(re.compile(pattern).fullmatch, self.cells))
+        narrower.digest += pattern
+        return narrower
 
     def text(self, cells: Iterable[Cell]) -> str:
         """The file with only these cells in it, which the tools read much faster."""
@@ -83,7 +92,7 @@ class Library:
                 position = group.span[1]
         return "".join([*pieces, self._text[position:]])
 
-    @functools.cached_property
+    @property
     def logic(self) -> list[Cell]:
         """The gates that logic is mapped to."""
         simple = [c for c in self._allowed if len(c.outputs) == 1 and len(c.inputs) <= MOST_INPUTS]
@@ -93,7 +102,7 @@ class Library:
     def flip_flops(self) -> list[Cell]:
         return [cell for cell in self._allowed if cell.flip_flop]
 
-    @functools.cached_property
+    @property
     def full_adder(self) -> tuple[Cell, str, str] | None:
         """The smallest full adder, with the names of its sum and its carry."""
         for cell in self._allowed:
@@ -118,7 +127,8 @@ class Library:
     @property
     def _allowed(self) -> list[Cell]:
         """From the smallest up."""
-        return sorted((c for c in self.cells.values() if c.is_allowed), key=lambda cell: cell.area)
+        cells = (c for c in self.cells.values() if c.is_allowed and c.name not in self._banned)
+        return sorted(cells, key=lambda cell: cell.area)
 
 
 def read_library(path: Path) -> Library:

@@ -89,7 +89,11 @@ def area_of(export: Export, liberty: Path) -> float:
 
 def cell_area(verilog: str, top: str, liberty: Path) -> float:
     """The area of any design's cells, in the library's unit, when it is synthesised flat."""
-    library = read_library(liberty)
+    return area_in(read_library(liberty), verilog, top)
+
+
+def area_in(library: Library, verilog: str, top: str) -> float:
+    """`cell_area`, in a library that has been read."""
     cells = modules_in(_synthesise(verilog, top, library, flat=True))[top]["cells"].values()
     return round(sum(library.cells[cell["type"]].area for cell in cells), 3)
 

@@ -3,10 +3,20 @@
 import tempfile
 from pathlib import Path
 
-from ..asic import cell_area
 from ..asic.library import read_library
+from ..asic.mapping import area_in
 
-DENSITY = 0.6  # what Tiny Tapeout's placer aims at
+DENSITY = 0.6  # the share of a block's rows of cells that Tiny Tapeout's placer aims to fill
+MARGINS = 2.76, 2.72  # µm between the rows and each side of a block, and its top and bottom
+# What no_synth.cells and drc_exclude.cells of open_pdks keep out of Tiny Tapeout's synthesis,
+# beside what is banned everywhere: some whole families, and the weakest size of most others.
+# The lists allow the full adder, `fa`, but the flow builds its adders of gates by default.
+BANNED = (
+    r"sky130_fd_sc_hd__("
+    r"(clk|decap|diode|dlclkp|dlr|dlxb|edf|einv|fa|ha_|maj3|mux2i|sdf|sdl|sed|xn?or3).*"
+    r"|(?!(buf|conb|dlxt.|mux2|mux4)_1).*_[01]"
+    r"|buf_16|mux4_4)"
+)
 # Width and height in µm, from tech/sky130A/tile_sizes.yaml in Tiny Tapeout's tt-support-tools.
 TILES = {
     "1x1": (161.0, 111.52),
@@ -18,30 +28,34 @@ TILES = {
     "8x2": (1378.16, 225.76),
 }
 
-# Enough of SkyWater's sky130_fd_sc_hd library to estimate an area: each cell's width in sites.
+# Enough of SkyWater's sky130_fd_sc_hd library to estimate an area: the width in sites of each
+# cell's smallest size that is not banned.
 _SITE_UM2 = 0.46 * 2.72
 _GATES = {
     "buf": (3, "A"),
     "inv": (3, "!A"),
-    "nand2": (3, "!(A&B)"),
-    "nor2": (3, "!(A|B)"),
-    "nand3": (4, "!(A&B&C)"),
-    "nor3": (4, "!(A|B|C)"),
-    "a21oi": (4, "!((A&B)|C)"),
-    "o21ai": (4, "!((A|B)&C)"),
-    "and2": (5, "A&B"),
+    "nand2": (5, "!(A&B)"),
+    "nor2": (5, "!(A|B)"),
     "or2": (5, "A|B"),
-    "nand2b": (5, "A|!B"),
-    "nor2b": (5, "!A&B"),
-    "nand4": (5, "!(A&B&C&D)"),
-    "nor4": (5, "!(A|B|C|D)"),
-    "o22ai": (5, "!((A|B)&(C|D))"),
-    "a22oi": (6, "!((A&B)|(C&D))"),
-    "xor2": (7, "A^B"),
-    "xnor2": (7, "!(A^B)"),
-    "maj3": (8, "(A&B)|(A&C)|(B&C)"),
-    "mux2i": (8, "!((A&!C)|(B&C))"),
+    "and2": (6, "A&B"),
+    "and3": (6, "A&B&C"),
+    "or3": (6, "A|B|C"),
+    "or4": (7, "A|B|C|D"),
+    "and2b": (7, "!A&B"),
+    "or2b": (7, "A|!B"),
+    "a21o": (7, "(A&B)|C"),
+    "o21a": (7, "(A|B)&C"),
+    "a21oi": (7, "!((A&B)|C)"),
+    "o21ai": (7, "!((A|B)&C)"),
+    "a31o": (7, "(A&B&C)|D"),
+    "and4": (8, "A&B&C&D"),
+    "a22o": (8, "(A&B)|(C&D)"),
+    "o22a": (8, "(A|B)&(C|D)"),
+    "a211o": (8, "(A&B)|C|D"),
+    "o211a": (8, "(A|B)&C&D"),
     "mux2": (9, "(A&!C)|(B&C)"),
+    "xor2": (13, "A^B"),
+    "xnor2": (13, "!(A^B)"),
 }
 _FLIP_FLOP = 'ff (IQ, IQN) {{ clocked_on: "C"; next_state: "D"; {} }}'
 _TIMING = (
@@ -65,7 +79,7 @@ lu_table_template (flat) {
 
 def capacity(tiles: str) -> float:
     """The µm² of cells that a block of tiles holds."""
-    width, height = TILES[tiles]
+    width, height = (size - 2 * margin for size, margin in zip(TILES[tiles], MARGINS, strict=True))
     return DENSITY * width * height
 
 
@@ -88,11 +102,11 @@ def sky130_area(verilog: str, top: str, liberty: Path | None) -> float:
                 f"{liberty} has no sky130_fd_sc_hd cells, and the tiles are sky130's: give that "
                 "library, or leave out --liberty"
             )
-        return cell_area(verilog, top, liberty)
+        return area_in(read_library(liberty).without(BANNED), verilog, top)
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch) / "sky130_areas.lib"
         path.write_text(_stand_in(), encoding="utf-8")
-        return cell_area(verilog, top, path)
+        return area_in(read_library(path), verilog, top)
 
 
 def _stand_in() -> str:
@@ -102,9 +116,8 @@ def _stand_in() -> str:
     ]
     roles = {"C": "clock", "E": "enable", "Y": "out"}
     cells += [
-        _cell("fa", 16, list("ABC"), {"S": "A^B^C", "Y": _GATES["maj3"][1]}),
-        _cell("dfxtp", 16, list("CD"), {"Q": "IQ"}, _FLIP_FLOP.format("")),
-        _cell("dfrtp", 20, list("CDR"), {"Q": "IQ"}, _FLIP_FLOP.format('clear: "!R";')),
+        _cell("dfxtp", 17, list("CD"), {"Q": "IQ"}, _FLIP_FLOP.format("")),
+        _cell("dfrtp", 21, list("CDR"), {"Q": "IQ"}, _FLIP_FLOP.format('clear: "!R";')),
         'cell (dlclkp) { area: 17.5168; clock_gating_integrated_cell: "latch_posedge";',
         *(
             f"pin ({pin}) {{ direction: {'out' if role == 'out' else 'in'}put; "

@@ -1,16 +1,19 @@
 import json
 import os
+import re
 import sysconfig
 
 import pytest
 import yaml
 
 from mamemi.flow import tools
+from mamemi.flow.asic import cell_area
 from mamemi.flow.export import Export
 from mamemi.flow.tiny_tapeout import project, tiny_tapeout
-from mamemi.flow.tiny_tapeout.area import choose_tiles, sky130_area
+from mamemi.flow.tiny_tapeout.area import BANNED, choose_tiles, sky130_area
 from mamemi.golden import Config
 from tests.flow.exports import OSU018, SLOW_ADC, require_simulator, vectors
+from tests.flow.libraries import CELLS, small_library
 from tests.sim import verilog
 from tests.support import require
 
@@ -48,10 +51,10 @@ def test_robust_fits_2x2_and_passes_its_test_on_real_ecg(tmp_path):
 
 
 @pytest.mark.slow
-def test_paper_lite_fits_1x2_and_its_test_can_fail(tmp_path):
+def test_paper_lite_needs_2x2_and_its_test_can_fail(tmp_path):
     require(tools.available("yosys"), "Yosys")
     write(made := tiny_tapeout(Export(config=SMALL, name="ecg"), vectors(SMALL, 2)), tmp_path)
-    assert (made.facts["tiles"], made.facts["top_module"]) == ("1x2", "tt_um_ecg")
+    assert (made.facts["tiles"], made.facts["top_module"]) == ("2x2", "tt_um_ecg")
     ecg = json.loads(made.files["test/ecg.json"])
     ecg["beats"][-1][3] += 1
     (tmp_path / "test/ecg.json").write_text(json.dumps(ecg))
@@ -70,11 +73,37 @@ def test_two_decimated_leads_pass_their_test(tmp_path, monkeypatch):
 def test_the_estimate_counts_sky130s_areas():
     require(tools.available("yosys"), "Yosys")
     design = "module t(input c, a, b, output reg q); always @(posedge c) q <= !(a && b); endmodule"
-    assert sky130_area(design, "t", None) == pytest.approx(20.0192 + 3.7536, abs=0.001)
+    assert sky130_area(design, "t", None) == pytest.approx(21.2704 + 6.256, abs=0.001)
 
 
-def test_tiles_hold_60_per_cent_of_their_area():
-    areas = (10_772, 10_773, 21_808, 21_809, 45_361, 45_362)
+def test_the_cells_that_the_flow_bans_are_left_out_of_a_library(tmp_path):
+    require(tools.available("yosys"), "Yosys")
+
+    def edit(text):
+        weak = CELLS["nand"].replace("nand2", "nand2_1").replace("area : 4", "area : 1")
+        text = text.replace(CELLS["nand"], weak + CELLS["nand"].replace("nand2", "nand2_2"))
+        return text.replace("cell (", "cell (sky130_fd_sc_hd__")
+
+    design = "module t(input a, b, output y); assign y = !(a && b); endmodule"
+    path = small_library(tmp_path, edit=edit)
+    assert (cell_area(design, "t", path), sky130_area(design, "t", path)) == (1, 4)
+
+
+@pytest.mark.parametrize(
+    ("cells", "banned"),
+    [
+        ("dfxtp_1 maj3_2 mux2i_1 xor3_2 xnor2_1 o21ai_0 clkinv_2 ha_1 edfxtp_1 mux4_4", True),
+        ("dfxtp_2 buf_1 inv_2 mux2_1 mux4_2 dlxtp_1 xnor2_2 o21ai_2 or3_2 buf_12", False),
+    ],
+)
+def test_which_cells_are_banned(cells, banned):
+    found = {bool(re.fullmatch(BANNED, f"sky130_fd_sc_hd__{cell}")) for cell in cells.split()}
+    assert found == {banned}
+
+
+def test_tiles_hold_60_per_cent_of_their_rows():
+    """The template of one tile has 39 rows of 338 sites."""
+    areas = (9_895, 9_897, 20_553, 20_554, 43_538, 43_539)
     assert [choose_tiles(area) for area in areas] == ["1x1", "1x2", "1x2", "2x2", "2x2", "3x2"]
     with pytest.raises(ValueError, match="the largest block, 8x2"):
         choose_tiles(190_000)
