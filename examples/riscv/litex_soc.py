@@ -29,6 +29,10 @@ class Mamemi(Module):
         self.bus = bus = wishbone.Interface(data_width=32, address_width=32, addressing="word")
         self.irq = Signal()
         self.ev = SimpleNamespace(irq=self.irq)  # where LiteX looks for a module's interrupt
+        # LiteX ends a transfer only on `ack`. With `err` alone, its PicoRV32 would stand still
+        # until the bus times out, a million clocks later.
+        ack = Signal()
+        self.comb += bus.ack.eq(ack | bus.err)
         self.specials += Instance(
             "mamemi",
             i_clk=ClockSignal(),
@@ -40,7 +44,7 @@ class Mamemi(Module):
             i_wb_dat_w=bus.dat_w,
             i_wb_sel=bus.sel,
             o_wb_dat_r=bus.dat_r,
-            o_wb_ack=bus.ack,
+            o_wb_ack=ack,
             o_wb_err=bus.err,
             i_sample_data=sample_data,
             i_sample_valid=sample_valid,
@@ -88,15 +92,20 @@ class Soc(SoCCore):
         self.comb += [pin["console_data"].eq(console.dat_w), pin["console_valid"].eq(console.ack)]
 
 
-if __name__ == "__main__":
+def main(base=ECG_BASE):
+    """Run the firmware, which looks for the peripheral at `base`."""
     logging.disable(logging.INFO)
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         folder = Path(scratch)
         export(folder, "wishbone")
         soc = Soc(folder / "mamemi.v")
-        places = {"ECG_BASE": ECG_BASE, "ECG_IRQ": soc.irq.locs["ecg"], "CONSOLE": CONSOLE}
+        places = {"ECG_BASE": base, "ECG_IRQ": soc.irq.locs["ecg"], "CONSOLE": CONSOLE}
         soc.init_rom("rom", compile_firmware(folder, **places))
         fragment = soc.get_fragment()
         soc.platform.finalize(fragment)
         soc.platform.get_verilog(fragment, name="soc", regular_comb=False).write("litex_soc.v")
         simulate(folder, "litex_soc.v")
+
+
+if __name__ == "__main__":
+    main()

@@ -31,3 +31,11 @@ def test_firmware_prints_the_models_beats_and_the_true_rate(script, tmp_path):
     assert rates == pytest.approx(60 * config.fs / np.diff(peaks), abs=0.051)
     assert mean == pytest.approx(60 * config.fs / np.diff(ecg.beats[: len(peaks)]).mean(), abs=0.2)
     assert "dropped" not in printed
+
+
+@pytest.mark.slow
+def test_an_unmapped_offset_does_not_stall_litex():
+    require(all(map(shutil.which, ("iverilog", "riscv64-unknown-elf-gcc"))), "Icarus, RISC-V GCC")
+    command = [sys.executable, "-Bc", "import litex_soc as s; s.main(s.ECG_BASE + 0x3C)"]
+    done = subprocess.run(command, cwd=ROOT / "examples/riscv", capture_output=True, text=True)
+    assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "no peripheral")
