@@ -1,6 +1,7 @@
 # amaranth: UnusedElaboratable=no
 """The peripheral that every bus adapter shares."""
 
+import math
 from collections.abc import Iterator, Mapping
 from numbers import Integral
 from typing import Any, ClassVar
@@ -21,13 +22,15 @@ from .supervisor import Supervisor
 
 FIFO_DEPTH, MAX_FIFO_DEPTH = 16, 256
 MAX_DECIMATE = 256
+_RESTART_CLOCKS = 8  # that lead-off and the queue itself add to the clearing of a RAM, at most
 
 
 class Peripheral(wiring.Component):  # type: ignore[misc]
     """The core with registers, a FIFO of beats and an interrupt. Each bus has a subclass.
 
     Reading never stalls the core: a beat that finds the FIFO full is dropped, and flagged. No
-    combinational path joins the bus, the sample port and the other pins.
+    combinational path joins the bus, the sample port and the other pins. While a compact core
+    clears its RAM, samples wait in a queue that is long enough at the lowest clock.
 
     Parameters
     ----------
@@ -116,15 +119,29 @@ class Peripheral(wiring.Component):  # type: ignore[misc]
         m.d.sync += soft_reset.eq(bank.command_reset)
         m.submodules.port = port
         parts = {"intake": intake, "supervisor": supervisor, "fifo": fifo, "bank": bank}
+        samples = intake.o
+        if depth := self._queue_depth():
+            parts["queue"] = queue = Fifo(shape, depth)
+            wiring.connect(m, samples, queue.i)
+            samples = queue.o
         for name, part in parts.items():
             m.submodules[name] = ResetInserter(soft_reset)(part)
 
         self.adapt(m, bank.bus)
         self._samples(m, port, intake, bank)
-        wiring.connect(m, intake.o, supervisor.sample)
+        wiring.connect(m, samples, supervisor.sample)
         self._beats(m, supervisor, fifo, bank)
         self._events(m, supervisor, bank, soft_reset)
         return m
+
+    def _queue_depth(self) -> int:
+        """The samples that can come while the core starts, less the one that the intake holds."""
+        core = self._core
+        if not core.startup_clocks:
+            return 0
+        coming = math.ceil((core.startup_clocks + _RESTART_CLOCKS) / core.clocks_per_sample)
+        in_pairs = core.channels == 2 and self._decimate > 1  # both means are finished together
+        return int(coming + in_pairs - 1)
 
     def _samples(self, m: Module, port: SamplePort, intake: Intake, bank: Bank) -> None:
         software = bank.control_software

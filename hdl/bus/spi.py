@@ -23,7 +23,8 @@ class SpiTarget(wiring.Component):  # type: ignore[misc]
 
     A frame is a command byte and a 32-bit word in, and a status byte and the word of the read
     before it out. The 40th bit hands the access over to `sync`, which makes it within four clocks.
-    A frame that starts before then is refused in its status byte, and changes nothing.
+    A frame that starts before then is refused in its status byte, and changes nothing. So is one
+    that starts in a reset, or in the clock after it.
     """
 
     def __init__(self) -> None:
@@ -32,8 +33,9 @@ class SpiTarget(wiring.Component):  # type: ignore[misc]
     def elaborate(self, platform: object) -> Module:
         m = Module()
         reset = clean_reset(m)
-        add_domain(m, "frame", self.sck, reset | self.cs_n)  # what each frame starts afresh
-        add_domain(m, "out", self.sck, reset | self.cs_n, edge="neg")
+        add_domain(m, "frame", self.sck, self.cs_n)  # what each frame starts afresh
+        add_domain(m, "out", self.sck, self.cs_n, edge="neg")
+        add_domain(m, "consent", self.sck, reset | self.cs_n)  # what a reset also takes back
         add_domain(m, "held", self.sck, reset)  # what outlasts a frame
 
         count = Signal(range(FRAME_BITS + 1))  # of the bits that have come in
@@ -45,9 +47,9 @@ class SpiTarget(wiring.Component):  # type: ignore[misc]
         done = Signal()
         idle_unsettled = Signal()
         accepted = Signal()
-        m.d.frame += idle_unsettled.eq(sent == done)
+        m.d.consent += idle_unsettled.eq(sent == done)
         with m.If(count == 1):
-            m.d.frame += accepted.eq(idle_unsettled)
+            m.d.consent += accepted.eq(idle_unsettled)
 
         is_write = self._receive(m, count, accepted, sent)
         error, was_read, reply = self._access(m, is_write, sent, done)

@@ -62,11 +62,11 @@ def test_the_manuals_example_compiles(library):
 class Rig:
     """`rig.reset()` calls `mamemi_reset` on the device, and so on. A frame lasts two clocks."""
 
-    def __init__(self, library, core, **options):
+    def __init__(self, library, core, first_clock=20e-6, **options):
         self._library, self._dut = library, SpiPeripheral(core, **options)
-        self._frames, self._answers = [], []
+        self._frames, self._answers, self.received = [], [], []
         self._simulator = Simulator(self._dut)
-        self._simulator.add_clock(40e-6)
+        self._simulator.add_clock(40e-6, phase=first_clock)
         self._simulator.add_testbench(self._host)
         self._callback = TRANSFER(self._transfer)
         self.spi, self.device = Spi(c.cast(self._callback, c.c_void_p), None, 3), Device()
@@ -85,6 +85,7 @@ class Rig:
         self._frames.append(out[:length])
         while not self._answers:
             self._simulator.advance()
+        self.received.append(self._answers[-1])
         c.memmove(into, self._answers.pop(), length)
         return 0
 
@@ -131,12 +132,18 @@ def test_the_driver_gets_the_models_beats(library):
     assert [rig.heart_rate(rr) for rr in (0, 67, 83, 1004, 1005)] == [0, 900, 727, 60, 0]
 
 
+def test_the_first_frame_after_a_reset_is_refused_and_sent_again(library):
+    rig = Rig(library, QRSDetector(Config(profile="paper-lite")), first_clock=100e-6)
+    assert [status for status, *_ in rig.received[:2]] == [0x50, 0x51]
+
+
 def test_the_driver_refuses_what_would_be_lost(library):
     rig = Rig(library, QRSDetector(arch="compact", channels=2))
     assert rig.set_software_samples(True) == OK
     assert {rig.write_sample(*sample) for sample in ((2, 0), (0, -1), (0, 2048))} == {OUT_OF_RANGE}
     assert rig.set_watermark(16) == OUT_OF_RANGE
-    assert [rig.write_sample(lead, 0) for lead in (0, 1)] == [OK, BUSY]  # it is clearing its RAM
+    answers = [rig.write_sample(lead % 2, 0) for lead in range(4)]
+    assert (answers[0], answers[-1]) == (OK, BUSY)  # it is clearing its RAM, and the queue fills
     for offset in (0x3C, 0x40):
         assert library.mamemi_spi_read(c.byref(rig.spi), offset, c.byref(c.c_uint32())) != 0
     rig.spi.tries = 1

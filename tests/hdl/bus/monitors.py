@@ -265,7 +265,8 @@ def spi_monitor():
     """The two clocks tick in any order, and the chip select and the data do anything."""
     monitor, dut = Monitor(), spi.SpiTarget()
     rising = monitor.any()
-    inner = monitor.on_one_clock(dut, spi, {"frame": rising, "held": rising, "out": monitor.any()})
+    edges = dict.fromkeys(("frame", "consent", "held"), rising) | {"out": monitor.any()}
+    inner = monitor.on_one_clock(dut, spi, edges)
     monitor.release(dut.cs_n, dut.mosi, dut.bus.r_data, dut.bus.error)
     count, accepted, sent, done = (inner[name] for name in ("count", "accepted", "sent", "done"))
     busy, receiving = sent != done, accepted & (count < spi.FRAME_BITS)
@@ -287,7 +288,7 @@ def spi_monitor():
         "a frame is accepted only when idle": (receiving, ~busy & (count >= 2)),
         "idleness lasts until the frame ends": ((count == 1) & inner["idle_unsettled"], ~busy),
         "the count stops": (monitor.running, count <= spi.FRAME_BITS),
-        "a reset holds both sides": (inner["resetting"], ~Cat(count, sent, done).any()),
+        "a reset holds both sides": (inner["resetting"], ~Cat(accepted, sent, done).any()),
     }
     return monitor
 

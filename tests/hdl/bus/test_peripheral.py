@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 import pytest
-from amaranth import ClockDomain, Module, Shape
+from amaranth import ClockDomain, Module, Shape, Signal
 from amaranth.sim import Simulator
 
 from mamemi.flow.export import Export
@@ -39,7 +39,7 @@ async def access(ctx, dut, name, word=None):
 class Echo(Puppet):
     """A slow core that reports each sample as a beat of that height, lost if it is odd."""
 
-    clocks_per_sample = 2
+    clocks_per_sample, startup_clocks = 2, 0
 
     def __init__(self, channels):
         super().__init__(Config())
@@ -239,24 +239,66 @@ def test_refusals(option, values, message):
             ApbPeripheral(QRSDetector(), **{option: value})
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(("channels", "decimate"), [(1, 1), (2, 2), (4, 4)])
-def test_an_adc_that_cannot_wait_loses_nothing_at_the_lowest_clock(channels, decimate):
-    options = {"config": Config(profile="paper-lite"), "arch": "compact", "channels": channels}
-    export = Export(**options, interface="apb", decimate=decimate)
-    period = math.ceil(export.lowest_clock_hz / (export.config.fs * channels * decimate))
-    dut = ApbPeripheral(core := QRSDetector(**options), decimate=decimate)
+class Sluggard(Echo):
+    """It takes all the clocks that it may, to start and for every sample."""
+
+    def __init__(self, channels, clocks_per_sample, startup_clocks):
+        super().__init__(channels)
+        self.clocks_per_sample, self.startup_clocks = clocks_per_sample, startup_clocks
+
+    def elaborate(self, platform):
+        m = Module()
+        wait, working = Signal(16, init=self.startup_clocks), Signal()
+        m.d.comb += [self.sample.ready.eq(wait == 0), self.result.valid.eq(working & (wait == 1))]
+        with m.If(wait != 0):
+            m.d.sync += wait.eq(wait - 1)
+        with m.Elif(self.sample.valid):
+            m.d.sync += [wait.eq(self.clocks_per_sample - 1), working.eq(1)]
+        return m
+
+
+def drops(core, period, *, decimate=1, start=0, lead_off_at=None):
+    """Whether an ADC that cannot wait loses a sample. Clocks count from the end of the reset."""
+    dut, events = ApbPeripheral(core, decimate=decimate), []
+    clocks = (lead_off_at or 0) + core.startup_clocks + 3 * core.channels * decimate * period
 
     async def bench(ctx):
-        await ctx.tick().repeat(core.startup_clocks + 8)
-        for _ in range(3 * channels * decimate):
-            ctx.set(dut.sample.valid, 1)
+        for clock in range(clocks):
+            ctx.set(dut.sample.valid, clock >= start and clock % period == 0)
+            ctx.set(dut.lead_off, clock == lead_off_at)
             await ctx.tick()
-            ctx.set(dut.sample.valid, 0)
-            await ctx.tick().repeat(period - 1)
-        assert not await access(ctx, dut, "EVENTS") & BIT["events_sample_dropped"]
+        ctx.set(dut.sample.valid, 0)
+        events.append(await access(ctx, dut, "EVENTS"))
 
     simulator = Simulator(dut)
     simulator.add_clock(1e-6)
     simulator.add_testbench(bench)
     simulator.run()
+    return bool(events[0] & BIT["events_sample_dropped"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("profile", "channels", "decimate"),
+    [("paper-lite", 1, 1), ("paper-lite", 2, 2), ("paper-lite", 4, 4), ("neural", 1, 1)],
+)
+def test_an_adc_that_cannot_wait_loses_nothing_at_the_lowest_clock(profile, channels, decimate):
+    options = {"config": Config(profile=profile), "arch": "compact", "channels": channels}
+    export = Export(**options, interface="apb", decimate=decimate)
+    period = math.ceil(export.lowest_clock_hz / (export.config.fs * channels * decimate))
+    assert not drops(QRSDetector(**options), period, decimate=decimate)
+
+
+@pytest.mark.parametrize("startup", [7, 8, 9, 16, 17, 40, 55])
+@pytest.mark.parametrize(("channels", "decimate"), [(1, 1), (3, 1), (2, 4)])
+def test_nor_does_it_behind_the_slowest_core(channels, decimate, startup):
+    assert not drops(Sluggard(channels, 16, startup), 16 // decimate, decimate=decimate)
+
+
+def test_nor_after_the_shortest_lead_off():
+    for at in range(60, 68):
+        assert not drops(Sluggard(1, 8, 24), 8, start=24, lead_off_at=at)
+
+
+def test_an_adc_that_is_too_fast_is_found_out():
+    assert drops(Sluggard(1, 16, 40), 8)
