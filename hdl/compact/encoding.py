@@ -1,14 +1,14 @@
 """A program as ROM words, and the small tables that decode them."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TypeVar
 
 from amaranth.lib import data
 from amaranth.utils import ceil_log2
 
-from .expressions import Flag, Tap, Variable
-from .instructions import Instruction, Operation
+from .instructions import Instruction, Operation, Source
+from .language import Bit, Flag, Input, Tap, Variable
 from .program import Program
 
 _T = TypeVar("_T")
@@ -26,11 +26,16 @@ class Encoding:
     """
 
     def __init__(self, program: Program, *, immediate: bool = False) -> None:
-        code, self.immediate = program.instructions, immediate
+        self.immediate = immediate
+        # An input takes the place of the constant -1.
+        code = [
+            replace(i, source=-1) if isinstance(i.source, Input) else i
+            for i in program.instructions
+        ]
         self.width, self.ring_size = program.width, program.ring_size
         read, written = _unique(i.source for i in code), _unique(i.destination for i in code)
         self.constants = [source for source in read if isinstance(source, int)]
-        self.variables = _unique(v for v in written + read if isinstance(v, Variable))
+        self.variables = _unique(v for v in written + read if isinstance(v, Variable | Bit))
         self.flags = [flag for flag in written if isinstance(flag, Flag)]
         self.shifts = sorted({i.operation.shift or 0 for i in code})
         for constant in self.constants:
@@ -39,14 +44,14 @@ class Encoding:
 
         # A variable's index is its address. Everything else counts down from the top.
         taps = [tap for tap in read if isinstance(tap, Tap)]
-        others = _unique([None, *(d for d in written if not isinstance(d, Variable))])
+        others = _unique([None, *(d for d in written if not isinstance(d, Variable | Bit))])
         self.index_bits = ceil_log2(len(self.variables) + max(len(taps), len(others)))
         top = (1 << self.index_bits) - 1
         low = {variable: index for index, variable in enumerate(self.variables)}
-        self.sources = low | {tap: top - index for index, tap in enumerate(taps)}
+        self.sources: dict[Source, int] = low | {tap: top - index for index, tap in enumerate(taps)}
         self.destinations = low | {other: top - index for index, other in enumerate(others)}
 
-        distances = [program.distance(at) if i.target else 0 for at, i in enumerate(code)]
+        distances = [program.distance(at) for at in range(len(code))]
         self.operations: list[tuple[Operation, int]] = _unique(
             (i.operation, d >> self.index_bits) for i, d in zip(code, distances, strict=True)
         )

@@ -1,15 +1,12 @@
-"""Instructions, and how an expression becomes one."""
+"""The machine's instructions."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
-from .expressions import Accumulator, Clamped, Negative, Port, Sum, Tap, Value, Variable, as_sum
+from .language import Bit, Input, Tap, Target, Variable
 
-Source = Variable | Tap | int
-Destination = Variable | Tap | Port | None
-
-
-class Label:
-    """A place in a program."""
+Word = Variable | Bit | Tap | Input
+Source = Word | int
+Destination = Target | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,12 +35,17 @@ class Operation:
 
 @dataclass(frozen=True)
 class Instruction:
-    """One clock's work."""
+    """One clock's work, and one more for a branch that goes to the address `target`.
+
+    A `Variable` here is its word, which holds the difference from its reset value. A `Bit` is a
+    word that is negative if it is true. `routine` names where the instruction came from.
+    """
 
     operation: Operation
     source: Source = 0
     destination: Destination = None
-    target: Label | None = None
+    target: int | None = None
+    routine: str = field(default="", compare=False)
 
     @property
     def falls_through(self) -> bool:
@@ -51,42 +53,6 @@ class Instruction:
         op = self.operation
         return not (op.finish or (op.if_negative and op.if_not_negative))
 
-
-def assignment(destination: Destination, value: Value | Clamped) -> Instruction:
-    """The instruction that computes `value` into the accumulator and `destination`."""
-    if isinstance(value, Clamped):
-        op, source = _adder(value.value)
-        op = replace(op, if_negative=not value.keep_negative, if_not_negative=value.keep_negative)
-    else:
-        op, source = _adder(as_sum(value))
-    return Instruction(replace(op, write=True), source, destination)
-
-
-def branch(target: Label, condition: Negative) -> Instruction:
-    """The instruction that goes to `target` on `condition`, and keeps the accumulator."""
-    terms = condition.value.terms
-    if not terms:
-        taken = condition.value.constant < 0
-        return Instruction(Operation(if_negative=taken, if_not_negative=taken), target=target)
-    # Only the accumulator can be subtracted. Against a constant it always is, which leaves fewer
-    # distinct operations to decode.
-    signs = [sign for sign, term in terms if not isinstance(term, Accumulator)]
-    direct = signs[0] > 0 if signs else terms[0][0] < 0
-    op, source = _adder((condition if direct else ~condition).value)
-    return Instruction(
-        replace(op, if_negative=direct, if_not_negative=not direct), source, None, target
-    )
-
-
-def _adder(value: Sum) -> tuple[Operation, Source]:
-    shifted = [(sign, term) for sign, term in value.terms if isinstance(term, Accumulator)]
-    stored = [term for sign, term in value.terms if isinstance(term, Variable | Tap) and sign > 0]
-    if len(shifted) <= 1 and len(stored) <= 1 and len(shifted + stored) == len(value.terms):
-        shift = shifted[0][1].shift if shifted else None
-        invert = shifted[0][0] < 0 if shifted else bool(stored) and value.constant < 0
-        # The complement of a is -a - 1.
-        carry = invert + (value.constant if stored else 0)
-        if carry in (0, 1):
-            op = Operation(shift=shift, invert=invert, carry=bool(carry))
-            return op, stored[0] if stored else value.constant
-    raise ValueError(f"one instruction cannot compute {value}")
+    def successors(self, address: int) -> list[tuple[int, int]]:
+        """Each address that can come next, after the clocks that it takes to get there."""
+        return [(1, address + 1)] * self.falls_through + ([(2, self.target)] if self.target else [])

@@ -3,136 +3,133 @@
 from mamemi.golden.config import Config, PaperConstants
 
 from . import stages
-from .expressions import Flag, Variable, acc, negative_part, positive_part
-from .instructions import Label
-from .program import Program
-from .stages import high, low, scratch, w, x
+from .language import Bit, Constant, Flag, Variable, minimum, named
+from .program import Program, routine
+from .stages import high, low, w
 
-# Times count up to 0 and stop there: `gap` and `since_beat` are the model's, less the longest
-# time. So is `early`, which `gap` is compared with.
-gap, since_beat, early = Variable("gap"), Variable("since_beat"), Variable("early")
-rr, rr_limit = Variable("rr"), Variable("rr_limit")
-candidate, threshold, ceiling = Variable("candidate"), Variable("threshold"), Variable("ceiling")
-heights = [Variable(f"height{age}") for age in range(4)]
-noise_max, noise_spare = Variable("noise_max"), Variable("noise_spare")
-started, beat = Variable("started"), Variable("beat")
+
+class _State:
+    """The decision's state, named as in the model."""
+
+    def __init__(self, config: Config) -> None:
+        self.longest = longest = Constant("longest", (1 << config.rr_bits) - 1)
+        self.gap = Variable("gap", reset=longest)  # samples since the latest candidate
+        self.candidate = Variable("candidate")  # its height while it is pending
+        self.since_beat = Variable("since_beat", reset=longest)
+        self.uncounted = Variable("uncounted", reset=longest)  # of those: all, until the first beat
+        self.rr = Variable("rr")  # the latest interval
+        self.early = Variable("early", reset=longest)  # a shorter gap is too soon for a beat
+        self.heights = [Variable(f"height{age}") for age in range(4)]  # newest first
+        self.threshold, self.ceiling = Variable("threshold"), Variable("ceiling")
+        self.noise_count = Variable("noise_count", reset=2)  # since the latest candidate, up to 2
+        self.noise_max = Variable("noise_max")
+        self.started, self.beat = Bit("started"), Bit("beat")
 
 
 def paper(config: Config) -> Program:
     """Assemble `paper` or `paper-lite`."""
-    k = PaperConstants.of(config)
+    k, s = named(PaperConstants.of(config)), _State(config)
     tallest = ((1 << k.unit_bits) + k.attack) * (2 if k.beta else 1)
-    p = Program(max((5 * tallest).bit_length(), config.rr_bits) + 1, sample=x)
-    with p.when(started <= 0):
-        _first_sample(p, config)
-    p.set(w, 0)
-    stages.trackers(p, config)
-    stages.highpass(p)
+    p = Program(max((5 * tallest).bit_length(), config.rr_bits) + 1)
+    with p.if_(~s.started):
+        _first_sample(p, s, k)
+    stages.trackers(p, k, p.sample)
+    h = stages.highpass(p, p.sample)
     if k.beta:
-        line = p.delay_line(2 * k.beta)
-        stages.reduction(p, line[0])
-        stages.triangle(p, line)
+        line = p.delay_line("reduced", 2 * k.beta)
+        stages.reduction(p, h, line[0])
+        g = stages.triangle(p, line)
     else:
-        stages.reduction(p, None)
-    stages.peaks(p)
-    _decision(p, config)
+        stages.reduction(p, h, g := p.temporary("n"))
+    stages.peaks(p, g)
+    _decide(p, s, k)
     return p
 
 
-def _first_sample(p: Program, config: Config) -> None:
+@routine
+def _first_sample(p: Program, s: _State, k: PaperConstants) -> None:
     """The trackers start here, so the stages after them see 0 and stay as they are."""
-    k = PaperConstants.of(config)
-    p.set(high, acc)
-    p.set(low, acc)
-    for variable in (*heights, started):
-        p.set(variable, k.first_height)
+    p.set(high, p.sample)
+    p.set(low, p.sample)
+    for height in s.heights:
+        p.set(height, k.first_height)
     total = 5 * k.first_height
-    p.set(threshold, (total >> 4) - (total >> 8))
+    p.set(s.threshold, Constant("first_threshold", (total >> 4) - (total >> 8)))
+    p.set(s.started, True)
     p.finish()
 
 
-def _decision(p: Program, config: Config) -> None:
-    k = PaperConstants.of(config)
-    zero = 1 - (1 << config.rr_bits)  # no time at all, to a counter
-    search, fresh, take, noise, done = (Label() for _ in range(5))
-    p.set(since_beat, negative_part(since_beat + 1))
-    p.set(gap, negative_part(gap + 1))
-    p.jump(search, candidate <= 0)
-    with p.when(acc < zero + k.refractory):
-        with p.when(acc >= zero + k.refractory - 1):
-            _next_thresholds(p)
-        p.load(w)
-        p.jump(take, acc > candidate)  # criterion 2
-        p.load(gap)
-        with p.when(acc > zero + k.qrs_width):
-            p.jump(noise, w > 0)
-        p.finish()
-    _confirm(p, zero)  # criterion 3
+@routine
+def _decide(p: Program, s: _State, k: PaperConstants) -> None:
+    """The paper's five criteria."""
+    p.set(s.since_beat, minimum(s.since_beat + 1, s.longest))
+    p.set(s.gap, minimum(s.gap + 1, s.longest))
+    with p.if_(s.candidate > 0):
+        with p.if_(s.gap < k.refractory):
+            with p.if_(s.gap >= k.refractory - 1):
+                _next_thresholds(p, s)
+            with p.if_(w > s.candidate):  # criterion 2
+                _take(p, s)
+            with p.elif_((s.gap > k.qrs_width) & (w > 0)):
+                _count_noise(p, s)
+            p.finish()
+        _confirm(p, s)  # criterion 3
 
-    p.place(search)
-    p.load(w)
-    p.jump(done, acc <= threshold)  # criterion 1
-    p.load(gap)
-    p.jump(noise, acc < early)  # criterion 4
-    p.jump(fresh, acc > zero + k.noise_memory)  # criterion 5, to the end of this block
-    p.jump(fresh, noise_spare > 0)
-    p.load(w)
-    p.jump(fresh, acc >= ceiling)
-    p.load(noise_max)
-    p.load(threshold + acc)
-    p.jump(noise, acc > w)
-
-    p.place(fresh)
-    p.set(Flag("trigger"), zero)
-    p.place(take)
-    p.set(candidate, w)
-    p.set(gap, zero)
-    p.set(noise_spare, 2)
-    p.set(noise_max, 0)
-    p.jump(done)
-
-    p.place(noise)
-    p.set(noise_spare, positive_part(noise_spare - 1))
-    p.load(w)
-    with p.when(acc > noise_max):
-        p.set(noise_max, acc)
-
-    p.place(done)
-    with p.when(beat < 0):
-        p.set(beat, 0)
-        p.load(heights[0])
-        p.finish(rr=rr)
+    with p.if_(w > s.threshold):  # criterion 1
+        in_noise = (s.gap <= k.noise_memory) & (s.noise_count >= 2)
+        buried = in_noise & (w < s.ceiling) & (w < s.noise_max + s.threshold)
+        with p.if_((s.gap < s.early) | buried):  # criteria 4 and 5
+            _count_noise(p, s)
+        with p.else_():
+            p.set(Flag("trigger"), True)
+            _take(p, s)
+    with p.if_(s.beat):
+        p.set(s.beat, False)
+        p.finish(rr=s.rr, amplitude=s.heights[0])
     p.finish()
 
 
-def _next_thresholds(p: Program) -> None:
+@routine
+def _take(p: Program, s: _State) -> None:
+    """The peak is the candidate."""
+    p.set(s.candidate, w)
+    p.set(s.gap, 0)
+    p.set(s.noise_count, 0)
+    p.set(s.noise_max, 0)
+
+
+@routine
+def _count_noise(p: Program, s: _State) -> None:
+    """The peak is noise."""
+    p.set(s.noise_count, minimum(s.noise_count + 1, 2))
+    with p.if_(w > s.noise_max):
+        p.set(s.noise_max, w)
+
+
+@routine
+def _next_thresholds(p: Program, s: _State) -> None:
     """The levels that hold once the candidate is a beat.
 
     Nothing reads them while it is pending, so this runs a sample early, off the longest path.
     """
-    eighth = x
-    p.load(candidate)
-    for height in heights:
-        p.load(height + acc)
-    p.set(eighth, acc >> 3)
-    p.set(scratch, acc >> 1)
-    p.load(acc >> 3)
-    p.set(threshold, scratch - (acc >> 1))  # 1/16 - 1/256 of the sum
-    p.load(eighth)
-    p.set(ceiling, eighth + (acc >> 3))  # 1/8 + 1/64
+    total = p.let("total", s.candidate)
+    for height in s.heights:
+        p.set(total, total + height)
+    eighth = p.let("eighth", total >> 3)
+    sixteenth = p.let("sixteenth", eighth >> 1)
+    p.set(s.threshold, sixteenth - (sixteenth >> 4))  # 0.3 of the mean height
+    p.set(s.ceiling, eighth + (eighth >> 3))
 
 
-def _confirm(p: Program, zero: int) -> None:
+@routine
+def _confirm(p: Program, s: _State) -> None:
     """The candidate becomes a beat."""
-    for older, newer in zip(heights[::-1], [*heights[-2::-1], candidate], strict=True):
+    for older, newer in zip(s.heights[::-1], [*s.heights[-2::-1], s.candidate], strict=True):
         p.set(older, newer)
-    p.set(candidate, 0)
-    p.load(rr_limit)  # 0 at the first beat, as `since_beat` is
-    p.set(rr, since_beat + acc)
-    p.set(scratch, acc >> 3)
-    p.load(acc >> 1)
-    p.load((acc >> 1) + zero)
-    p.set(early, scratch + acc)  # 1/8 + 1/32 of the interval
-    p.set(since_beat, zero)
-    p.set(beat, zero)
-    p.set(rr_limit, -acc)
+    p.set(s.candidate, 0)
+    p.set(s.rr, s.since_beat - s.uncounted)
+    eighth = p.let("eighth", s.rr >> 3)
+    p.set(s.early, eighth + (eighth >> 2))
+    p.set(s.since_beat, 0)
+    p.set(s.uncounted, 0)
+    p.set(s.beat, True)

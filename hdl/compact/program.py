@@ -1,88 +1,135 @@
-"""The assembler: collects instructions, and finds the longest path through them."""
+"""How a microprogram is written."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from functools import cached_property, wraps
+from itertools import count
+from typing import Concatenate, ParamSpec, TypeVar, overload
 
-from .expressions import ALWAYS, Clamped, Negative, Tap, Value, Variable
-from .instructions import Destination, Instruction, Label, Operation, assignment, branch
+from .assembler import assemble
+from .instructions import Instruction
+from .language import (
+    Assign,
+    Bit,
+    Condition,
+    Finish,
+    If,
+    Routine,
+    Statement,
+    Tap,
+    Target,
+    Value,
+    Variable,
+)
+from .listing import listing, longest_paths
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
 
 
 class Program:
-    """The instructions that turn one sample into one result.
+    """The statements that turn one sample into one result, and their instructions.
 
-    Branches go forward only, so no instruction runs twice for a sample and `clocks` is a bound.
-    The machine clears its RAM after reset, so variables and delay lines start as 0.
+    There are no loops, so `clocks` is a bound. The assembler does not reorder statements, and
+    knows what the latest one left in the accumulator: using that value next saves a clock.
 
     Parameters
     ----------
     width : int
-        Bits in a word, which is signed. The author must see that every stored value fits.
-        Comparisons and clamps have one bit more, and cannot overflow.
-    sample : Variable, optional
-        The first instruction puts the sample in the accumulator, and here.
+        Bits in a word, which is signed. The author must see that every value fits. Comparisons,
+        `minimum` and `maximum` have one bit more, and cannot overflow.
+    shifts : sequence of int
+        The distances of which shifts to the right are made. Each widens a multiplexer.
+
+    Attributes
+    ----------
+    body : list of Statement
+        The tree. It must be complete before `instructions` or `clocks` is read.
+    sample : Variable
+        A temporary that holds the sample, in the model's units.
     """
 
-    def __init__(self, width: int, sample: Variable | None = None) -> None:
-        self.width = width
-        self.instructions = [assignment(sample, 0)]
-        self.addresses: dict[Label, int] = {}
+    def __init__(self, width: int, shifts: Sequence[int] = (1, 3)) -> None:
+        self.width, self._shifts = width, {1, *(bits for bits in shifts if bits > 0)}
+        self.body: list[Statement] = []
+        self.delay_lines: dict[str, list[Tap]] = {}
         self.ring_size = 0
+        self._block, self._numbers = self.body, count(1)
+        self._chain: tuple[If, ...] = ()  # the first and the last of the tests just written
+        self.sample = self.temporary("sample")
 
-    def delay_line(self, length: int) -> list[Tap]:
-        """Return new taps, of which tap k holds what was stored to tap 0, k samples ago."""
-        start = self.ring_size
-        self.ring_size += length + 1
-        return [Tap(position) for position in range(start, self.ring_size)]
+    def delay_line(self, name: str, length: int) -> list[Tap]:
+        """Return new taps, which start as 0. Tap k holds what tap 0 did, k samples ago."""
+        taps = [Tap(name, age, self.ring_size + age) for age in range(length + 1)]
+        self.delay_lines[name], self.ring_size = taps, self.ring_size + length + 1
+        return taps
 
-    def load(self, value: Value | Clamped) -> None:
-        """Compute a value into the accumulator."""
-        self.set(None, value)
+    def temporary(self, name: str) -> Variable:
+        """A variable that has a word only from where it is set to where it is last read."""
+        return Variable(name, temporary=next(self._numbers))
 
-    def set(self, destination: Destination, value: Value | Clamped) -> None:
-        """Compute a value into the accumulator, and store it."""
-        self._append(assignment(destination, value))
+    def temporary_bit(self, name: str) -> Bit:
+        """The same for a truth value."""
+        return Bit(name, temporary=next(self._numbers))
 
-    def jump(self, target: Label, condition: Negative = ALWAYS) -> None:
-        """Go to a later place. This takes one clock, and one more if it goes."""
-        if target in self.addresses:
-            raise ValueError("a branch must go forward, or nothing bounds the clocks per sample")
-        self._append(branch(target, condition))
+    @overload
+    def let(self, name: str, value: Condition) -> Bit: ...
+    @overload
+    def let(self, name: str, value: Value) -> Variable: ...
+    def let(self, name: str, value: Value | Condition) -> Variable | Bit:
+        """A new temporary with this value."""
+        truth = isinstance(value, Condition | bool)
+        target = self.temporary_bit(name) if truth else self.temporary(name)
+        self.set(target, value)
+        return target
 
-    def place(self, label: Label) -> None:
-        """Put a label at the next instruction."""
-        if label in self.addresses:
-            raise ValueError("a label can be placed only once")
-        self.addresses[label] = len(self.instructions)
+    def set(self, target: Target, value: Value | Condition) -> None:
+        """Store a value. A `Bit` takes True, False, another bit or one comparison."""
+        self._block.append(Assign(target, value))
+
+    def finish(self, *, rr: Value | None = None, amplitude: Value | None = None) -> None:
+        """Give the result, which with `rr` and `amplitude` is a beat."""
+        if (rr is None) != (amplitude is None):
+            raise ValueError("a beat has both rr and amplitude")
+        self._block.append(Finish(rr, amplitude))
+
+    def if_(self, condition: Condition) -> AbstractContextManager[None]:
+        """A test takes a clock, and one more if it fails. Passing over an else takes two."""
+        self._block.append(statement := If(condition))
+        return self._inside(statement.then, statement, statement)
+
+    def elif_(self, condition: Condition) -> AbstractContextManager[None]:
+        first, block = self._otherwise()
+        block.append(statement := If(condition))
+        return self._inside(statement.then, first, statement)
+
+    def else_(self) -> AbstractContextManager[None]:
+        return self._inside(self._otherwise()[1])
+
+    def routine(self, name: str, doc: str = "") -> AbstractContextManager[None]:
+        """Give the enclosed statements a name."""
+        self._block.append(statement := Routine(name, doc))
+        return self._inside(statement.body)
+
+    def _otherwise(self) -> tuple[If, list[Statement]]:
+        if not (self._chain and self._block and self._block[-1] is self._chain[0]):
+            raise ValueError("elif_ and else_ must follow if_ or elif_")
+        return self._chain[0], self._chain[1].otherwise
 
     @contextmanager
-    def when(self, condition: Negative) -> Iterator[None]:
-        """Run the enclosed instructions only on a condition."""
-        end = Label()
-        self.jump(end, ~condition)
+    def _inside(self, block: list[Statement], *chain: If) -> Iterator[None]:
+        outer, self._block = self._block, block
         yield
-        self.place(end)
+        self._block, self._chain = outer, chain
 
-    def finish(self, *, rr: Variable | None = None) -> None:
-        """Give the result: with `rr`, a beat whose height is in the accumulator."""
-        self._append(Instruction(Operation(shift=0 if rr else None, finish=True), rr or 0))
-
-    def _append(self, instruction: Instruction) -> None:
-        # An operand is read in the clock in which the instruction before it writes.
-        if instruction.source == self.instructions[-1].destination:
-            here = len(self.instructions)
-            self.instructions.append(Instruction(Operation()))
-            # A branch to here has spent that clock already.
-            self.addresses |= {
-                label: here + 1 for label, at in self.addresses.items() if at == here
-            }
-        self.instructions.append(instruction)
+    @cached_property
+    def instructions(self) -> list[Instruction]:
+        return assemble(self.body, self.sample, sorted(self._shifts))
 
     def distance(self, address: int) -> int:
-        """How many instructions the branch at `address` passes over."""
+        """How many instructions the one at `address` passes over, if it branches."""
         target = self.instructions[address].target
-        if target is None or target not in self.addresses:
-            raise ValueError(f"the branch at {address} goes to a label that was never placed")
-        return self.addresses[target] - address - 1
+        return target - address - 1 if target else 0
 
     @property
     def clocks(self) -> int:
@@ -90,13 +137,21 @@ class Program:
 
         Every branch is assumed able to go either way.
         """
-        remaining: dict[int, int] = {}
-        for address, instruction in reversed(list(enumerate(self.instructions))):
-            steps = [(1, address + 1)] if instruction.falls_through else []
-            if instruction.target:
-                steps.append((2, address + 1 + self.distance(address)))
-            if any(after not in remaining for _, after in steps):
-                raise ValueError(f"the program runs off its end after instruction {address}")
-            # Finishing takes a clock to hand over the result, and one to take the next sample.
-            remaining[address] = max((cost + remaining[after] for cost, after in steps), default=2)
-        return remaining[0]
+        return longest_paths(self.instructions)[0]
+
+    def listing(self) -> str:
+        """The instructions as text, each with the clocks of the longest path through it."""
+        return listing(self.instructions)
+
+
+def routine(
+    function: Callable[Concatenate[Program, _P], _T],
+) -> Callable[Concatenate[Program, _P], _T]:
+    """Put what a function adds to its program under the function's name and summary."""
+
+    @wraps(function)
+    def named(p: Program, /, *args: _P.args, **kwargs: _P.kwargs) -> _T:
+        with p.routine(function.__name__.lstrip("_"), (function.__doc__ or "").split("\n")[0]):
+            return function(p, *args, **kwargs)
+
+    return named

@@ -11,7 +11,7 @@ from amaranth.utils import ceil_log2
 
 from ..words import Words
 from .encoding import Encoding
-from .expressions import Tap
+from .language import Tap
 from .tables import look_up
 
 

@@ -1,44 +1,38 @@
-"""The microprogram of the `robust` profile, up to its decision.
-
-Its shifts are made of 1 and 3 where they can be, because each distance widens a multiplexer.
-"""
+"""The microprogram of the `robust` profile, up to its decision."""
 
 import math
 
 from mamemi.golden.config import Config, RobustConstants
 
 from . import robust_decision, stages
-from .expressions import Tap, Variable, acc, negative_part, positive_part
-from .instructions import Label
-from .program import Program
-from .robust_decision import background
-from .stages import at_most, high, low, scratch, shift_right, w
-
-first_sum, second_sum, phase = Variable("first_sum"), Variable("second_sum"), Variable("phase")
+from .language import Constant, Tap, Variable, maximum, minimum, named
+from .program import Program, routine
+from .robust_decision import State
+from .stages import high, low, w
 
 
 def robust(config: Config) -> Program:
     """Assemble `robust`."""
-    k = RobustConstants.of(config)
-    p = Program(_word_width(config))
-    samples, sums = (p.delay_line(window) for window in k.windows)
-    line = p.delay_line(2 * k.beta)
+    k = named(RobustConstants.of(config))
+    s, p = State(k), Program(_word_width(config), shifts=(1, 3, *k.smooth_shifts))
+    phase = Variable("phase", reset=k.leak_period)  # of the background's leak
+    samples, sums = p.delay_line("samples", k.windows[0]), p.delay_line("sums", k.windows[1])
+    line = p.delay_line("limited", 2 * k.beta)
+    # Samples are kept below 0, so that only an empty place in a delay line holds 0.
+    x = p.let("x", p.sample - Constant("full_scale", 1 << k.unit_bits))
     if k.spike_width:
-        _spikes(p, p.delay_line(k.spike_width), samples)
-    else:
-        p.set(samples[0], acc + 1)  # so that only an empty place holds 0
-    with p.when(samples[-1] <= 0):
-        _first_window(p, config)
-    x = _smooth(p, config, samples[-1], sums)
-    _background(p, config)
-    p.set(w, 0)
-    _trackers(p, config, x)
-    stages.highpass(p, x)
-    stages.reduction(p, None, k.tuning.range_shift)
-    _limiter(p, config, line[0])
-    _triangle(p, line)
-    stages.peaks(p, robust_decision.valley)
-    robust_decision.decision(p, config)
+        _spikes(p, x, p.delay_line("raw", k.spike_width), samples[1])
+    p.set(samples[0], x)
+    with p.if_(samples[-1] >= 0):
+        _first_window(p, s, k, phase)
+    x = _smooth(p, k, samples, sums)
+    _background(p, k, s.background, phase)
+    _trackers(p, k, x)
+    h = stages.highpass(p, x)
+    stages.reduction(p, h, n := p.temporary("n"), k.tuning.range_shift)
+    _limiter(p, k, n, line[0])
+    stages.peaks(p, _triangle(p, line), valley := p.temporary_bit("valley"))
+    robust_decision.decide(p, s, k, valley)
     return p
 
 
@@ -56,87 +50,70 @@ def _word_width(config: Config) -> int:
     return largest.bit_length() + 1
 
 
-def _first_window(p: Program, config: Config) -> None:
+@routine
+def _first_window(p: Program, s: State, k: RobustConstants, phase: Variable) -> None:
     """Until the smoother's window is full, the signal is 0. Set the state that it will leave."""
-    k = RobustConstants.of(config)
-    elapsed = k.windows[0] - 1
-    p.set(background, k.first_background)
-    p.set(phase, elapsed - k.leak_period)
-    robust_decision.start(p, k, elapsed)
+    elapsed = Constant("elapsed", k.windows[0] - 1)
+    p.set(s.background, k.first_background)
+    p.set(phase, elapsed)
+    robust_decision.start(p, s, k, elapsed)
     p.finish()
 
 
-def _spikes(p: Program, raw: list[Tap], samples: list[Tap]) -> None:
-    """The median, from the accumulator to the accumulator and the newest of `samples`."""
-    before, median, done = raw[-1], samples[1], Label()
-    p.set(raw[0], acc + 1)  # so that only an empty place holds 0
-    p.jump(done, before <= 0)
-    with p.when(acc > before):
-        p.jump(done, acc <= median)
-        p.load(before)
-        p.load(positive_part(median - acc))
-        p.load(before + acc)
-        p.jump(done)
-    with p.when(acc < median):
-        p.load(before)
-        p.load(negative_part(median - acc))
-        p.load(before + acc)
-    p.place(done)
-    p.set(samples[0], acc)
+@routine
+def _spikes(p: Program, x: Variable, raw: list[Tap], median: Tap) -> None:
+    """The median of the output before, the sample, and an earlier sample."""
+    before = raw[-1]
+    p.set(raw[0], x)
+    with p.if_(before < 0):
+        with p.if_(x > before):
+            with p.if_(x > median):
+                p.set(x, maximum(median, before))
+        with p.elif_(x < median):
+            p.set(x, minimum(median, before))
 
 
-def _smooth(p: Program, config: Config, oldest: Tap, sums: list[Tap]) -> Variable:
-    """Two moving sums, from the accumulator to the variable that is returned."""
-    k = RobustConstants.of(config)
+@routine
+def _smooth(p: Program, k: RobustConstants, samples: list[Tap], sums: list[Tap]) -> Variable:
+    """Two moving sums, which cancel mains hum."""
+    first_sum, second_sum = Variable("first_sum"), Variable("second_sum")
     between, after = k.smooth_shifts
-    p.load(oldest - acc)
-    p.set(first_sum, first_sum - acc)
-    p.set(sums[0], acc >> between if between >= 0 else acc << -between)
-    p.load(sums[-1] - acc)
-    p.set(second_sum, second_sum - acc)
-    if not after:
-        return second_sum
-    p.set(scratch, acc >> after)
-    return scratch
+    p.set(first_sum, first_sum + (samples[0] - samples[-1]))
+    p.set(sums[0], first_sum >> between)
+    p.set(second_sum, second_sum + (sums[0] - sums[-1]))
+    return p.let("x", second_sum >> after) if after else second_sum
 
 
-def _background(p: Program, config: Config) -> None:
-    """Takes in the peak of the sample before, since the decision reads the sum as it finds it."""
-    k = RobustConstants.of(config)
-    p.set(phase, negative_part(phase + 1))
-    with p.when(acc >= 0):
-        p.set(phase, -k.leak_period)
-        p.load(background)
-        p.set(background, background - (acc >> 3))
-    p.load(w)
-    p.load(background + acc)
-    at_most(p, background, (4 << k.height_bits) - 1)
+@routine
+def _background(p: Program, k: RobustConstants, background: Variable, phase: Variable) -> None:
+    """A leaky sum of the peaks up to the sample before, which is how the decision finds it."""
+    p.set(phase, minimum(phase + 1, k.leak_period))
+    with p.if_(phase >= k.leak_period):
+        p.set(phase, 0)
+        p.set(background, background - (background >> 3))
+    p.set(
+        background, minimum(background + w, Constant("most_background", (4 << k.height_bits) - 1))
+    )
 
 
-def _trackers(p: Program, config: Config, x: Variable) -> None:
-    """Steps in proportion to the distance, halved inward. Leaves `low` in the accumulator."""
-    k = RobustConstants.of(config)
-    for tracker, inward in ((high, acc < 0), (low, acc >= 0)):
-        p.load(tracker)
-        p.load(x - acc)
-        with p.when(inward):
-            p.load(acc >> 1)
-        p.set(tracker, tracker + shift_right(p, k.attack_shift))
+@routine
+def _trackers(p: Program, k: RobustConstants, x: Variable) -> None:
+    """Steps in proportion to the distance, halved inward."""
+    for tracker in (high, low):
+        distance = p.let("distance", x - tracker)
+        with p.if_(distance < 0 if tracker is high else distance >= 0):
+            p.set(distance, distance >> 1)
+        p.set(tracker, tracker + (distance >> k.attack_shift))
 
 
-def _limiter(p: Program, config: Config, destination: Tap) -> None:
-    """Halve three quarters of the accumulator, and saturate that."""
-    k = RobustConstants.of(config)
-    top = (1 << k.height_bits - 1) - 1
-    p.set(scratch, acc)
-    p.load(scratch - shift_right(p, 2))
-    p.load(acc >> 1)
-    p.load(positive_part(top - acc))
-    p.load(positive_part(2 * top + 1 - acc))
-    p.set(destination, acc - top - 1)
+@routine
+def _limiter(p: Program, k: RobustConstants, n: Variable, limited: Tap) -> None:
+    """Halve three quarters of the signal, and saturate that."""
+    top = Constant("top", (1 << k.height_bits - 1) - 1)
+    p.set(limited, maximum(minimum(n - (n >> 2) >> 1, top), Constant("bottom", ~top)))
 
 
-def _triangle(p: Program, line: list[Tap]) -> None:
-    """From the delay line, whose tap 0 is in the accumulator too, to the accumulator."""
-    p.load(line[-1] + acc)
-    p.load(line[len(line) // 2] - (acc >> 1))
+@routine
+def _triangle(p: Program, line: list[Tap]) -> Variable:
+    """The centre's height over the mean of the two ends."""
+    return p.let("g", line[len(line) // 2] - (line[0] + line[-1] >> 1))

@@ -1,101 +1,79 @@
 """Microcode for the stages from the trackers to the peaks. Each is named as in the model."""
 
-from mamemi.golden.config import Config, PaperConstants
+from mamemi.golden.config import PaperConstants
 
-from .expressions import Accumulator, Tap, Variable, acc, negative_part, positive_part
-from .instructions import Destination, Label
-from .program import Program
+from .language import Bit, Tap, Variable, maximum, minimum
+from .program import Program, routine
 
-x, high, low = Variable("x"), Variable("high"), Variable("low")
-w, scratch = Variable("w"), Variable("scratch")
-
-
-def at_most(p: Program, destination: Destination, limit: int) -> None:
-    """Store the lesser of the accumulator and `limit`."""
-    p.load(positive_part(limit - acc))
-    p.set(destination, limit - acc)
+high, low = Variable("high"), Variable("low")
+w = Variable("w")  # the height of this sample's peak or valley, or 0
 
 
-def shift_right(p: Program, bits: int) -> Accumulator:
-    """The accumulator shifted right, in steps of 3 and 1, of which the caller takes the last.
-
-    Each other distance would widen a multiplexer.
-    """
-    *steps, last = [3] * (bits // 3) + [1] * (bits % 3) or [0]
-    for step in steps:
-        p.load(acc >> step)
-    return acc >> last
-
-
-def trackers(p: Program, config: Config) -> None:
-    """Eq. 2 and 3. Leaves `low` in the accumulator."""
-    k = PaperConstants.of(config)
-    p.load(high)
-    with p.when(x >= acc):
-        p.load(acc + k.attack + k.decay)
-    p.set(high, acc - k.decay)
-    p.load(low)
-    with p.when(x <= acc):
-        p.load(acc - k.attack - k.decay)
-    p.set(low, acc + k.decay)
+@routine
+def trackers(p: Program, k: PaperConstants, x: Variable) -> None:
+    """Eq. 2 and 3: the pseudo-maximum and the pseudo-minimum."""
+    moved = p.let("moved", high)
+    with p.if_(x >= moved):
+        p.set(moved, moved + k.attack + k.decay)
+    p.set(high, moved - k.decay)
+    p.set(moved, low)
+    with p.if_(x <= moved):
+        p.set(moved, moved - k.attack - k.decay)
+    p.set(low, moved + k.decay)
 
 
-def highpass(p: Program, x: Variable = x) -> None:
-    """Eq. 1, from `low` in the accumulator to `scratch`."""
-    p.load(high - acc)
-    p.load(low + (acc >> 1))  # their mean: their sum might not fit
-    p.set(scratch, x - acc)
+@routine
+def highpass(p: Program, x: Variable) -> Variable:
+    """Eq. 1: the signal less the trackers' mean."""
+    return p.let("h", x - (low + (high - low >> 1)))  # their sum might not fit
 
 
-def reduction(p: Program, n: Destination, shift: int = 0) -> None:
-    """Eq. 4 and 5, from `scratch` to `n` and the accumulator. The range is shifted right."""
-    h, done = scratch, Label()
-    p.load(low)
-    p.load(positive_part(high - acc))
-    a = shift_right(p, shift)
-    with p.when(h > 0):
-        p.set(n, positive_part(h - a))
-        p.jump(done)
-    p.set(n, negative_part(h + a))
-    p.place(done)
+@routine
+def reduction(p: Program, h: Variable, n: Variable | Tap, shift: int = 0) -> None:
+    """Eq. 4 and 5: what lies outside the trackers' range."""
+    a = p.let("a", maximum(high - low, 0) >> max(shift - 3, 0)) >> min(shift, 3)
+    with p.if_(h > 0):
+        p.set(n, maximum(h - a, 0))
+    with p.else_():
+        p.set(n, minimum(h + a, 0))
 
 
-def triangle(p: Program, line: list[Tap]) -> None:
-    """Eq. 6, from the delay line, whose tap 0 is in the accumulator too, to the accumulator."""
-    centre, before = line[len(line) // 2], line[-1]
-    done = Label()
-    with p.when(centre > 0):
-        p.load(negative_part(before - acc))
-        p.load(before - acc)  # the higher end
-        p.load(positive_part(centre - acc))
-        p.jump(done)
-    p.load(positive_part(before - acc))
-    p.load(before - acc)  # the lower end
-    with p.when(centre >= 0):
-        p.load(0)
-    p.load(negative_part(centre - acc))
-    p.place(done)
+@routine
+def triangle(p: Program, line: list[Tap]) -> Variable:
+    """Eq. 6: how far the middle of the delay line stands out from its nearer end."""
+    after, centre, before = line[0], line[len(line) // 2], line[-1]
+    g = p.temporary("g")
+    with p.if_(centre > 0):
+        p.set(g, maximum(centre - maximum(after, before), 0))
+    with p.else_():
+        end = p.let("end", minimum(after, before))
+        with p.if_(centre >= 0):
+            p.set(end, 0)
+        p.set(g, minimum(centre - end, 0))
+    return g
 
 
-def peaks(p: Program, valley: Variable | None = None) -> None:
-    """Eq. 7 to 11, from the accumulator to `w`, which must be 0 before.
+@routine
+def peaks(p: Program, g: Variable, valley: Bit | None = None) -> None:
+    """Eq. 7 to 11: the height of a peak or a valley, when the signal turns.
 
     `reach` is the latest value if the signal was moving away from zero, and otherwise 0: the
-    peak or valley that a turn would make. With a valley, `valley` is left negative, and with a peak
-    it is not.
+    peak or valley that a turn would make.
     """
     last, reach = Variable("last"), Variable("reach")
-    done = Label()
-    with p.when(acc < last):
-        p.set(last, acc)
-        p.set(w, positive_part(reach))
-        if valley:
-            p.set(valley, acc)
-        p.set(reach, negative_part(last))
-        p.jump(done)
-    with p.when(acc > last):
-        p.set(last, acc)
-        p.set(valley, reach)
-        p.set(w, positive_part(-acc))
-        p.set(reach, positive_part(last))
-    p.place(done)
+    with p.if_(g < last):
+        p.set(last, g)
+        p.set(w, maximum(reach, 0))
+        if valley is not None:
+            p.set(valley, False)
+        p.set(reach, minimum(last, 0))
+    with p.elif_(g <= last):
+        p.set(w, 0)
+        if valley is not None:
+            p.set(valley, False)
+    with p.else_():
+        p.set(last, g)
+        if valley is not None:
+            p.set(valley, reach < 0)
+        p.set(w, maximum(-reach, 0))
+        p.set(reach, maximum(last, 0))

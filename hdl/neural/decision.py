@@ -8,172 +8,143 @@ from itertools import pairwise
 from mamemi.golden.config import NeuralConstants
 from mamemi.golden.config.neural import DOUBT_FRAMES, EPOCH_FRAMES, RHYTHM, RHYTHM_FRAMES, RIVALS
 
-from ..compact.expressions import Flag, Tap, Variable, acc, positive_part
-from ..compact.instructions import Label
-from ..compact.program import Program
+from ..compact.language import Bit, Constant, Flag, Tap, Variable, maximum, minimum, named
+from ..compact.program import Program, routine
 
-score, candidate, scratch = map(Variable, ("score", "candidate", "scratch"))
-rivals = [Variable(f"rival{age}") for age in range(RIVALS)]  # the highest of the last 1, 2, ...
-search, wait, base = map(Variable, ("search", "wait", "base"))
-high, low, high_at, low_at = map(Variable, ("high", "low", "high_at", "low_at"))
-doubtful, epoch, lean, new_lean = map(Variable, ("doubtful", "epoch", "lean", "new_lean"))
-# The model's `waited` and `pace`, each taken from `Rhythm.longest`, and the epochs to their reset.
-left, usual, epochs = map(Variable, ("left", "usual", "epochs"))
-since, seen = Variable("since"), Variable("seen")
-noisy, lost = Flag("noisy"), Flag("lost")
+_RHYTHM = named(RHYTHM)
 
 
-def frame(p: Program, k: NeuralConstants, line: list[Tap]) -> None:
-    """Let a frame's time pass, and take the score that has arrived."""
-    p.set(doubtful, positive_part(doubtful - 1))
-    p.load(left)
-    p.set(left, positive_part(acc - RHYTHM.frame))
-    p.set(epoch, epoch - 1)
-    with p.when(acc < 0):
-        p.set(epoch, EPOCH_FRAMES - 1)
-        p.set(lean, new_lean)
-        p.set(new_lean, 0)
-        p.set(epochs, epochs - 1)
-        with p.when(acc < 0):
-            p.set(epochs, RHYTHM_FRAMES // EPOCH_FRAMES - 1)
-            p.set(left, RHYTHM.longest - RHYTHM.first_pace)
-            p.set(usual, acc)
+class State:
+    """The model's state, and that of the search."""
 
-    done = Label()
-    p.load(score)
-    p.jump(done, acc <= rivals[-1])
-    p.jump(done, acc <= k.weights.threshold - k.weights.doubt)
-    p.set(candidate, acc)
-    p.set(base, line[-1])
-    p.set(high, acc)
-    p.set(low, acc)
-    p.set(search, k.reach + 1)
-    p.set(high_at, acc)
-    p.set(low_at, acc)
-    p.set(wait, 0)
-    p.place(done)
-
-    for longer, shorter in pairwise(reversed(rivals)):
-        p.load(score)
-        p.load(positive_part(shorter - acc))
-        p.set(longer, score + acc)
-    p.set(rivals[0], score)
+    def __init__(self) -> None:
+        self.score, self.candidate = Variable("score"), Variable("candidate")
+        # The highest of the last 1, 2, ... scores.
+        self.rivals = [Variable(f"rival{age}") for age in range(RIVALS)]
+        self.search, self.wait = Variable("search"), Variable("wait")
+        self.base = Variable("base")  # the first value in the search's window
+        self.high, self.high_at = Variable("high"), Variable("high_at")
+        self.low, self.low_at = Variable("low"), Variable("low_at")
+        self.height, self.doubtful = Variable("height"), Variable("doubtful")
+        self.epoch = Variable("epoch")  # frames until the next
+        self.epochs = Variable("epochs")  # until the rhythm is forgotten
+        self.lean, self.new_lean = Variable("lean"), Variable("new_lean")
+        self.waited = Variable("waited", reset=_RHYTHM.longest)
+        self.pace = Variable("pace", reset=_RHYTHM.longest)
+        self.since, self.seen = Variable("since"), Bit("seen")
+        self.noisy, self.lost = Flag("noisy"), Flag("lost")
 
 
-def sample(p: Program, k: NeuralConstants, line: list[Tap]) -> None:
-    """Search or judge, then give the result."""
-    searched, judge = Label(), Label()
-    p.load(search - 1)
-    p.jump(searched, acc < 0)
-    p.jump(judge, acc <= 0)
-    _search(p, k, line)
-    p.jump(searched)
-    p.place(judge)
-    _judge(p, k, line)
-    p.place(searched)
-    p.set(search, positive_part(search - 1))
-    _report(p, k)
+def _doubt(k: NeuralConstants) -> tuple[Constant, Constant]:
+    """The scores between which the network is in doubt."""
+    threshold, doubt = k.weights.threshold, k.weights.doubt
+    return Constant("unlikely", threshold - doubt), Constant("likely", threshold + doubt)
 
 
-def _search(p: Program, k: NeuralConstants, line: list[Tap]) -> None:
-    """A place is kept as the value of `search` at which the window's first half would reach it."""
-    for tap, later in ((line[-1], 0), (line[k.centre], k.reach)):
-        p.load(tap)
-        with p.when(acc > high):
-            p.set(high, acc)
-            p.load(search)
-            p.set(high_at, acc - later)
-        p.load(tap)
-        with p.when(acc < low):
-            p.set(low, acc)
-            p.load(search)
-            p.set(low_at, acc - later)
+@routine
+def frame(p: Program, s: State, k: NeuralConstants, line: list[Tap]) -> None:
+    """Take the score that has arrived. If it beats the few before it, it is the candidate."""
+    _age(p, s)
+    unlikely, _ = _doubt(k)
+    with p.if_((s.score > s.rivals[-1]) & (s.score > unlikely)):
+        p.set(s.candidate, s.score)
+        for variable in (s.base, s.high, s.low):
+            p.set(variable, line[-1])
+        for variable in (s.search, s.high_at, s.low_at):
+            p.set(variable, k.reach + 1)
+        p.set(s.wait, 0)
+    for longer, shorter in pairwise(reversed(s.rivals)):
+        p.set(longer, maximum(shorter, s.score))
+    p.set(s.rivals[0], s.score)
 
 
-def _judge(p: Program, k: NeuralConstants, line: list[Tap]) -> None:
-    """Leave the height of the candidate's R peak in `high`, and its place in `wait`."""
-    up, down = high, low
-    peak, valley = Label(), Label()
-    p.load(candidate)
-    with p.when(acc <= k.weights.threshold + k.weights.doubt):
-        p.set(doubtful, DOUBT_FRAMES)
-
-    p.load(base)
-    p.load(line[k.centre + 1] - acc)
-    p.set(base, base + (acc >> 1))
-    p.set(up, high - acc)
-    p.load(low)
-    p.set(down, base - acc)
-
-    voted = Label()
-    with p.when(acc > up):
-        p.set(scratch, 1)
-        p.jump(voted)
-    p.set(scratch, -2)
-    p.place(voted)
-    p.set(new_lean, new_lean + acc)
-    p.load(scratch)
-    p.set(lean, lean + acc)
-
-    with p.when(acc > 0):
-        p.load(up)
-        p.load(acc >> 1)
-        p.jump(peak, down < (acc >> 1))
-        p.jump(valley)
-    p.load(down)
-    p.load(acc >> 1)
-    p.jump(peak, up >= (acc >> 1))
-    p.place(valley)
-    p.set(high, down)
-    p.set(high_at, low_at)
-    p.place(peak)
-    p.load(high_at)
-    p.set(wait, k.reach + 2 - acc)
+@routine
+def _age(p: Program, s: State) -> None:
+    """Let a frame's time pass. The lean and the rhythm are begun afresh now and then."""
+    p.set(s.doubtful, maximum(s.doubtful - 1, 0))
+    p.set(s.waited, minimum(s.waited + _RHYTHM.frame, _RHYTHM.longest))
+    p.set(s.epoch, s.epoch - 1)
+    with p.if_(s.epoch < 0):
+        p.set(s.epoch, EPOCH_FRAMES - 1)
+        p.set(s.lean, s.new_lean)
+        p.set(s.new_lean, 0)
+        p.set(s.epochs, s.epochs - 1)
+        with p.if_(s.epochs < 0):
+            p.set(s.epochs, RHYTHM_FRAMES // EPOCH_FRAMES - 1)
+            p.set(s.waited, _RHYTHM.first_pace)
+            p.set(s.pace, _RHYTHM.first_pace)
 
 
-def _report(p: Program, k: NeuralConstants) -> None:
-    """Count down to the R peak, and give the result."""
-    longest, quiet = (1 << k.config.rr_bits) - 1, Label()
-    p.set(wait, wait - 1)
-    p.jump(quiet, acc > 0)
-    with p.when(acc < 0):
-        p.set(wait, 0)
-        p.jump(quiet)
-    p.load(high)
-    p.jump(quiet, acc < k.lowest_height)
-    p.load(since)
-    p.jump(quiet, acc < k.refractory)
-    _rhythm(p, k, quiet)
-    p.load(since)
-    with p.when(seen >= 0):
-        p.load(0)
-    p.set(scratch, acc)
-    p.set(seen, -1)
-    p.set(since, 1)
-    p.load(doubtful)
-    p.set(noisy, -acc)
-    p.load(high)
-    p.finish(rr=scratch)
+@routine
+def decide(p: Program, s: State, k: NeuralConstants, line: list[Tap]) -> None:
+    """Look for the candidate's R peak, and report it when it is due."""
+    unlikely, likely = _doubt(k)
+    search = p.let("search", s.search)
+    with p.if_(search > 1):
+        _search(p, s, k, line)
+    with p.elif_(search > 0):
+        with p.if_(s.candidate <= likely):
+            p.set(s.doubtful, Constant("doubt_frames", DOUBT_FRAMES))
+        _r_peak(p, s, k, line)
+    p.set(s.search, maximum(s.search - 1, 0))
 
-    p.place(quiet)
-    p.load(since)
-    p.set(lost, k.lost_after - 1 - acc)
-    p.load(since)
-    with p.when(acc < longest):
-        p.set(since, acc + 1)
+    with p.if_(s.wait > 0):
+        p.set(s.wait, s.wait - 1)
+        with p.if_((s.wait <= 0) & (s.since >= k.refractory) & (s.height >= k.lowest_height)):
+            # Where the network is in doubt, the earlier a beat is, the more it needs.
+            early = minimum(maximum(s.pace - _RHYTHM.slack - s.waited, 0), likely - unlikely)
+            with p.if_(s.candidate > unlikely + early):
+                _beat(p, s)
+    p.set(s.lost, s.since >= k.lost_after)
+    p.set(s.since, minimum(s.since + 1, Constant("longest", (1 << k.config.rr_bits) - 1)))
     p.finish()
 
 
-def _rhythm(p: Program, k: NeuralConstants, refused: Label) -> None:
-    """Refuse a candidate whose score is too low for so early a beat, or else learn its interval."""
-    p.load(left)
-    p.set(scratch, usual - acc)  # how late it is
-    p.load(positive_part(-RHYTHM.slack - acc))
-    p.load(positive_part(2 * k.weights.doubt - acc))
-    p.load(candidate + acc)
-    p.jump(refused, acc <= k.weights.threshold + k.weights.doubt)
-    p.load(scratch)
-    p.load(positive_part(RHYTHM.frame - (acc >> 1)))
-    p.load(acc - RHYTHM.frame)
-    p.set(usual, usual + acc)
-    p.set(left, RHYTHM.longest)
+@routine
+def _search(p: Program, s: State, k: NeuralConstants, line: list[Tap]) -> None:
+    """A place is kept as the value of `search` at which the window's first half would reach it."""
+    for tap, place in ((line[-1], s.search), (line[k.centre], s.search - k.reach)):
+        value = p.let("value", tap)
+        with p.if_(value > s.high):
+            p.set(s.high, value)
+            p.set(s.high_at, place)
+        with p.elif_(value < s.low):
+            p.set(s.low, value)
+            p.set(s.low_at, place)
+
+
+@routine
+def _r_peak(p: Program, s: State, k: NeuralConstants, line: list[Tap]) -> None:
+    """Choose the window's peak or its valley, as the recent candidates have voted."""
+    base = p.let("base", s.base + (line[k.centre + 1] - s.base >> 1))
+    up = p.let("up", s.high - base)
+    down = p.let("down", base - s.low)
+    vote = p.temporary("vote")
+    with p.if_(down > up):
+        p.set(vote, 1)
+    with p.else_():
+        p.set(vote, -2)
+    p.set(s.new_lean, s.new_lean + vote)
+    p.set(s.lean, s.lean + vote)
+    place = p.temporary("place")
+    with p.if_((s.lean > 0) & (down >= up >> 2) | (s.lean <= 0) & (up < down >> 2)):
+        p.set(s.height, down)
+        p.set(place, s.low_at)
+    with p.else_():
+        p.set(s.height, up)
+        p.set(place, s.high_at)
+    p.set(s.wait, k.reach + 2 - place)
+
+
+@routine
+def _beat(p: Program, s: State) -> None:
+    """Report the candidate, and learn its interval."""
+    p.set(s.pace, s.pace + minimum(s.waited - s.pace >> 1, _RHYTHM.frame))
+    p.set(s.waited, 0)
+    p.set(s.noisy, s.doubtful > 0)
+    rr = p.let("rr", s.since)
+    with p.if_(~s.seen):
+        p.set(rr, 0)
+    p.set(s.seen, True)
+    p.set(s.since, 1)
+    p.finish(rr=rr, amplitude=s.height)

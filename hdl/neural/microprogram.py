@@ -1,7 +1,4 @@
-"""The `neural` profile's microprogram, up to its decision. Each stage is named as in the model.
-
-Its shifts are made of 1 and 3, because each distance widens a multiplexer.
-"""
+"""The `neural` profile's microprogram, up to its decision. Each stage is named as in the model."""
 
 import math
 
@@ -9,36 +6,41 @@ from mamemi.golden.config import Config, NeuralConstants
 from mamemi.golden.config.neural import FRAME_TICKS, SAMPLE_PARTS, TRIGGER_FLOOR, TRIGGER_REST
 from mamemi.golden.config.weights import MAX_VALUE
 
-from ..compact.expressions import Flag, Port, Tap, Variable, acc, positive_part
-from ..compact.instructions import Label
-from ..compact.program import Program
-from ..compact.stages import shift_right
+from ..compact.language import (
+    Bit,
+    Constant,
+    Flag,
+    Input,
+    Port,
+    Tap,
+    Variable,
+    maximum,
+    minimum,
+    named,
+)
+from ..compact.program import Program, routine
 from . import decision
-from .decision import score, scratch
 
 TICK = Port("tick")  # takes the next tick
-WORK = Port("work")  # lets the network do a slice of its work
-REPLY = -1  # after `WORK`, this constant stands for the network's score
+WORK = Port("work")  # lets the network do a slice of its work, whatever is written
+SCORE = Input("score")  # of the latest frame that it has finished; read straight after `WORK`
 
-total, slope, rise, before, late = map(Variable, ("total", "slope", "rise", "before", "late"))
-phase, complete, steepest, rest = map(Variable, ("phase", "complete", "steepest", "rest"))
-last, trigger = Variable("last"), Flag("trigger")
+_PARTS = Constant("sample_parts", SAMPLE_PARTS)
+complete = Bit("complete")  # this sample has brought the last tick of a frame
 
 
 def neural(config: Config, slices: int) -> Program:
     """Assemble the program, with this many slices of the network's work in each sample."""
-    k = NeuralConstants.of(config)
-    p = Program(_word_width(k))
-    samples, line = p.delay_line(k.windows[0]), p.delay_line(k.centre + k.reach)
-    _smooth(p, k, samples, line)
-    _resample(p, k)
-    with p.when(complete < 0):
-        p.set(complete, 0)
-        decision.frame(p, k, line)
-    for _ in range(slices):
-        p.set(WORK, REPLY)
-    p.set(score, REPLY)
-    decision.sample(p, k, line)
+    k = named(NeuralConstants.of(config))
+    s, p = decision.State(), Program(_word_width(k))
+    samples = p.delay_line("samples", k.windows[0])
+    line = p.delay_line("smooth", k.centre + k.reach)
+    _resample(p, k, _smooth(p, k, samples, line))
+    with p.if_(complete):
+        p.set(complete, False)
+        decision.frame(p, s, k, line)
+    _network(p, slices, s.score)
+    decision.decide(p, s, k, line)
     return p
 
 
@@ -50,87 +52,84 @@ def _word_width(k: NeuralConstants) -> int:
     return math.ceil(max(slope, tick, (1 << k.config.rr_bits) - 1)).bit_length() + 1
 
 
-def _smooth(p: Program, k: NeuralConstants, samples: list[Tap], line: list[Tap]) -> None:
-    """From the sample in the accumulator to the first sum in `line`, and to `slope`."""
-    p.set(samples[0], acc + 1)  # so that only an empty place holds 0
-    with p.when(samples[-1] > 0):
-        p.load(samples[-1] - acc)
-        p.set(total, total - acc)
+@routine
+def _smooth(p: Program, k: NeuralConstants, samples: list[Tap], line: list[Tap]) -> Variable:
+    """The first moving sum, and the slope of the second in the units of a tick."""
+    total = Variable("total")
+    p.set(samples[0], p.sample + 1)  # so that only an empty place holds 0
+    with p.if_(samples[-1] > 0):
+        p.set(total, total + (samples[0] - samples[-1]))
     p.set(line[0], total)
-    p.load(line[k.windows[1]] - acc)
-    p.load(-acc)
+    slope = p.let("slope", line[0] - line[k.windows[1]])
     eighths, shift = k.slope_scale
     if eighths:
-        p.set(slope, acc)
-        p.load(shift_right(p, 3 if abs(eighths) == 1 else 2))
-        p.load(slope + acc if eighths > 0 else slope - acc)
-    if shift > 0:
-        p.load(acc + (1 << shift - 1))
-        p.load(shift_right(p, shift))
-    p.set(slope, acc << max(-shift, 0))
+        part = slope >> (3 if abs(eighths) == 1 else 2)
+        p.set(slope, slope + part if eighths > 0 else slope - part)
+    if shift:
+        p.set(slope, slope + (1 << shift - 1) >> shift if shift > 0 else slope << -shift)
+    return slope
 
 
-def _resample(p: Program, k: NeuralConstants) -> None:
-    """From `slope`, which is in the accumulator too, to the ticks that are due."""
-    p.set(rise, rise + acc)
+@routine
+def _resample(p: Program, k: NeuralConstants, slope: Variable) -> None:
+    """Give the network each tick that is due: how far the signal rose since the tick before."""
+    late, rise, last = Variable("late"), Variable("rise"), Variable("last")
+    top = Constant("max_value", MAX_VALUE)
+    p.set(rise, rise + slope)
     for _ in range(math.ceil(SAMPLE_PARTS / k.tick_period)):
-        with p.when(late >= 0):
-            _interpolate(p, k.interpolation_bits)
-            p.set(before, acc)
-            p.load(last)
-            p.set(scratch, before - (acc >> 1))
+        with p.if_(late >= 0):
+            before = p.let("before", rise)
+            _share(p, slope, late, k.interpolation_bits, rise)
+            p.set(before, before - rise)
+            tick = p.let("tick", before - (last >> 1))
             p.set(last, before)
-            p.load(scratch)
-            p.load(positive_part(MAX_VALUE - acc))
-            p.load(positive_part(2 * MAX_VALUE - acc))
-            p.set(TICK, acc - MAX_VALUE)
-            _trigger(p)
-            p.load(late)
-            p.set(late, acc - k.tick_period)
-    p.load(late)
-    p.set(late, acc + SAMPLE_PARTS)
+            p.set(tick, maximum(minimum(tick, top), Constant("min_value", -top)))
+            p.set(TICK, tick)
+            _trigger(p, tick)
+            p.set(late, late - k.tick_period)
+    p.set(late, late + _PARTS)
 
 
-def _interpolate(p: Program, bits: int) -> None:
-    """Leave the part of `rise` that came after the tick there, and the rest in the accumulator."""
-    parts = scratch
-    p.set(before, rise)
-    p.set(rise, 0)
+@routine
+def _share(p: Program, slope: Variable, late: Variable, bits: int, share: Variable) -> None:
+    """The part of the slope that came after the tick, from the top bits of how late it is."""
+    p.set(share, 0)
+    parts = late
     for bit in range(1, bits + 1):
-        p.set(parts, parts if bit > 1 else late)
-        p.load(acc - (SAMPLE_PARTS >> bit))
-        with p.when(acc >= 0):
-            p.set(parts, acc)
-            p.load(slope)
-            p.set(rise, rise + shift_right(p, bit))
-    p.load(rise)
-    p.load(before - acc)
+        parts = p.let("parts", parts)
+        with p.if_(parts >= SAMPLE_PARTS >> bit):
+            p.set(parts, parts - (SAMPLE_PARTS >> bit))
+            p.set(share, share + (slope >> bit))
 
 
-def _trigger(p: Program) -> None:
-    """From the tick in the accumulator. It also counts the ticks of a frame."""
-    size, done = scratch, Label()
-    with p.when(acc < 0):
-        p.load(-acc)
-    p.set(size, acc)
-    with p.when(acc > steepest):
-        p.set(steepest, acc)
-    p.load(steepest)
-    p.set(before, acc >> 1)
-    p.load(acc >> 1)
-    p.load(before - (acc >> 1))
-    p.load(acc + TRIGGER_FLOOR)
-    with p.when(size > acc):
-        with p.when(rest <= 0):
-            p.set(trigger, -1)
-        p.set(rest, TRIGGER_REST)
-        p.jump(done)
-    p.set(rest, positive_part(rest - 1))
-    p.place(done)
+@routine
+def _trigger(p: Program, tick: Variable) -> None:
+    """Mark the first steep tick after a rest, and count the ticks of a frame."""
+    steepest, rest, phase = Variable("steepest"), Variable("rest"), Variable("phase")
+    size = p.let("size", tick)
+    with p.if_(size < 0):
+        p.set(size, -size)
+    size = p.let("size", size)
+    with p.if_(size > steepest):
+        p.set(steepest, size)
+    half = p.let("half", steepest >> 1)
+    with p.if_(size > half - (half >> 2) + Constant("trigger_floor", TRIGGER_FLOOR)):
+        with p.if_(rest <= 0):
+            p.set(Flag("trigger"), True)
+        p.set(rest, Constant("trigger_rest", TRIGGER_REST))
+    with p.else_():
+        p.set(rest, maximum(rest - 1, 0))
     p.set(phase, phase + 1)
-    with p.when(acc >= FRAME_TICKS):
+    with p.if_(phase >= Constant("frame_ticks", FRAME_TICKS)):
         p.set(phase, 0)
-        p.set(complete, -1)
-        p.load(steepest)
-        p.load(shift_right(p, 6))
-        p.set(steepest, positive_part(steepest - acc - 1))
+        p.set(complete, True)
+        p.set(steepest, maximum(steepest - (steepest >> 6) - 1, 0))
+
+
+@routine
+def _network(p: Program, slices: int, score: Variable) -> None:
+    """Let the network work on the latest frame. It is done before the next is complete."""
+    p.set(WORK, 0)
+    for _ in range(slices - 1):
+        p.set(WORK, SCORE)
+    p.set(score, SCORE)

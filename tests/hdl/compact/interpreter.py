@@ -5,7 +5,7 @@ from collections import defaultdict, deque
 import numpy as np
 
 from mamemi.golden.results import blank_results
-from mamemi.hdl.compact.expressions import Flag, Tap, Variable
+from mamemi.hdl.compact.language import Bit, Flag, Tap, Variable
 
 
 class Interpreter:
@@ -55,12 +55,12 @@ class Interpreter:
             address += 1
 
     def _read(self, source):
-        if isinstance(source, Variable):
+        if isinstance(source, Variable | Bit):
             return self.variables[source.name]
         return self.ring[source.position] if isinstance(source, Tap) else source
 
     def _write(self, destination, value, result):
-        if isinstance(destination, Variable):
+        if isinstance(destination, Variable | Bit):
             self.variables[destination.name] = value
         elif isinstance(destination, Tap):
             self.ring[destination.position] = value

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from mamemi.golden import Config
 from mamemi.golden.neural.features import Features
 from mamemi.golden.neural.network import Network
-from mamemi.hdl.neural.microprogram import REPLY, TICK, WORK, neural
+from mamemi.hdl.neural.microprogram import SCORE, TICK, WORK, neural
 from mamemi.sim.compare import Checker
 from tests.hdl.compact.interpreter import Interpreter
 from tests.hdl.compact.stimuli import CORNERS, corner, rails, spikes
@@ -27,7 +27,7 @@ class WithNetwork(Interpreter):
 
     def _read(self, source):
         if self.replying:
-            assert source == REPLY
+            assert source == SCORE
         return self.score if self.replying else super()._read(source)
 
     def _write(self, destination, value, result):
