@@ -28,6 +28,7 @@ def export(
     profile: options.Profile = options.DEFAULT.profile,
     arch: options.Arch = None,
     channels: options.Channels = 1,
+    fuse: options.Fuse = False,
     fs: Annotated[
         float | None,
         typer.Option("--fs", help="Samples per second. By default 360, or those of --recording."),
@@ -125,6 +126,7 @@ def export(
         config=config,
         arch=arch,
         channels=channels,
+        fuse=fuse,
         delay_line=delay_line,
         name=name,
         reset=reset,

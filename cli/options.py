@@ -109,6 +109,7 @@ Gain = Annotated[float, typer.Option("--gain", help="ADC codes per mV at the ele
 Channels = Annotated[
     int, typer.Option("--channels", help="Interleaved leads, up to 12 (compact only).")
 ]
+Fuse = Annotated[bool, typer.Option("--fuse", help="Make one decision from all the --channels.")]
 NoPipeline = Annotated[
     bool,
     typer.Option("--no-pipeline", help="Leave out the registers that only allow a faster clock."),

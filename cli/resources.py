@@ -45,6 +45,7 @@ def resources(
     ] = "ice40",
     arch: options.Arch = None,
     channels: options.Channels = 1,
+    fuse: options.Fuse = False,
     delay_line: Annotated[
         str | None,
         typer.Option("--delay-line", help="bram, or ff (the default with --clock-gating)."),
@@ -87,7 +88,7 @@ def resources(
     needs("--liberty FILE", liberty, clock_mhz=clock_mhz, recording=recording, seconds=seconds)
     needs("--recording", recording, channel=channel, unit=unit)
     shape: dict[str, Any] = {"arch": arch, "channels": channels, "delay_line": delay_line}
-    shape["pipelined"] = not no_pipeline
+    shape |= {"fuse": fuse, "pipelined": not no_pipeline}
     design = Export(config=config, **shape, asic=target == "asic", clock_gating=clock_gating)
     if delay_line and design.arch == "compact":
         raise ValueError("--delay-line is a choice for --arch parallel: leave it out")
@@ -152,7 +153,9 @@ def _show(report: dict[str, Any]) -> None:
         table.add_row(name, *(_number(row.get(key, 0)) for key in columns))
     table.add_row("whole core", *(_number(total[key]) for key in columns), style="bold")
 
-    leads = f", {report['channels']} leads" if report["channels"] > 1 else ""
+    leads = (
+        f", {report['channels']} {'fused ' * report['fuse']}leads" if report["channels"] > 1 else ""
+    )
     console = Console(highlight=False, markup=False)
     console.print(
         f"{config['profile']}, {report['arch']}{leads}: {config['fs']:g} Hz, "

@@ -113,7 +113,7 @@ def _detect(
         signal,
         fs,
         profile=profile,
-        engine=lambda config: _engine(engine, config, arch),
+        engine=partial(_engine, engine, arch=arch),
         **settings,
     )
     return Detection(beats.index, beats.index[beats.noisy], beats.trigger)

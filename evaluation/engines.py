@@ -12,11 +12,13 @@ def check_engine(name: str) -> None:
         raise ValueError(f"unknown engine {name!r}: choose {', '.join(ENGINES)}")
 
 
-def make_engine(name: str, config: Config, arch: str | None = None) -> Engine:
+def make_engine(
+    name: str, config: Config, arch: str | None = None, *, channels: int = 1, fuse: bool = False
+) -> Engine:
     """The model, or the RTL on one of the simulators, fresh from reset."""
     check_engine(name)
     if name == "golden":
-        return Model(config)
+        return Model(config, channels=channels, fuse=fuse)
     from mamemi.sim import simulator  # Amaranth is slow to import
 
-    return simulator(config, engine=name, arch=arch)
+    return simulator(config, engine=name, arch=arch, channels=channels, fuse=fuse)

@@ -16,7 +16,7 @@ Vectors = Sequence[Sequence[int]]  # a row for each sample, with the `columns`
 
 def columns(top: Top) -> list[str]:
     """The names in a row of vectors: a code, and the fields of its result."""
-    return ["sample", *result_fields(top.config)]
+    return ["sample", *result_fields(top.config, top.leads)]
 
 
 def fail_task(progress: str, *values: str) -> str:
@@ -38,23 +38,26 @@ def bench(top: Top) -> str:
     own = {"clk": "clk", "rst": "reset", "rst_n": "!reset", "test_enable": "1'b0", **_HANDSHAKES}
     wires = [f"  wire [{width - 1}:0] got_{name};\n" for name, _, width in ports if name not in own]
     pins = ",\n".join(f"    .{name}({own.get(name, f'got_{name}')})" for name, _, _ in ports)
-    fields = result_fields(top.config)
+    fields = result_fields(top.config, top.leads)
     compares = "".join(f'      compare("{name}", got_result_{name}, {name});\n' for name in fields)
     code_bits = next(width for name, _, width in ports if own.get(name) == "code")
     return Template(files(__package__).joinpath("testbench.v").read_text("utf-8")).substitute(
         name=top.name,
-        channels=top.channels,
+        channels=top.channels // top.leads,
+        leads=top.leads,
         latency=top.config.latency,
         aftermath=2000 + top.clocks_per_sample,
         version=VECTORS_VERSION,
         columns=", ".join(columns(top)),
         formats=" ".join("%d" for _ in columns(top)),
         count=len(columns(top)),
-        fail=fail_task("%0d of %0d samples", "checked", "samples"),
+        fail=fail_task("%0d of %0d samples", "checked * LEADS", "samples"),
         code_bits=code_bits,
         code_msb=code_bits - 1,
         device=f"{''.join(wires)}\n  {top.name} dut (\n{pins}\n  );\n",
-        checks=_AXIS_CHECKS if axis else _STREAM_CHECKS.format(compares=compares),
+        checks=_AXIS_CHECKS.format(version=FORMAT_VERSION, leads=_AXIS_LEADS * top.fuse)
+        if axis
+        else _STREAM_CHECKS.format(compares=compares),
     )
 
 
@@ -88,22 +91,23 @@ _FAIL = """\
 
 _STREAM_CHECKS = """
   task check;
-    if (checked == sent) fail("there is a result too many");
+    if (checked == sent / LEADS) fail("there is a result too many");
     else begin
       read_result;
 {compares}    end
   endtask
 
   task finish;
-    if (checked != samples) fail("a result is missing");
+    if (checked != samples / LEADS) fail("a result is missing");
   endtask
 """
 
-_AXIS_CHECKS = f"""
+_AXIS_LEADS = '      compare("leads", got_leads, leads);\n'
+_AXIS_CHECKS = """
   task skip_to_beat;
     begin
       beat = 0;
-      while (beat == 0 && checked < samples && !over) read_result;
+      while (beat == 0 && checked < samples / LEADS && !over) read_result;
     end
   endtask
 
@@ -116,7 +120,7 @@ _AXIS_CHECKS = f"""
       compare("amplitude", got_m_axis_tdata[95:64], amplitude);
       compare("noisy", got_m_axis_tdata[103:96], noisy);
       compare("channel", got_m_axis_tdata[111:104], (checked - 1) % CHANNELS);
-      compare("version", got_m_axis_tdata[127:112], {FORMAT_VERSION} << 8);
+      compare("version", got_m_axis_tdata[127:112], {version} << 8);
       compare("tlast", got_m_axis_tlast, 1);
     end
   endtask
@@ -137,6 +141,6 @@ _AXIS_CHECKS = f"""
       compare("triggers", pulses, triggers);
       compare("losses", alarms, losses);
       compare("lost", got_lost[CHANNELS-1], lost);
-    end
+{leads}    end
   endtask
 """

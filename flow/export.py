@@ -40,6 +40,7 @@ def export_verilog(
     *,
     arch: str | None = None,
     channels: int = 1,
+    fuse: bool = False,
     delay_line: str | None = None,
     name: str = "mamemi",
     reset: str = "sync-high",
@@ -55,7 +56,7 @@ def export_verilog(
 
     Parameters
     ----------
-    config, arch, channels, delay_line, pipelined
+    config, arch, channels, fuse, delay_line, pipelined
         As for `mamemi.hdl.QRSDetector`. The delay line is "bram" by default, and "ff" in a parallel
         core with clock gating.
     name : str

@@ -19,7 +19,7 @@ def header_lines(top: Top, ports: list[Port]) -> Iterator[str]:
     config, style = top.config, top.style
     coding = "two's complement" if config.signed else "unsigned"
     timing = "asynchronous" if style.asynchronous else "synchronous"
-    order = ", interleaved in order from reset" * (top.channels > 1)
+    order = ", interleaved in order from reset" * (top.channels > 1) + ", and fused" * top.fuse
     yield f"{top.name}: the MaMeMi QRS detector. Not a medical device."
     yield "SPDX-License-Identifier: BSD-2-Clause"
     yield ""
@@ -57,6 +57,7 @@ def _flags(top: Top) -> str:
     flags = [
         *config.flags(_file_name(config.weights)),
         f"--arch {top.arch} --channels {top.channels}",
+        *["--fuse"] * top.fuse,
         f"--delay-line {top.delay_line} --name {top.name} --reset {top.reset}",
         f"--interface {top.interface}",
         *[f"--fifo-depth {top.fifo_depth} --decimate {top.decimate}"] * top.is_peripheral,
@@ -70,7 +71,11 @@ def _flags(top: Top) -> str:
 
 def meanings(top: Top) -> dict[str, str]:
     """What each port that this kind of export can have is for."""
-    return _MEANINGS | (peripheral.MEANINGS if top.is_peripheral else {})
+    if top.is_peripheral:
+        return _MEANINGS | peripheral.MEANINGS
+    return _MEANINGS | {
+        port: text.format(top.config.code_min) for port, text in _FUSED.items() if top.fuse
+    }
 
 
 def _file_name(path: object) -> str:
@@ -114,4 +119,12 @@ _MEANINGS = {
     "m_axis_tready": "the beat can be taken; until it is, the core stalls",
     "trigger": "per channel: a one-clock pulse where a candidate first appears",
     "lost": f"per channel: {ALL_FIELDS['lost'].meaning}",
+}
+_FUSED = {
+    "sample_data": "an ADC code; give {} for a lead that is off",
+    "s_axis_tdata": "an ADC code in the low bits; give {} for a lead that is off",
+    "result_valid": "the result ports hold a result: one for each sample of the last lead",
+    "trigger": "a one-clock pulse where a candidate first appears",
+    "lost": "no lead has had a beat for a few seconds",
+    "leads": ALL_FIELDS["leads"].meaning,
 }

@@ -23,6 +23,7 @@ def fpga_resources(
     target: str = "ice40",
     arch: str | None = None,
     channels: int = 1,
+    fuse: bool = False,
     delay_line: str = "bram",
     pipelined: bool = True,
     seed: int = 1,
@@ -35,7 +36,7 @@ def fpga_resources(
     """
     device = find_target(target)
     core = QRSDetector(
-        config, arch=arch, channels=channels, delay_line=delay_line, pipelined=pipelined
+        config, arch=arch, channels=channels, fuse=fuse, delay_line=delay_line, pipelined=pipelined
     )
     elaborated, mapped = _netlists(to_rtlil(core), device.synthesis)
 

@@ -8,6 +8,7 @@
 /* verilator lint_off WIDTH */
 module ${name}_tb;
   localparam CHANNELS = ${channels};
+  localparam LEADS = ${leads};  // samples for each result, which stands in the last one's line
   localparam LATENCY = ${latency};
   localparam PATIENCE = 50000;  // clocks without a transfer that count as a hang
   localparam AFTERMATH = ${aftermath};  // clocks to watch for results that should not come
@@ -45,7 +46,7 @@ ${fail}
 
   task read_result;
     begin
-      read(to_check);
+      repeat (LEADS) read(to_check);
       losses = losses + (lost && !lost_before[checked % CHANNELS]);
       lost_before[checked % CHANNELS] = lost;
       checked = checked + 1;

@@ -40,6 +40,7 @@ class Top:
     config: Config = field(default_factory=Config)
     arch: str | None = None
     channels: int = 1
+    fuse: bool = False
     delay_line: str | None = None
     name: str = "mamemi"
     reset: str = "sync-high"
@@ -63,8 +64,8 @@ class Top:
                     f"choose --interface {', '.join(BUSES)}"
                 )
         check_identifier(self.name)
-        fused_leads(self.config, self.channels, False)
-        object.__setattr__(self, "arch", choose_arch(self.config, self.arch))
+        fused_leads(self.config, self.channels, self.fuse)
+        object.__setattr__(self, "arch", choose_arch(self.config, self.arch, fuse=self.fuse))
         if self.arch == "compact" and self.pipelined is False:
             raise ValueError("--no-pipeline is a choice for --arch parallel: leave it out")
         # Behind one gate, a shift register is smaller than a RAM that is made of flip-flops.
@@ -78,10 +79,15 @@ class Top:
     def style(self) -> Style:
         return Style(reset=self.reset, initial=not self.asic, clock_gating=self.clock_gating)
 
+    @property
+    def leads(self) -> int:
+        """How many samples make one result."""
+        return self.channels if self.fuse else 1
+
     @cached_property
     def clocks_per_sample(self) -> int:
         """The most clocks that the core takes for one sample of one channel."""
-        return int(self._core().clocks_per_sample)
+        return int(self.core().clocks_per_sample)
 
     @property
     def lowest_clock_hz(self) -> float:
@@ -105,7 +111,7 @@ class Top:
 
     def build(self) -> tuple[Fragment, list[Port]]:
         """The elaborated design, and its ports."""
-        core = self._core()
+        core = self.core()
         if self.interface == "stream":
             return Fragment.get(core, None), list(_stream_ports(core))
         if self.is_peripheral:
@@ -125,11 +131,13 @@ class Top:
     def is_peripheral(self) -> bool:
         return self.interface in BUSES
 
-    def _core(self) -> QRSDetector:
+    def core(self) -> QRSDetector:
+        """A new detector, without its interface."""
         return QRSDetector(
             self.config,
             arch=self.arch,
             channels=self.channels,
+            fuse=self.fuse,
             delay_line=str(self.delay_line),
             pipelined=bool(self.pipelined),
         )

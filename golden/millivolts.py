@@ -2,19 +2,19 @@
 
 import warnings
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .config import DEFAULT_PROFILE, Config
-from .feed import Block, Feed, Indices
+from .feed import DROPOUT_SECONDS, Block, Feed, Indices
+from .lead import as_signal, present
 from .model import Model
 from .rate import rates
 from .results import Engine
 
-_DROPOUT_SECONDS = 0.025  # a gap this short cannot hide a QRS complex
 _LOWEST_MV, _HIGHEST_MV = 0.01, 30  # no ECG's usual swing is outside these
 
 
@@ -35,11 +35,14 @@ class Beats:
     trigger
         Where the detector gave the beat's early mark.
     gaps
-        A row of start and stop for each run of missing samples.
+        A row of start and stop for each run of samples that are missing in every lead.
     fs
         The signal's rate.
     config
         The core that ran.
+    leads
+        If leads were fused, those in use when each beat was reported, with bit i for lead i.
+        It is 0 for a single lead.
     """
 
     index: Indices
@@ -50,6 +53,7 @@ class Beats:
     gaps: Indices
     fs: float
     config: Config
+    leads: Indices = field(default_factory=lambda: np.zeros(0, np.int64))
 
     def __len__(self) -> int:
         return len(self.index)
@@ -57,7 +61,7 @@ class Beats:
     @property
     def rates(self) -> NDArray[np.float64]:
         """Beats a minute at each beat; NaN for the first, and after a gap that can hide one."""
-        long = self.gaps[:, 1] - self.gaps[:, 0] > max(_DROPOUT_SECONDS * self.fs, 1)
+        long = self.gaps[:, 1] - self.gaps[:, 0] > max(DROPOUT_SECONDS * self.fs, 1)
         return rates(_intervals(self.index, self.gaps[long]), self.fs)
 
 
@@ -76,7 +80,9 @@ def detect(
     Parameters
     ----------
     signal : array
-        One lead in millivolts, with any DC offset. NaN and infinity are gaps, which hold no beats.
+        Millivolts, with any DC offset: one lead, or samples by 2 to 12 leads, which are fused into
+        one list of beats. NaN and infinity are gaps. A lead drops out in its own gaps, and there
+        is no beat where every lead is missing.
     fs : float
         Samples per second. The integer model runs at this rate if it is from 100 to 1000 Hz;
         other signals are resampled, and the indices are still their own.
@@ -101,7 +107,7 @@ def detect(
             "scale it so that a QRS complex is about 1",
             stacklevel=2,
         )
-    peaks = [_peaks(block, feed) for block in feed.run(Model(feed.config))]
+    peaks = [_peaks(block, feed) for block in feed.run(feed.start(Model))]
     index, keep = _out_of_gaps(np.concatenate([np.zeros(0, np.int64), *peaks]), feed)
     return index[keep]
 
@@ -115,23 +121,29 @@ def find_beats(
     min_qrs: float | None = None,
     pause: float | None = None,
     weights: Any = None,
-    engine: Callable[[Config], Engine] = Model,
+    engine: Callable[..., Engine] = Model,
 ) -> Beats:
-    """As `detect`, on any engine, with all that is known of each beat and with no warning."""
+    """As `detect`, on any engine, with all that is known of each beat and with no warning.
+
+    `engine` is called with a `Config`, and for several leads with `channels` and `fuse` too.
+    """
     feed = Feed(
         signal, fs, profile, max_rate=max_rate, min_qrs=min_qrs, pause=pause, weights=weights
     )
-    return collect(feed, feed.run(engine(feed.config)))
+    return collect(feed, feed.run(feed.start(engine)))
 
 
 def to_codes(signal: ArrayLike, config: Config, *, fs: float | None = None) -> NDArray[np.int32]:
     """What the ADC in `config` would give for millivolts sampled at `fs` (by default its own).
 
     The median goes to mid-scale, gaps become straight lines, and what does not fit clips.
+    Each column of samples by leads is converted by itself.
     """
     from .adc import quantise  # Numba is slow to import
 
-    feed = Feed(signal, config.fs if fs is None else fs, config.profile)
+    if (array := as_signal(signal)).ndim == 2:
+        return np.column_stack([to_codes(lead, config, fs=fs) for lead in array.T])
+    feed = Feed(array, config.fs if fs is None else fs, config.profile)
     values = feed.bridged(0, len(feed.signal)).astype(np.float64, copy=False)
     if not len(values):
         return np.zeros(0, np.int32)
@@ -147,19 +159,19 @@ def to_codes(signal: ArrayLike, config: Config, *, fs: float | None = None) -> N
 def collect(feed: Feed, blocks: Iterable[Block]) -> Beats:
     """The beats in the results of `feed.run`."""
     latency = feed.config.latency
-    found, triggers = [np.zeros((3, 0), np.int64)], np.zeros(1, np.int64)
+    found, triggers = [np.zeros((4, 0), np.int64)], np.zeros(1, np.int64)
     marks = [triggers[:0]]
     for block in blocks:
         results = block.results
         peaks = _peaks(block, feed)
         at = peaks + latency - block.start
-        found.append(np.stack((peaks, results.amplitude[at], results.noisy[at])))
+        found.append(np.stack((peaks, results.amplitude[at], results.noisy[at], results.leads[at])))
         # A beat's trigger is the last one that is in time for it, and may be in an earlier block.
         triggers = triggers[np.searchsorted(triggers[1:], block.start - latency) :]
         triggers = np.concatenate((triggers, np.flatnonzero(results.trigger) + block.start))
         deadlines = peaks + feed.config.constants.trigger_delay
         marks.append(triggers[np.searchsorted(triggers[1:], deadlines)])
-    peaks, amplitude, noisy = np.concatenate(found, axis=1)
+    peaks, amplitude, noisy, leads = np.concatenate(found, axis=1)
     last = len(feed.signal) - 1
     index, keep = _out_of_gaps(peaks, feed)
     return Beats(
@@ -171,6 +183,7 @@ def collect(feed: Feed, blocks: Iterable[Block]) -> Beats:
         gaps=feed.gaps,
         fs=feed.fs,
         config=feed.config,
+        leads=leads[keep],
     )
 
 
@@ -183,13 +196,13 @@ def _peaks(block: Block, feed: Feed) -> Indices:
 def _out_of_gaps(core_samples: Indices, feed: Feed) -> tuple[Indices, NDArray[np.bool_]]:
     """Positions in the signal, moved from just inside a gap to its edge; and which to keep."""
     index = feed.positions(core_samples).clip(max=len(feed.signal) - 1)
-    inside = np.flatnonzero(~np.isfinite(feed.signal[index]))
+    inside = np.flatnonzero(~present(feed.signal[index]))
     peaks = index[inside]
     start, stop = feed.gaps[np.searchsorted(feed.gaps[:, 1], peaks, "right")].T
     left = (stop == len(feed.signal)) | (start > 0) & (peaks - start < stop - peaks)
     index[inside] = np.where(left, start - 1, stop)
     keep = np.ones(len(index), np.bool_)
-    keep[inside] = abs(index[inside] - peaks) <= max(_DROPOUT_SECONDS * feed.fs, 1)
+    keep[inside] = abs(index[inside] - peaks) <= max(DROPOUT_SECONDS * feed.fs, 1)
     return index, keep
 
 
@@ -203,8 +216,8 @@ def _usual_swing(feed: Feed) -> float:
     width = round(2 * feed.fs)
     swings = []
     for start in range(0, len(feed.signal), max(width, len(feed.signal) // 15)):
-        window = feed.signal[start : start + width]
-        window = window[np.isfinite(window)]
-        if len(window) > width // 4 and (swing := float(window.max()) - float(window.min())):
-            swings.append(swing)
+        for lead in np.atleast_2d(feed.signal[start : start + width].T):
+            window = lead[np.isfinite(lead)]
+            if len(window) > width // 4 and (swing := float(window.max()) - float(window.min())):
+                swings.append(swing)
     return sorted(swings)[len(swings) // 2] if swings else 0

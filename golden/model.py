@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .config import Config
-from .config.profiles import TABLE
+from .config.profiles import TABLE, fused_leads
 from .results import Results, blank_results, check_codes, part_of
 
 _BLOCK = 1 << 15  # samples that go through all the stages together, and stay in the CPU's cache
@@ -19,6 +19,9 @@ class Model:
     ----------
     config : Config, optional
         By default ``Config()``.
+    channels, fuse
+        With `fuse`, the model makes one decision from 2 to 12 leads. Leads that are not fused
+        each need a model of their own.
 
     Examples
     --------
@@ -27,14 +30,23 @@ class Model:
     >>> r_peaks = np.flatnonzero(results.beat) - model.config.latency
     """
 
-    def __init__(self, config: Config | None = None) -> None:
+    def __init__(
+        self, config: Config | None = None, *, channels: int = 1, fuse: bool = False
+    ) -> None:
         self.config = config or Config()
+        self._leads = fused_leads(self.config, channels, fuse)
+        if channels != self._leads:
+            raise ValueError(f"{channels} channels need fuse=True, or a Model for each")
         self.reset()
 
     def reset(self) -> None:
         """Forget all samples, as the core's reset does."""
-        stages = resolve_name(f"{__package__}.{TABLE[self.config.profile].pipeline}")
-        self._pipeline = stages(self.config)
+        profile = TABLE[self.config.profile]
+        if self._leads > 1:
+            fusion = resolve_name(f"{__package__}.{profile.fusion}")
+            self._pipeline = fusion(self.config, self._leads)
+        else:
+            self._pipeline = resolve_name(f"{__package__}.{profile.pipeline}")(self.config)
 
     def process(self, codes: ArrayLike, *, signals: bool = False) -> Results:
         """Run the next samples. How a recording is cut into calls makes no difference.
@@ -42,11 +54,12 @@ class Model:
         Parameters
         ----------
         codes : array of int
-            From `config.code_min` to `config.code_max`.
+            From `config.code_min` to `config.code_max`. Fused leads are its columns, and each row
+            gives one result. A lead that is off or missing is given as `config.code_min`.
         signals : bool
             Also keep each stage's output, in `Results.signals`.
         """
-        array = check_codes(codes, self.config)
+        array = check_codes(codes, self.config, self._leads)
         results = blank_results(len(array))
         for start in range(0, max(len(array), 1), _BLOCK):
             block = slice(start, start + _BLOCK)

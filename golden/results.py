@@ -53,21 +53,30 @@ def flush_codes(codes: ArrayLike, config: Config) -> NDArray[Any]:
     return np.asarray(codes)[-1:].repeat(config.latency, axis=0)
 
 
-def check_codes(codes: ArrayLike, config: Config) -> NDArray[np.integer[Any]]:
-    """Return `codes` as an array, or raise `ValueError` if this ADC cannot have given them."""
+def check_codes(codes: ArrayLike, config: Config, leads: int = 1) -> NDArray[np.integer[Any]]:
+    """Return `codes` as an array, or raise `ValueError` if this ADC cannot have given them.
+
+    Fused leads come back as columns. They may be given so, or interleaved in whole rounds.
+    """
     array = np.asarray(codes)
-    if array.ndim != 1:
+    if leads > 1:
+        if array.ndim == 1 and len(array) % leads == 0:
+            array = array.reshape(-1, leads)
+        if array.shape[1:] != (leads,):
+            raise ValueError(f"codes must be samples by {leads} leads, not of shape {array.shape}")
+    elif array.ndim != 1:
         raise ValueError(f"codes must be one-dimensional, not of shape {array.shape}")
     if not array.size:
-        return np.zeros(0, np.int32)
+        return np.zeros(array.shape, np.int32)
     if array.dtype.kind not in "iu":
         raise ValueError(
             f"ADC codes must be integers, not {array.dtype}: for millivolts use golden.to_codes"
         )
     if array.min() < config.code_min or array.max() > config.code_max:
-        index = np.argmax((array < config.code_min) | (array > config.code_max))
+        index = int(np.argmax((array < config.code_min) | (array > config.code_max)))
+        place = f"{index // leads} of lead {index % leads}" if leads > 1 else index
         raise ValueError(
-            f"sample {index} is {array[index]}, outside this Config's codes "
+            f"sample {place} is {array.flat[index]}, outside this Config's codes "
             f"({config.code_min} to {config.code_max}): check bits and signed"
         )
     return array

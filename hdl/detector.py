@@ -2,11 +2,13 @@
 """The whole core: the stages of a profile, joined in order."""
 
 from itertools import pairwise
+from typing import Any
 
 from amaranth import Module, ResetSignal
 from amaranth.lib import wiring
 
 from mamemi.golden.config import Config
+from mamemi.golden.config.profiles import fused_leads
 
 from .ports import core_ports
 from .profiles import TABLE
@@ -36,6 +38,10 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
     channels : int
         Leads, whose samples and results are interleaved in order from reset. More than one
         needs the compact architecture.
+    fuse : bool
+        Make one decision from all the leads. A result then follows each sample of the last lead,
+        and has the field `leads`. Give `config.code_min` for a lead that is off. The core is
+        compact.
     delay_line : str
         The parallel architecture's delay line: "bram" for a memory, "ff" for flip-flops.
     pipelined : bool
@@ -52,6 +58,8 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
         The architecture that was built.
     channels : int
         The number of leads.
+    fuse, leads
+        Whether they are fused, and how many samples make one result.
     clocks_per_sample : int
         The most clocks from one sample to the next, if nothing stalls.
     startup_clocks : int
@@ -69,19 +77,21 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
         *,
         arch: str | None = None,
         channels: int = 1,
+        fuse: bool = False,
         delay_line: str = "bram",
         pipelined: bool = True,
     ) -> None:
         self._MustUse__used = True  # a refused core must not also warn that it was never used
         self.config = config = config or Config()
-        self.arch = arch = choose_arch(config, arch)
+        self.arch = arch = choose_arch(config, arch, fuse=fuse)
+        self.fuse, self.leads = bool(fuse), fused_leads(config, channels, fuse)
         if delay_line not in DELAY_LINES:
             raise ValueError(f"unknown delay line {delay_line!r}: choose {', '.join(DELAY_LINES)}")
         if arch == "compact" and delay_line != "bram":
             raise ValueError("the compact architecture keeps its delay line in RAM: choose bram")
-        self._compact = (
-            TABLE[config.profile].compact(config, channels=channels) if arch == "compact" else None
-        )
+        hardware = TABLE[config.profile]
+        machine: Any = hardware.fused if fuse else hardware.compact
+        self._compact = machine(config, channels=channels) if arch == "compact" else None
         if not self._compact and channels != 1:
             raise ValueError(
                 f"the parallel architecture has one channel, not {channels!r}: use the compact "
@@ -93,7 +103,7 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
             stage.pipelined = pipelined
         self.clocks_per_sample = self._compact.clocks_per_sample if self._compact else 1
         self.startup_clocks = self._compact.startup_clocks if self._compact else 0
-        super().__init__(core_ports(config))
+        super().__init__(core_ports(config, self.leads))
         self._MustUse__used = False
 
     @property
@@ -136,16 +146,18 @@ def check_arch(arch: str) -> None:
         raise ValueError(f"unknown architecture {arch!r}: choose {', '.join(ARCHITECTURES)}")
 
 
-def choose_arch(config: Config, arch: str | None = None) -> str:
+def choose_arch(config: Config, arch: str | None = None, *, fuse: bool = False) -> str:
     """`arch`, or the profile's default for None. Raises `ValueError` if it cannot be built."""
     possible = config.constants.architectures
     if arch is None:
-        return possible[0]
+        return "compact" if fuse else possible[0]
     check_arch(arch)
     if arch not in possible:
         raise ValueError(
             f"the {config.profile} profile has no {arch} architecture: choose {possible[0]}"
         )
+    if fuse and arch != "compact":
+        raise ValueError(f"the {arch} architecture cannot fuse leads: choose compact")
     return arch
 
 

@@ -25,5 +25,4 @@ def core_ports(config: Config, leads: int = 1) -> dict[str, Any]:
     return {
         "sample": In(stream.Signature(sample_shape(config))),
         "result": Out(stream.Signature(result_layout(config, leads))),
-        **({"lead_off": In(leads)} if leads > 1 else {}),
     }

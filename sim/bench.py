@@ -79,7 +79,7 @@ class Backend(Protocol):
         results: NDArray[np.uint64],
         traces: NDArray[np.int32],
     ) -> int:
-        """Stream `codes` in until their results are out or the core hangs; return how many are.
+        """Stream `codes` in until `results` is full or the core hangs; return how many are out.
 
         `traces` has a row for each probe, or none. A sample that is offered stays offered until
         it is taken, and between offers the code is inverted, so a core that reads it then fails.

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mamemi.golden import Config, Model, Results
-from mamemi.golden.results import FIELDS
+from mamemi.golden.config.fields import result_fields
 
 
 class Mismatch(AssertionError):
@@ -39,18 +39,23 @@ class Mismatch(AssertionError):
 
 
 class Checker:
-    """Runs a model for each lead beside the RTL, from reset."""
+    """Runs a model for each lead, or one that fuses them, beside the RTL, from reset."""
 
-    def __init__(self, config: Config, channels: int) -> None:
-        self._models = [Model(config) for _ in range(channels)]
+    def __init__(self, config: Config, channels: int, fuse: bool = False) -> None:
+        self._models = (
+            [Model(config, channels=channels, fuse=True)]
+            if fuse
+            else [Model(config) for _ in range(channels)]
+        )
+        self._fields = result_fields(config, channels if fuse else 1)
         self._seen = 0
 
     def __call__(self, codes: NDArray[np.int32], rtl: Results) -> None:
-        """Raise `Mismatch` unless `rtl` is right for these next, interleaved, codes."""
-        channels, actual, found = len(self._models), _columns(rtl), []
+        """Raise `Mismatch` unless `rtl` is right for these next codes, a row for each result."""
+        channels, actual, found = len(self._models), self._columns(rtl), []
         for lead, model in enumerate(self._models):
             own = slice((lead - self._seen) % channels, None, channels)
-            expected = _columns(model.process(codes[own], signals=bool(rtl.signals)))
+            expected = self._columns(model.process(codes[own], signals=bool(rtl.signals)))
             for name, wanted in expected.items():
                 if name in actual and (wrong := wanted != actual[name][own]).any():
                     index = int(wrong.argmax())
@@ -65,6 +70,5 @@ class Checker:
             sample, lead = divmod(position, channels)
             raise Mismatch(sample, name, wanted_value, value, lead if channels > 1 else None)
 
-
-def _columns(results: Results) -> dict[str, NDArray[np.int32]]:
-    return results.signals | {f"result.{name}": getattr(results, name) for name in FIELDS}
+    def _columns(self, results: Results) -> dict[str, NDArray[np.int32]]:
+        return results.signals | {f"result.{name}": getattr(results, name) for name in self._fields}

@@ -21,7 +21,7 @@ _FUNCTIONS = {
     "bench_tick": (None, [c_void_p, c_uint32, c_bool, c_bool, c_bool, _ARRAY]),
     "bench_run": (
         c_size_t,
-        [c_void_p, _ARRAY, c_size_t, _ARRAY, c_size_t, _ARRAY, _ARRAY, c_size_t],
+        [c_void_p, _ARRAY, c_size_t, _ARRAY, c_size_t, _ARRAY, c_size_t, _ARRAY, c_size_t],
     ),
 }
 
@@ -63,7 +63,15 @@ class Compiled:
         traces: NDArray[np.int32],
     ) -> int:
         received: int = self._library.bench_run(
-            self._bench, codes, len(codes), traffic, len(traffic), results, traces, len(traces)
+            self._bench,
+            codes,
+            len(codes),
+            traffic,
+            len(traffic),
+            results,
+            len(results),
+            traces,
+            len(traces),
         )
         self.clocks = self._library.bench_clocks(self._bench)
         return received

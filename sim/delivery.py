@@ -72,7 +72,7 @@ class Delivery:
     def _vectors(self, codes: ArrayLike) -> list[list[int]]:
         design = self.design
         rows: list[list[int]] = model_vectors(
-            design.config, codes, channels=design.channels
+            design.config, codes, channels=design.channels, fuse=design.fuse
         ).tolist()
         return rows
 

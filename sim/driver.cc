@@ -90,11 +90,12 @@ EXPORT void bench_tick(Bench *bench, uint32_t code, bool offer, bool accept, boo
 
 // See `Backend.run`. The traffic pattern's length is a power of two.
 EXPORT size_t bench_run(Bench *bench, const uint32_t *codes, size_t count, const uint8_t *traffic,
-                        size_t period, uint64_t *results, uint32_t *traces, size_t probes) {
+                        size_t period, uint64_t *results, size_t wanted, uint32_t *traces,
+                        size_t probes) {
     auto &top = bench->top;
     size_t sent = 0, received = 0, waited = 0, traced[32] = {};
     bool offer = false;
-    while (received < count && waited < PATIENCE) {
+    while (received < wanted && waited < PATIENCE) {
         uint8_t allowed = traffic[bench->clocks & (period - 1)];
         offer = sent < count && (offer || (allowed & OFFER));
         bool accept = allowed & ACCEPT;

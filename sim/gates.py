@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mamemi.flow.asic import liberty
 from mamemi.flow.asic.netlist import HIGH, LOW, Instance, Netlist
-from mamemi.golden.results import FIELDS
+from mamemi.golden.config.fields import ALL_FIELDS
 
 Numbers = NDArray[np.int64]
 PATIENCE = 50_000  # clocks without a transfer that count as a hang, as in the hand-over bench
@@ -59,15 +59,17 @@ class Pins(NamedTuple):
     result_ready: int
     sample: Numbers
     result: Numbers  # a row for each bit: its net, its column in the vectors, and its place there
+    leads: int  # the rows of the vectors that make one result
 
 
 def pins_of(netlist: Netlist) -> Pins:
     """Of a netlist that has the stream interface."""
     ports = netlist.ports
-    fields = [ports[f"result_{field}"] for field in FIELDS]
+    fields = [ports[f"result_{field}"] for field in ALL_FIELDS if f"result_{field}" in ports]
     bits = [(net, 1 + at, bit) for at, nets in enumerate(fields) for bit, net in enumerate(nets)]
-    single: Any = (ports[name][0] for name in Pins._fields[:-2])
-    return Pins._make([*single, np.array(ports["sample_data"]), np.array(bits)])
+    single: Any = (ports[name][0] for name in Pins._fields[:-3])
+    leads = len(ports.get("result_leads", [0]))
+    return Pins._make([*single, np.array(ports["sample_data"]), np.array(bits), leads])
 
 
 class GateSimulator:
@@ -307,7 +309,8 @@ def _run(c: Circuit, pins: Pins, vectors: Numbers, period: int, stalls: bool) ->
 
         offering = offering and not c.value[pins.sample_ready]
         if c.value[pins.result_valid] and c.value[pins.result_ready]:
-            if checked == sent:
+            checked += pins.leads - 1
+            if checked >= sent:
                 return min(checked, len(vectors) - 1), clocks
             for at in range(len(pins.result)):
                 net, column, bit = pins.result[at, 0], pins.result[at, 1], pins.result[at, 2]

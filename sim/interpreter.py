@@ -68,7 +68,7 @@ class Interpreter:
         self._probing = bool(traced)
         sent = received = waited = 0
         offer = False
-        while received < count and waited < PATIENCE:
+        while received < len(results) and waited < PATIENCE:
             allowed = int(traffic[self.clocks % len(traffic)])
             offer = sent < count and (offer or bool(allowed & OFFER))
             accept = bool(allowed & ACCEPT)

@@ -56,7 +56,7 @@ def measure_power(
     netlist = mapped_netlist(export, liberty)
     if missing_for_power(netlist):
         return {}
-    vectors = model_vectors(export.config, codes, channels=export.channels)
+    vectors = model_vectors(export.config, codes, channels=export.channels, fuse=export.fuse)
     gates = GateSimulator(netlist)
     right, clocks = gates.run(vectors, period=export.clocks_per_sample + _DRAIN)
     if right < len(vectors):

@@ -9,6 +9,7 @@ from amaranth.lib import wiring
 from numpy.typing import ArrayLike, NDArray
 
 from mamemi.golden import Config, Results
+from mamemi.golden.config.profiles import fused_leads
 from mamemi.golden.results import blank_results, check_codes
 from mamemi.hdl import QRSDetector
 from mamemi.hdl.ports import result_layout
@@ -40,12 +41,15 @@ class Simulator:
         *,
         engine: str = "amaranth",
         channels: int = 1,
+        fuse: bool = False,
         check: bool = False,
         stalls: int | None = None,
         vcd: Path | None = None,
     ) -> None:
         self.config = config
-        self._channels, self._check = channels, check
+        self._channels, self._fuse, self._check = channels, fuse, check
+        self._leads = fused_leads(config, channels, fuse)
+        self._layout = result_layout(config, self._leads)
         self._random = None if stalls is None else np.random.default_rng(stalls)
         self._traffic = _traffic(self._random)
         bench = Bench(core)
@@ -67,7 +71,7 @@ class Simulator:
                 self._backend.tick(code=code, offer=1)
         busy = self._random is not None
         self._backend.tick(reset=1, offer=busy, accept=busy)
-        self._checker = Checker(self.config, self._channels) if self._check else None
+        self._checker = Checker(self.config, self._channels, self._fuse) if self._check else None
 
     def process(self, codes: ArrayLike, *, signals: bool = False) -> Results:
         """Run the next samples, and clock the core until all their results are out.
@@ -76,20 +80,20 @@ class Simulator:
         ----------
         codes : array of int
             From `config.code_min` to `config.code_max`. With several channels, codes and results
-            are interleaved in lead order from reset.
+            are interleaved in lead order from reset. Fused leads are columns, as for the model.
         signals : bool
             Also keep each stage's output, in `Results.signals`. Only the parallel architecture
             has stages to read.
         """
         self._require_open()
-        array = check_codes(codes, self.config)
+        array = check_codes(codes, self.config, self._leads)
         results = blank_results(len(array))
         if signals:
             results.signals.update({n: np.empty(len(array), np.int32) for n in self._probe_names})
         for start in range(0, len(array), _BLOCK):
             block = slice(start, start + _BLOCK)
             part = self._run(np.ascontiguousarray(array[block], np.int32), signals)
-            for name, _ in result_layout(self.config):
+            for name, _ in self._layout:
                 getattr(results, name)[block] = getattr(part, name)
             for name, trace in results.signals.items():
                 trace[block] = part.signals[name]
@@ -99,14 +103,14 @@ class Simulator:
         names = self._probe_names if signals or self._checker else ()
         words = np.empty(len(codes), np.uint64)
         traces = np.zeros((len(names), len(codes)), np.int32)
-        received = self._backend.run(codes, self._traffic, words, traces)
+        received = self._backend.run(codes.ravel(), self._traffic, words, traces)
         if received < len(codes):
             raise RuntimeError(f"the core hangs: it gave no result for {PATIENCE} clocks")
 
         results = blank_results(len(codes))
         results.signals.update(zip(names, traces, strict=True))
         eventful = np.flatnonzero(words)
-        for name, field in result_layout(self.config):
+        for name, field in self._layout:
             getattr(results, name)[eventful] = words[eventful] >> field.offset & 2**field.width - 1
         if self._checker:
             self._checker(codes, results)
@@ -134,6 +138,7 @@ def simulator(
     engine: str = "amaranth",
     arch: str | None = None,
     channels: int = 1,
+    fuse: bool = False,
     delay_line: str = "bram",
     check: bool = False,
     stalls: int | None = None,
@@ -147,7 +152,7 @@ def simulator(
         By default ``Config()``.
     engine : str
         "amaranth" needs nothing else. "cxxrtl" is far faster, and needs Yosys and a C++ compiler.
-    arch, channels, delay_line
+    arch, channels, fuse, delay_line
         As for `QRSDetector`.
     check : bool
         Run the model too, and raise `Mismatch` at the first difference in any stage or result.
@@ -161,9 +166,16 @@ def simulator(
     path = None if vcd is None else Path(vcd)
     if path and (path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK)):
         raise OSError(f"cannot write a waveform to {path}: name a file in a writable folder")
-    core = QRSDetector(config, arch=arch, channels=channels, delay_line=delay_line)
+    core = QRSDetector(config, arch=arch, channels=channels, fuse=fuse, delay_line=delay_line)
     return Simulator(
-        core, core.config, engine=engine, channels=channels, check=check, stalls=stalls, vcd=path
+        core,
+        core.config,
+        engine=engine,
+        channels=channels,
+        fuse=fuse,
+        check=check,
+        stalls=stalls,
+        vcd=path,
     )
 
 

@@ -4,29 +4,58 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mamemi.golden import Config, Model
+from mamemi.golden.config.fields import result_fields
+from mamemi.golden.config.profiles import fused_leads
 from mamemi.golden.results import FIELDS, check_codes, flush_codes
 
 
-def model_vectors(config: Config, codes: ArrayLike, *, channels: int = 1) -> NDArray[np.int32]:
+def model_vectors(
+    config: Config, codes: ArrayLike, *, channels: int = 1, fuse: bool = False
+) -> NDArray[np.int32]:
     """One row for each transfer: the code, then the fields of its result.
 
-    Each channel starts at another point of `codes` and goes round, so that no two are alike. The
-    last code is repeated until the last beat is out.
+    `codes` has a column for each channel, or is one lead from which they are made. The last codes
+    are repeated until the last beat is out. The result of fused leads stands in the last one's row,
+    and the other rows have zeros.
     """
-    array = check_codes(codes, config).astype(np.int32)
+    leads = fused_leads(config, channels, fuse)
+    if np.ndim(codes) == 2:
+        array = check_codes(codes, config, channels).astype(np.int32)
+    else:
+        lead = check_codes(codes, config).astype(np.int32)
+        array = _taking_turns(lead, config, leads) if fuse else _rotated(lead, channels)
     if not len(array):
         raise ValueError("test vectors need at least one sample")
-    leads = []
-    for channel in range(channels):
-        lead = np.roll(array, -channel * len(array) // channels)
-        lead = np.concatenate([lead, flush_codes(lead, config)])
-        results = Model(config).process(lead)
-        leads.append(np.column_stack([lead, *(getattr(results, name) for name in FIELDS)]))
-    return np.stack(leads, axis=1).reshape(-1, 1 + len(FIELDS)).astype(np.int32)
+    array = np.concatenate([array, flush_codes(array, config)])
+    fields = result_fields(config, leads)
+    rows = np.zeros((len(array), channels, 1 + len(fields)), np.int32)
+    rows[:, :, 0] = array
+    for channel in range(leads - 1, channels):
+        model = Model(config, channels=leads, fuse=fuse)
+        results = model.process(array if fuse else array[:, channel])
+        rows[:, channel, 1:] = np.column_stack([getattr(results, name) for name in fields])
+    return rows.reshape(-1, rows.shape[2])
+
+
+def _rotated(codes: NDArray[np.int32], channels: int) -> NDArray[np.int32]:
+    """Each channel starts at another point of `codes` and goes round, so that no two are alike."""
+    return np.column_stack(
+        [np.roll(codes, -channel * len(codes) // channels) for channel in range(channels)]
+    )
+
+
+def _taking_turns(codes: NDArray[np.int32], config: Config, leads: int) -> NDArray[np.int32]:
+    """One heart in leads of different sizes and signs, each of which is off for a while."""
+    swing = codes.astype(np.int64) - config.code_mid
+    sizes = [(-1) ** lead * (16 - lead) for lead in range(leads)]
+    array = (np.outer(swing, sizes) // 16 + config.code_mid).clip(config.code_min, config.code_max)
+    turns = np.arange(len(codes)) * (2 * leads + 1) // max(len(codes), 1)
+    array[turns[:, None] == 2 * np.arange(leads) + 1] = config.code_min
+    return np.asarray(array, np.int32)
 
 
 def untested(config: Config, vectors: ArrayLike) -> list[str]:
     """The flags that this profile can raise, and that these vectors never do."""
-    columns = dict(zip(FIELDS, np.asarray(vectors).T[1:], strict=True))
+    columns = dict(zip(FIELDS, np.asarray(vectors).T[1:], strict=False))
     flags = ["beat", "noisy", "lost"] if "pause" in config.constants.options else ["beat"]
     return [flag for flag in flags if not columns[flag].any()]

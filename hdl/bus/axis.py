@@ -31,7 +31,7 @@ class AxisDetector(wiring.Component):  # type: ignore[misc]
     ----------
     core : QRSDetector
     channels : int
-        As given to the core.
+        As given to the core. Leads that it fuses count as one channel in the outputs.
 
     Attributes
     ----------
@@ -46,10 +46,13 @@ class AxisDetector(wiring.Component):  # type: ignore[misc]
         For each channel, high for one clock after a result with `trigger`.
     lost : Out
         For each channel, `lost` in its latest result.
+    leads : Out
+        Only if the core fuses leads: those in use in its latest result.
     """
 
     def __init__(self, core: QRSDetector, *, channels: int = 1) -> None:
-        self._core, self._channels = core, channels
+        self._fused = getattr(core, "fuse", False)
+        self._core, self._channels = core, 1 if self._fused else channels
         super().__init__(
             {
                 "s_axis_tdata": In((core.config.bits + 7) // 8 * 8),
@@ -59,8 +62,9 @@ class AxisDetector(wiring.Component):  # type: ignore[misc]
                 "m_axis_tlast": Out(1),
                 "m_axis_tvalid": Out(1),
                 "m_axis_tready": In(1),
-                "trigger": Out(channels),
-                "lost": Out(channels),
+                "trigger": Out(self._channels),
+                "lost": Out(self._channels),
+                **({"leads": Out(channels)} if self._fused else {}),
             }
         )
 
@@ -88,6 +92,8 @@ class AxisDetector(wiring.Component):  # type: ignore[misc]
 
         m.d.sync += self.trigger.eq(0)
         with m.If(core.result.valid & core.result.ready):
+            if self._fused:
+                m.d.sync += self.leads.eq(result.leads)
             wraps = channel == self._channels - 1
             m.d.sync += channel.eq(Mux(wraps, 0, channel + 1))
             with m.If(wraps):

@@ -162,7 +162,11 @@ def test_the_input_is_left_alone_and_may_be_a_column():
 @pytest.mark.parametrize(
     ("signal", "fs", "message"),
     [
-        (np.zeros((9, 2)), 360, "one lead"),
+        (np.zeros((9, 2, 2)), 360, "one lead, or samples by leads"),
+        (np.zeros((9, 0)), 360, "one lead, or samples by leads"),
+        (np.zeros((99, 13)), 360, "13 leads, and the most is 12: choose among"),
+        (np.zeros((2, 99)), 360, "must be a column, so transpose it"),
+        ([np.zeros(9), np.zeros(8)], 360, "leads have different lengths"),
         (1.0, 360, "one lead"),
         ("ecg.csv", 360, "real numbers"),
         ([1j], 360, "real numbers"),
