@@ -29,7 +29,7 @@ class Decision:
     When that peak is `Config.latency` old, it is reported if its score is over the threshold.
     """
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, delay: int = 1) -> None:
         k = NeuralConstants.of(config)
         self._constants = _Constants(
             k.weights.threshold,
@@ -41,7 +41,7 @@ class Decision:
             k.lost_after,
             (1 << config.rr_bits) - 1,
         )
-        self._scores = History(1 + RIVALS)
+        self._scores = History(delay + RIVALS)  # the network takes a frame to work out a score
         self._smooth = History(k.centre + 2 * k.reach)
         self._state = registers(
             score=0,  # the latest to arrive
