@@ -1,11 +1,12 @@
-"""Print the table of docs/boards.md: what each board's design takes, and how fast it could run."""
+"""Rewrite the table of docs/boards.md: the size and speed of each board's design."""
+
+from pages import publish
 
 from mamemi.boards.bitstream import DoesNotFit, build
-from mamemi.boards.catalog import BOARDS
 from mamemi.boards.design import Design, source_config
-from mamemi.boards.protocol import SOURCES
 
-SHOWN = ("icebreaker", "icestick", "ulx3s-12f")  # the larger ECP5 boards take the same cells
+# The larger ECP5 boards take the same cells, and the source matters only where space is short.
+SHOWN = (("icebreaker", "serial"), ("icestick", "adc"), ("ulx3s-12f", "serial"))
 CORES = (("robust", "parallel"), ("robust", "compact"), ("neural", "compact"))
 
 
@@ -19,15 +20,12 @@ def cell(board: str, source: str, profile: str, arch: str) -> str:
 
 
 def main() -> None:
-    cores = " | ".join(f"`{profile}`, {arch}" for profile, arch in CORES)
-    print(f"| Board | Clock | Source | {cores} |")
-    print("|---" * (3 + len(CORES)) + "|")
-    for name in SHOWN:
-        clock = f"{BOARDS[name].load().default_clk_frequency / 1e6:g} MHz"
-        # The sources matter only where space is short.
-        for source in SOURCES if name == "icestick" else SOURCES[:1]:
-            cells = " | ".join(cell(name, source, *core) for core in CORES)
-            print(f"| `{name}` | {clock} | `{source}` | {cells} |", flush=True)
+    headings = ["Board, source", *(f"`{profile}`, {arch}" for profile, arch in CORES)]
+    rows = [
+        [f"`{board}`, `{source}`", *(cell(board, source, *core) for core in CORES)]
+        for board, source in SHOWN
+    ]
+    publish("boards.md", "boards", headings, rows, text=len(headings))
 
 
 if __name__ == "__main__":

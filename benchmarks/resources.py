@@ -14,10 +14,10 @@ from mamemi.flow.synthesis import place_and_route
 from mamemi.golden import PROFILES, Config
 from mamemi.hdl import QRSDetector
 
-ELEMENTS = {"adders": "Adders", "comparators": "Comparators", "multipliers": "Multipliers"}
+ELEMENTS = {"adders": "Adders", "comparators": "Comparators"}
 STORAGE = {"register_bits": "Register bits", "memory_bits": "Memory bits"}
-CELLS = {"lut": "LUTs", "ff": "Flip-flops", "bram": "Block RAMs"}
-WHOLE = {"clocks": "Clocks a sample", "lc": "Logic cells", **CELLS, "fmax_mhz": "Fmax, MHz"}
+PLACED = {"lc": "Logic cells", "bram": "Block RAMs", "fmax_mhz": "Fmax, MHz"}
+WIRES = ("scale", "glue")  # next to no logic
 
 
 def table(
@@ -44,17 +44,18 @@ def main() -> None:
         "`paper`, parallel, `--delay-line ff`": {"profile": "paper", "delay_line": "ff"},
     }
     parallel = {name: core for name, core in cores.items() if core["arch"] == "parallel"}
-    for target, chosen in (("ice40", cores | variants), ("ecp5", parallel)):
-        table(
-            target, "Core", WHOLE, ((name, whole(target, **core)) for name, core in chosen.items())
-        )
+    rows = [(name, whole("ice40", **core)) for name, core in (cores | variants).items()]
+    table("ice40", "Core", {"clocks": "Clocks a sample", **PLACED}, rows)
+    table(
+        "ecp5", "Core", PLACED, [(name, whole("ecp5", **core)) for name, core in parallel.items()]
+    )
 
-    reports = {name: fpga_resources(Config(profile=name)) for name in ("robust", "paper")}
-    for profile, report in reports.items():
-        rows = [*report["stages"].items(), ("whole core", report["total"])]
-        table(f"stages of {profile}", f"`{profile}`", ELEMENTS | STORAGE | CELLS, rows)
+    report = fpga_resources(Config(profile="paper"))
+    lite, paper = fpga_resources(Config(profile="paper-lite"))["total"], report["total"]
+    stages = [(name, row) for name, row in report["stages"].items() if name not in WIRES]
+    columns = ELEMENTS | STORAGE | {"lut": "LUTs"}
+    table("stages of paper", "`paper`", columns, [*stages, ("whole core", paper)])
 
-    lite, paper = fpga_resources(Config(profile="paper-lite"))["total"], reports["paper"]["total"]
     in_flip_flops = whole("ice40", "paper", delay_line="ff")
     shares = []
     for name, full, keys in (

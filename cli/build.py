@@ -66,7 +66,7 @@ def build(
     from mamemi.boards import bitstream, mcp3208
     from mamemi.boards.catalog import find_board
     from mamemi.boards.design import Design, source_config
-    from mamemi.ecg.files import write_atomic
+    from mamemi.ecg.files import check_output, write_atomic
 
     note = find_board(board).note
     facts = {"profile": profile, "signed": signed, **settings}
@@ -79,6 +79,8 @@ def build(
     tell(f"Building for {board}.")
     built, swapped = bitstream.build_fitting(board, design, any_arch=arch is None)
     folder.mkdir(parents=True, exist_ok=True)
+    for file in built.files:
+        check_output(folder / file.name, protect=[config.weights])
     for file in built.files:
         write_atomic(folder / file.name, file.read_bytes())
     path = folder / built.path.name

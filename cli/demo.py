@@ -2,7 +2,7 @@
 
 import json
 import sys
-from contextlib import ExitStack
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -50,7 +50,7 @@ def demo(
     """Run a built-in ECG through the RTL, check it against the model, and plot the stages."""
     import numpy as np
 
-    from mamemi.ecg.files import atomic_path
+    from mamemi.ecg.files import atomic_path, check_output
     from mamemi.ecg.panels import aligned
     from mamemi.ecg.plot import plot_stages
     from mamemi.ecg.synthetic import synthetic_ecg
@@ -71,10 +71,11 @@ def demo(
     codes = to_codes(ecg.signal, config)
     codes = np.concatenate((codes, flush_codes(codes, config)))
 
-    with ExitStack() as files:
-        plot = files.enter_context(atomic_path(output))
-        waves = files.enter_context(atomic_path(vcd)) if vcd else None
-        results = _run(codes, config, engine, arch, waves)
+    for path in filter(None, (output, vcd)):
+        check_output(path, protect=[config.weights])
+    with atomic_path(output) as plot:
+        with atomic_path(vcd) if vcd else nullcontext() as waves:
+            results = _run(codes, config, engine, arch, waves)
         beats = np.flatnonzero(results.beat) - config.latency
         signals = results.signals or Model(config).process(codes, signals=True).signals
         signals = aligned(signals, config)

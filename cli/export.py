@@ -115,7 +115,11 @@ def export(
     needs("--handover DIR", folder, clock_mhz=clock_mhz, recording=recording, seconds=seconds)
     needs("--tiny-tapeout DIR", tiny_tapeout, liberty=liberty)
     needs("--recording", recording, channel=channel, unit=unit)
-    source = None if recording is None else load(recording, fs=fs, channel=channel, unit=unit)
+    source = (
+        None
+        if recording is None
+        else load(recording, fs=fs, channel=channel, unit=unit, several=True)
+    )
     if fs is None:
         fs = source.fs if source else options.DEFAULT.fs
     adc: dict[str, Any] = {"fs": fs, "bits": bits, "signed": signed, "gain": gain}

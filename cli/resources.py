@@ -103,7 +103,9 @@ def resources(
 
         clock_mhz = power.default_clock_mhz(design) if clock_mhz is None else clock_mhz
         design.check_clock(clock_mhz)
-        source = None if recording is None else load(recording, channel=channel, unit=unit)
+        source = (
+            None if recording is None else load(recording, channel=channel, unit=unit, several=True)
+        )
         codes = resting_codes(
             config, source, power.default_seconds(design) if seconds is None else seconds
         )

@@ -20,7 +20,12 @@ def model_vectors(
     """
     leads = fused_leads(config, channels, fuse)
     if np.ndim(codes) == 2:
-        array = check_codes(codes, config, channels).astype(np.int32)
+        if (given := np.shape(codes)[1]) != channels:
+            raise ValueError(
+                f"the signal has {given} leads and the core takes {channels}: choose one lead "
+                f"with --channel, or give --channels {given}"
+            )
+        array = np.column_stack([check_codes(lead, config) for lead in np.transpose(codes)])
     else:
         lead = check_codes(codes, config).astype(np.int32)
         array = _taking_turns(lead, config, leads) if fuse else _rotated(lead, channels)

@@ -23,3 +23,11 @@ def test_each_lead_has_its_own_signal_and_its_own_models_results():
 def test_no_samples_are_refused():
     with pytest.raises(ValueError, match="at least one sample"):
         model_vectors(Config(), [])
+
+
+def test_columns_are_the_channels_own_signals():
+    codes = real_codes(Config(), 2).reshape(2, -1).T
+    rows = model_vectors(Config(), codes, channels=2)
+    assert np.array_equal(rows[: codes.size, 0], codes.ravel())
+    with pytest.raises(ValueError, match="has 2 leads and the core takes 1"):
+        model_vectors(Config(), codes)
