@@ -33,7 +33,9 @@ def constraints(export: Top, clock_mhz: float) -> str:
                 if direction == way and clock_of(name) == clock
             )
             delay = f"[expr {{0.2 * ${clock}_period}}]"
-            lines.append(f"set_{way}_delay -clock {clock} {delay} [get_ports {{{names}}}]")
+            # In mode 0 the host changes its pins at a falling edge, and reads at a rising one.
+            edge = clock + " -clock_fall" * (clock == "spi_sck" and way == "input")
+            lines.append(f"set_{way}_delay -clock {edge} {delay} [get_ports {{{names}}}]")
         lines.append("")
     lines += [
         "# This input goes through a synchroniser.",

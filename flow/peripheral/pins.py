@@ -48,7 +48,8 @@ MEANINGS = {
     "wb_sel": "the bytes to write",
     "wb_dat_r": "the word that is read",
     "wb_ack": "the access is made, in its second clock",
-    "wb_err": "in place of wb_ack: no register has this address",
+    "wb_err": "in place of wb_ack: no register has this address; if your host ignores errors, OR "
+    "this into its acknowledge, or it will wait for ever",
     "spi_cs_n": "SPI chip select, active low; raise it between frames",
     "spi_sck": "the SPI clock, mode 0; it is independent of clk",
     "spi_mosi": "a command byte and a 32-bit word, most significant bit first",

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 
 import pyslang
@@ -84,13 +85,14 @@ def test_opensta_reads_the_constraints_of_three_clocks(tmp_path):
     (tmp_path / "check.tcl").write_text(
         f"read_liberty {OSU018}\nread_verilog {synthesise(export, OSU018) / 'netlist.v'}\n"
         "link_design mamemi\nread_sdc mamemi.sdc\ncheck_setup -no_clock -no_input_delay\n"
-        "report_checks -format end\n"
+        "report_checks -format end\nreport_checks -from spi_mosi\n"
     )
     output = tools.capture(["sta", "-no_init", "-no_splash", "-exit", "check.tcl"], cwd=tmp_path)
     assert not any(word in output.stdout for word in ("Error", "Warning", "VIOLATED")), (
         output.stdout
     )
     assert all(f"group {clock}" in output.stdout for clock in ("clk", "sample_clk", "spi_sck"))
+    assert re.search(r"50.00 +clock spi_sck \(fall edge\)", output.stdout)  # MOSI has half a period
 
 
 def interface_of(port):
