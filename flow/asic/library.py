@@ -121,8 +121,13 @@ class Library:
         roles = [f"clock_gate_{role}_pin" for role in ("clock", "enable", "out")]
         gates = [c for c in self.cells.values() if c.gates_clock and all(map(c.pin_marked, roles))]
         gates.sort(key=lambda cell: (not cell.pin_marked("clock_gate_test_pin"), cell.area))
-        latches = [c for c in self._allowed if c.latch and len(c.inputs) == 2]
-        return next(iter(gates + latches), None)
+        return next(iter(gates), self.latch)
+
+    @property
+    def latch(self) -> Cell | None:
+        """The smallest that has only data and an enable."""
+        latches = (c for c in self._allowed if c.latch and not c.gates_clock)
+        return next((cell for cell in latches if len(cell.inputs) == 2), None)
 
     @property
     def _allowed(self) -> list[Cell]:

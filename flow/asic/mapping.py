@@ -42,7 +42,7 @@ _SCRIPT = """
     write_verilog -noattr netlist.v
 """
 _GATES = """
-    dfflegalize -cell $_DFF_P_ x
+    dfflegalize -cell $_DFF_P_ x -cell $_DLATCH_P_ x
     abc -g cmos
 """
 # The library's full adder is worth its area only where both of its outputs are read.
@@ -60,6 +60,14 @@ module full_adder (input A, B, C, output X, Y);
   parameter WIDTH = 1, _TECHMAP_CONSTMSK_A_ = 0, _TECHMAP_CONSTMSK_B_ = 0, _TECHMAP_CONSTMSK_C_ = 0;
   wire _TECHMAP_FAIL_ = _TECHMAP_CONSTMSK_A_ || _TECHMAP_CONSTMSK_B_ || _TECHMAP_CONSTMSK_C_;
   {instance}
+endmodule
+"""
+_LATCHES = r"""
+module \$_DLATCH_P_ (input E, D, output Q);
+  {high}
+endmodule
+module \$_DLATCH_N_ (input E, D, output Q);
+  {low}
 endmodule
 """
 # Mapped, simplified with what the mapping shows, mapped again, and buffered to ten loads a gate.
@@ -106,7 +114,7 @@ def modules_in(folder: Path) -> dict[str, Any]:
 
 def tool_library(library: Library) -> str:
     """A Liberty file of the cells that a netlist may have."""
-    others = [library.clock_gate, library.full_adder and library.full_adder[0]]
+    others = [library.clock_gate, library.latch, library.full_adder and library.full_adder[0]]
     return library.text([*library.logic, *library.flip_flops, *filter(None, others)])
 
 
@@ -121,6 +129,11 @@ def _synthesise(verilog: str, top: str, library: Library | None, *, flat: bool) 
     else:
         steps["cells"] = "read_liberty -lib cells.lib"
         steps["mapping"] = _CELLS.format(buffers=_BUFFERS)
+        if library.latch:
+            sources["latch.v"] = _LATCHES.format(
+                high=_latch(library.latch, "E", "D", "Q"), low=_latch(library.latch, "!E", "D", "Q")
+            )
+            steps["mapping"] = "techmap -map latch.v; techmap; opt_merge" + steps["mapping"]
         if library.full_adder:
             cell, total, carry = library.full_adder
             pins = dict(zip(cell.inputs, "ABC", strict=True)) | {total: "Y", carry: "X"}
@@ -153,8 +166,8 @@ def _map(script: str, library: Library, folder: Path) -> None:
         raise
     except tools.ToolError as error:
         raise ValueError(
-            f"cannot map the core to {library.path}, which needs a D flip-flop, a buffer and logic "
-            f"gates ({error})"
+            f"cannot map the core to {library.path}, which needs a D flip-flop, a buffer, logic "
+            f"gates, and for a gated RAM a latch ({error})"
         ) from error
     (folder / "cells.lib").unlink()  # it may be large, and it is not ours to keep
 
@@ -177,14 +190,18 @@ def _gate(library: Library | None) -> str:
         roles = {"clock": "clk", "enable": "enable" if test else either, "out": "gated_clk"}
         pins = {str(cell.pin_marked(f"clock_gate_{role}_pin")): net for role, net in roles.items()}
         return _instance(cell, pins | ({test: "test_enable"} if test else {}))
+    latch = _latch(cell, "!clk", either, "passing")
+    return f"wire passing;\n{latch}\nassign gated_clk = clk && passing;"
+
+
+def _latch(cell: Cell, is_open: str, data: str, output: str) -> str:
     assert cell.latch
-    (clock,), opens = liberty.pins_in(cell.latch.text("enable")), cell.latch.text("enable")
+    (enable,), opens = liberty.pins_in(cell.latch.text("enable")), cell.latch.text("enable")
     held = next(
         name for name, pin in cell.outputs.items() if pin.text("function") == cell.latch.name
     )
-    pins = {clock: "!clk" if liberty.evaluate(opens, {clock: 1}) else "clk", held: "passing"}
-    latch = _instance(cell, pins | {cell.latch.text("data_in"): either})
-    return f"wire passing;\n{latch}\nassign gated_clk = clk && passing;"
+    level = is_open if liberty.evaluate(opens, {enable: 1}) else f"!({is_open})"
+    return _instance(cell, {enable: level, held: output, cell.latch.text("data_in"): data})
 
 
 def _instance(cell: Cell, pins: dict[str, str]) -> str:

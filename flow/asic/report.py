@@ -33,9 +33,10 @@ TRANSISTORS = {
     "$_NMUX_": 10,
     "$_MUX_": 12,
     "$_DFF_P_": 24,
+    "$_DLATCH_P_": 12,
     CLOCK_GATE: 22,
 }
-_FLIP_FLOP = "$_DFF_P_"
+_STORAGE = "$_DFF_P_", "$_DLATCH_P_"
 
 Place = tuple[str, ...]  # of a module: the instance names that lead to it
 
@@ -47,7 +48,8 @@ def asic_resources(
 
     `options` are those of `Export`. Each of `stages`, and `total`, has `ff`, `clock_gates`,
     `nand2`, `ram_bits` and `rom_bits`, and with a library `area`, in that library's unit. RAM is
-    built of flip-flops and ROM of gates. The total area is that of the core synthesised flat.
+    built of flip-flops, or with clock gating of latches, which count in `ff` too. ROM is built of
+    gates. The total area is that of the core synthesised flat.
     `total` also has `ff_logic`, `nand2_logic` and `area_logic`, which leave out the RAM, as if it
     were a macro, and with a library `fmax_mhz`, unless `notes` says why not.
     """
@@ -58,7 +60,7 @@ def asic_resources(
         for place, cells in _cells(synthesise(export, liberty, flat=False), export.name):
             costs[place]["area"] = sum(library.cells[cell].area for cell in cells)
     for place, cells in _cells(synthesise(export, flat=False), export.name):
-        costs[place]["ff"] = cells.count(_FLIP_FLOP)
+        costs[place]["ff"] = sum(map(cells.count, _STORAGE))
         costs[place]["clock_gates"] = cells.count(CLOCK_GATE)
         costs[place]["nand2"] = round(sum(TRANSISTORS[cell] for cell in cells) / 4)
     for place, kind, bits in _memories(Design(export.build()[0], export.name, {}, {}).top):

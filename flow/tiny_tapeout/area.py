@@ -118,6 +118,9 @@ def _stand_in() -> str:
     cells += [
         _cell("dfxtp", 17, list("CD"), {"Q": "IQ"}, _FLIP_FLOP.format("")),
         _cell("dfrtp", 21, list("CDR"), {"Q": "IQ"}, _FLIP_FLOP.format('clear: "!R";')),
+        _cell(
+            "dlxtp", 12, list("GD"), {"Q": "IQ"}, 'latch (IQ, IQN) { enable: "G"; data_in: "D"; }'
+        ),
         'cell (dlclkp) { area: 17.5168; clock_gating_integrated_cell: "latch_posedge";',
         *(
             f"pin ({pin}) {{ direction: {'out' if role == 'out' else 'in'}put; "

@@ -9,14 +9,25 @@ from amaranth.hdl import Const
 from mamemi.hdl.words import Words
 
 from . import banks
-from .banks import BANK_BITS, BANK_SUFFIX, INDEX, WORDS
+from .banks import BANK_BITS, BANK_SUFFIX, COLUMNS, INDEX, WORDS
 from .expressions import Binds, Expressions, literal, vector
 from .scopes import Scope
 from .style import Style
 
 _LONGEST_CASE_BITS = 8
+_PAGES = """\
+// The contents of a ROM, a page at a time. It saves power only if synthesis keeps it a module.
+module {name} (
+  input  wire {page}page,
+  output wire {words}words
+);
+{table}
+
+  assign words = {function}(page);
+endmodule
+"""
 IDENTIFIERS = (  # those that the body declares
-    *(WORDS, INDEX, *banks.IDENTIFIERS),
+    *(WORDS, INDEX, *banks.IDENTIFIERS, "page_words", "word_address"),
     *(f"{stem}_{kind}" for stem in ("read", "write", "word") for kind in ("clk", "gate")),
 )
 
@@ -39,14 +50,19 @@ def memory_body(
     gates = names[0] if style.clock_gating else None
     as_logic = not initial and not writers
     as_registers = (gates or style.registers) and isinstance(scope.origin, Words)
-    modules, banked_word = [], None
+    modules: list[str] = []
+    banked_word = None
 
-    if as_logic:
-        lines = _table(contents, width, max(len(memory._read_ports[0]._addr), 1))
-    elif as_registers and depth > 1 << BANK_BITS and not depth % (1 << BANK_BITS):
-        bank = names[1] + BANK_SUFFIX
-        modules.append(banks.bank_module(bank, width, gates=gates, initial=initial))
-        lines, banked_word = banks.banks(bank, depth, width, gates=gates)
+    address_bits = max(len(memory._read_ports[0]._addr), 1) if as_logic else 0
+    if gates and address_bits > _LONGEST_CASE_BITS and len(memory._read_ports) == 1:
+        address = _address(memory._read_ports[0], expressions)
+        lines, modules, banked_word = _paged(names[1], contents, width, address, address_bits)
+    elif as_logic:
+        lines = _table(contents, width, address_bits)
+    elif as_registers and depth > COLUMNS * (1 if gates else 2):
+        lines, modules, banked_word = banks.banks(
+            names[1], depth, width, gates=gates, initial=initial
+        )
         for value in scope.operands():
             expressions.whole(value)  # so that it is not listed as unused
     elif as_registers:
@@ -149,6 +165,37 @@ def _table(contents: list[int], width: int, address_bits: int) -> list[str]:
         body = case(f"{INDEX}[{address_bits - 1}:{low}]", address_bits - low, pages)
     opening = f"function {vector(width)}{WORDS}(input {vector(address_bits)}{INDEX});"
     return [opening, *(f"  {line}" for line in body), "endfunction"]
+
+
+def _paged(
+    name: str, contents: list[int], width: int, address: str, address_bits: int
+) -> tuple[list[str], list[str], str]:
+    """A large table that is mostly read in order, as `banks.banks` gives a RAM.
+
+    The logic that holds the contents gives a page of words, so it is still until the page turns.
+    """
+    pages = [
+        sum((word % (1 << width)) << at * width for at, word in enumerate(contents[n:][:COLUMNS]))
+        for n in range(0, len(contents), COLUMNS)
+    ]
+    page_bits = address_bits - BANK_BITS
+    module = _PAGES.format(
+        name=name + BANK_SUFFIX,
+        page=vector(page_bits),
+        words=vector(COLUMNS * width),
+        table="\n".join(f"  {line}" for line in _table(pages, COLUMNS * width, page_bits)),
+        function=WORDS,
+    )
+    split = f"assign {WORDS}[{INDEX}] = page_words[{INDEX} * {width} +: {width}];"
+    lines = [
+        f"wire {vector(address_bits)}word_address = {address};",
+        f"wire {vector(COLUMNS * width)}page_words;",
+        f"{name}{BANK_SUFFIX} bank (.page(word_address[{address_bits - 1}:{BANK_BITS}]), "
+        ".words(page_words));",
+        f"wire {vector(width)}{WORDS} [0:{COLUMNS - 1}];",
+        *banks.loop(INDEX, COLUMNS, "each_word", [split]),
+    ]
+    return lines, [module], f"{WORDS}[word_address[{BANK_BITS - 1}:0]]"
 
 
 def _hex(word: int, width: int) -> str:

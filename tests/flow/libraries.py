@@ -58,6 +58,9 @@ CELLS = {
     "dff": _cell(
         "dff", 20, "CK D", {"Q": "IQ"}, 'ff (IQ, IQN) { clocked_on : "CK"; next_state : "D"; }'
     ),
+    "latch": _cell(
+        "latch", 15, "CK D", {"Q": "IQ"}, 'latch (IQ, IQN) { enable : "CK"; data_in : "D"; }'
+    ),
     "gate": _cell(
         "icg",
         19,

@@ -6,6 +6,7 @@ import pytest
 
 from mamemi.flow import asic, tools
 from mamemi.flow.asic.library import read_library
+from mamemi.flow.asic.timing import fmax_mhz
 from mamemi.flow.export import Export
 from mamemi.golden import Config
 from mamemi.golden.config import DEFAULT_PROFILE
@@ -74,6 +75,21 @@ def test_opensta_reads_the_constraints_and_times_the_netlist():
     assert 30 < asic.asic_resources(LITE, liberty=osu018())["total"]["fmax_mhz"] < 1000
 
 
+@pytest.mark.slow
+def test_the_latches_of_a_ram_do_not_set_the_fmax(tmp_path):
+    """A latch borrows time, and so has a slack of 0 at any clock."""
+    require(shutil.which("sta"), "OpenSTA")
+    export = Export(
+        config=Config(profile="paper", fs=500), asic=True, clock_gating=True, delay_line="bram"
+    )
+    with pytest.raises(ValueError, match="for a gated RAM a latch"):
+        asic.area_of(export, small_library(tmp_path, without=["latch"]))
+    path = small_library(tmp_path)
+    used = Counter(one.cell.name for one in asic.mapped_netlist(export, path).instances)
+    assert used["latch"] == 42 * 13  # the delay line
+    assert fmax_mhz(export, path) > 30
+
+
 def test_banned_cells_are_not_used_and_the_clock_gate_is(tmp_path):
     export = Export(config=LITE, asic=True, clock_gating=True)
     netlist = asic.mapped_netlist(export, small_library(tmp_path))
@@ -84,10 +100,11 @@ def test_banned_cells_are_not_used_and_the_clock_gate_is(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("without", "message"), [("dff", "needs a D flip-flop"), ("gate", "leave out --clock-gating")]
+    ("without", "message"),
+    [("dff", "needs a D flip-flop"), ("gate latch", "leave out --clock-gating")],
 )
 def test_a_library_that_lacks_a_cell_is_refused(without, message, tmp_path):
-    path = small_library(tmp_path, without=[without])
+    path = small_library(tmp_path, without=without.split())
     with pytest.raises(ValueError, match=message):
         asic.asic_resources(LITE, liberty=path, clock_gating=True)
 
@@ -107,6 +124,7 @@ def netlist_case(profile, arch, folder, **options):
         *((profile, "parallel", False) for profile in BY_RULES),
         (DEFAULT_PROFILE, "parallel", True),
         ("paper-lite", "compact", False),
+        ("paper-lite", "compact", True),
     ],
 )
 def test_the_standard_cell_netlist_equals_the_model(profile, arch, gated, tmp_path):

@@ -3,9 +3,11 @@
 import random
 import re
 import shutil
+from contextlib import nullcontext
 
 import pytest
 from amaranth import Array, Cat, Fragment, Module, ResetInserter, Signal
+from amaranth.lib.memory import Memory
 
 from mamemi.flow import tools
 from mamemi.flow.export import Export
@@ -34,6 +36,10 @@ def as_enables(text, tick):
     """Each clock as the enable that it stands for, and each gate as an AND of two enables."""
     text = re.sub(r"@\(posedge (\w*clk)\)", rf"@({tick}) if (\1)", text)
     text = re.sub(r"(?s)reg passing;.*assign", "wire passing = enable || test_enable; assign", text)
+    return without_test_pin(text)
+
+
+def without_test_pin(text):
     text = text.replace("  input  wire test_enable,\n", "", 1)
     return text.replace("\n);\n", "\n);\n  wire test_enable = 1'b0;\n", 1)
 
@@ -68,10 +74,10 @@ def test_the_proof_fails_if_a_gate_misses_a_clock(enable, tmp_path):
         assert_equal(plain, gated, tmp_path)
 
 
-def printed_both_ways(design, free, seen):
+def printed_both_ways(design, free, seen, **style):
     top, ports = Fragment.get(design, None), {"inputs": {"free": free}, "outputs": {"seen": seen}}
     return (
-        convert(top, name=name, **ports, style=Style(clock_gating=name == "gated"))
+        convert(top, name=name, **ports, style=Style(clock_gating=name == "gated", **style))
         for name in ("plain", "gated")
     )
 
@@ -110,18 +116,61 @@ def test_random_conditions(seed, tmp_path):
     assert_equal(*printed_both_ways(design, free, seen), tmp_path, _FOR_FIVE_CLOCKS)
 
 
-@pytest.mark.parametrize("depth", [4, 32])
-def test_a_ram_with_a_gate_on_each_word_is_the_same_ram(depth, tmp_path):
-    m, free, seen = Module(), Signal(15), Signal(2)
+def ram_between_pins(depth):
+    """What is read from a word in the clock that writes it is never used, so that is left out."""
+    m, free, seen = Module(), Signal(16), Signal(2)
     m.submodules.ram = ram = Words(2, depth)
-    ports = Cat(ram.read, ram.read_address, ram.write, ram.write_address, ram.write_data)
-    m.d.comb += ports.eq(free)
+    read, write = Signal(), Signal()
+    m.d.comb += [
+        Cat(read, ram.read_address, write, ram.write_address, ram.write_data).eq(free),
+        ram.write.eq(write & (ram.write_address < depth)),
+        ram.read.eq(
+            read & (ram.read_address < depth) & ~(write & (ram.read_address == ram.write_address))
+        ),
+    ]
     m.d.sync += seen.eq(ram.read_data)
-    plain, gated = printed_both_ways(m, free, seen)
-    assert ("word_gate" in gated, "word_bank" in gated) == (True, depth > 16)
-    plain = plain.replace(
-        "(* no_rw_check = 1 *)", ""
-    )  # or Yosys would read anything in a collision
+    return m, free, seen
+
+
+def test_a_ram_with_a_gate_on_each_word_is_the_same_ram(tmp_path):
+    plain, gated = printed_both_ways(*ram_between_pins(4))
+    assert ("word_gate" in gated, "word_bank" in gated) == (True, False)
+    assert_equal(plain, gated, tmp_path, _FOR_FIVE_CLOCKS, tick="posedge clk")
+
+
+_WITH_REAL_CLOCKS = """
+    read_verilog both.v; proc -norom; flatten; memory; opt_clean; clk2fflogic; setundef -zero
+    miter -equiv -flatten -make_assert plain other both; hierarchy -top both
+    sat -verify -prove-asserts -set-init-zero -seq 10 {clock}
+"""
+
+
+@pytest.mark.parametrize(
+    ("depth", "gated", "fault"),
+    [(32, True, ""), (19, True, ""), (35, False, ""), (19, True, "row_clk && ")],
+)
+def test_a_ram_in_banks_is_the_same_ram_for_five_clocks(depth, gated, fault, tmp_path):
+    require(tools.available("yosys"), "Yosys")
+    m, free, seen = ram_between_pins(depth)
+    top, ports = Fragment.get(m, None), {"inputs": {"free": free}, "outputs": {"seen": seen}}
+    plain = convert(top, name="plain", **ports, style=Style())
+    other = convert(top, name="other", **ports, style=Style(clock_gating=gated, registers=True))
+    assert ("word_bank" in other, "if (open)" in other) == (True, gated)
+    other = without_test_pin(other) if gated else other
+    (tmp_path / "both.v").write_text(plain + other.replace(fault, ""))
+    clock = " ".join(f"-set-at {step + 1} in_clk {step % 2}" for step in range(10))
+    with pytest.raises(tools.ToolError, match="proof did fail") if fault else nullcontext():
+        tools.yosys(_WITH_REAL_CLOCKS.format(clock=clock), cwd=tmp_path)
+
+
+def test_a_rom_in_pages_is_the_same_rom(tmp_path):
+    m, free, seen, rng = Module(), Signal(10), Signal(3), random.Random(0)
+    m.submodules.rom = rom = Memory(shape=3, depth=300, init=rng.choices(range(8), k=300))
+    port = rom.read_port()
+    m.d.comb += [Cat(port.en, port.addr).eq(free)]
+    m.d.sync += seen.eq(port.data)
+    plain, gated = printed_both_ways(m, free, seen, initial=False)
+    assert ("word_bank" in plain, "word_bank" in gated) == (False, True)
     assert_equal(plain, gated, tmp_path, _FOR_FIVE_CLOCKS, tick="posedge clk")
 
 
@@ -147,9 +196,12 @@ def test_the_bench_passes_with_real_gates_and_lint_is_clean(profile, case, tmp_p
     assert verilog.lint(tmp_path, "mamemi.v") == ""
 
 
-def test_the_bench_passes_on_verilator(tmp_path):
-    export = Export(config=Config(**SLOW_ADC), clock_gating=True, asic=True, reset="async-low")
-    hand_over(export, vectors(export.config, 12), tmp_path)
+@pytest.mark.parametrize(("profile", "arch"), [("robust", "parallel"), ("paper-lite", "compact")])
+def test_the_bench_passes_on_verilator(profile, arch, tmp_path):
+    config = Config(profile=profile, **SLOW_ADC)
+    leads = {"arch": arch, "channels": 3 if arch == "compact" else 1}  # so that its RAM has banks
+    export = Export(config=config, **leads, clock_gating=True, asic=True, reset="async-low")
+    hand_over(export, vectors(config, 12, export.channels), tmp_path)
     assert "PASS" in run_bench(export, tmp_path, simulator="verilator")
 
 
