@@ -36,7 +36,7 @@ def test_it_writes_the_file_and_needs_no_tool(mamemi, monkeypatch):
         "--profile paper-lite --fs 384.5 --bits 16 --signed --gain 1234.5678 --name b --asic",
         "--arch compact --channels 12 --interface axis --reset async-low",
         "--profile paper --delay-line ff",
-        "--max-rate 400 --clock-gating",
+        "--max-rate 400 --min-qrs 0.15 --pause 2.5 --clock-gating",
         "--clock-gating --delay-line bram",
         "--no-pipeline",
     ],

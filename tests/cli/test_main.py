@@ -7,8 +7,11 @@ from importlib import metadata
 
 import numpy as np
 import pytest
+import typer
 
+from mamemi.cli.main import app
 from mamemi.ecg.synthetic import synthetic_ecg
+from mamemi.golden.config import SETTINGS
 from tests.ecg.records import write_record
 
 
@@ -44,3 +47,11 @@ def test_a_full_disk_behind_stdout_is_one_message():
         done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
     assert done.returncode == 1
     assert done.stderr == "error: cannot write standard output: No space left on device\n"
+
+
+def test_every_setting_goes_wherever_max_rate_goes():
+    commands = typer.main.get_command(app).commands
+    taken = [{parameter.name for parameter in command.params} for command in commands.values()]
+    with_max_rate = [names for names in taken if "max_rate" in names]
+    assert len(with_max_rate) >= 9
+    assert all(names >= set(SETTINGS) for names in with_max_rate)

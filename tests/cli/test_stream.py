@@ -192,17 +192,19 @@ def test_refusals_leave_no_file(mamemi, tmp_path, monkeypatch, recording):
     assert [path.name for path in tmp_path.iterdir()] == ["ecg.npy"]
 
 
-def test_a_board_reports_its_max_rate_and_its_capture_opens(mamemi, tmp_path):
+def test_a_board_reports_its_settings_and_its_capture_opens(mamemi, tmp_path):
     ecg = synthetic_ecg(12, 180, rate=150, qrs_height=2.5)  # played at 360 Hz: 300 a minute
     np.save(tmp_path / "fast.npy", ecg.signal)
     flags = [tmp_path / "fast.npy", "--recording-fs", 360, "--unit", "mV", "--max-rate", 350]
+    flags += ["--min-qrs", 0.2, "--pause", 2]
     with sim_board("--source", "adc", "--fast", *flags) as port:
         status, out, err = stream(port, "--seconds", 5, "--json", "-o", tmp_path / "a.csv")
     report = json.loads(out)
     assert (status, report["config"]["max_rate"], report["config"]["weights"]) == (0, 350, None)
+    assert (report["config"]["min_qrs"], report["config"]["pause"]) == (0.2, 2)
     assert report["mean_bpm"] == pytest.approx(300, rel=0.03)
     assert "up to 350 beats a minute" in err and "converter's range of ±1.5 mV" in err
-    assert " gain=1365 max_rate=350\n" in (tmp_path / "a.csv").read_text()
+    assert " gain=1365 max_rate=350 min_qrs=0.2 pause=2\n" in (tmp_path / "a.csv").read_text()
     detected = json.loads(mamemi("detect", tmp_path / "a.csv", "--json", "--max-rate", 350)[0])
     assert (detected["fs"], detected["heart_rate"]) == (360, pytest.approx(300, rel=0.03))
 
