@@ -5,13 +5,12 @@ python benchmarks/comparison.py [headline] [noise] [published]
 `headline` scores the test part. Choose nothing by what it prints.
 """
 
-import argparse
 import statistics
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from matplotlib.figure import Figure
-from pages import DOCS, publish
+from pages import DOCS, publish, run_steps
 
 from mamemi.baselines.skrlic_rtl import SkrlicCore
 from mamemi.ecg.files import atomic_path
@@ -184,29 +183,30 @@ def save(figure: Figure, name: str) -> None:
         figure.savefig(scratch, dpi=110)
 
 
-def headline(harness: Harness) -> None:
-    results = score_test_part(harness)
+def headline() -> None:
+    results = score_test_part(Harness(entrants=pick(HEADLINE)))
     publish_test_part(results)
-    in_hardware = replace(harness, entrants=pick([*OURS, "skrlic-integer"]))
+    in_hardware = Harness(entrants=pick([*OURS, "skrlic-integer"]))
     mitdb, cores = run(in_hardware, "mitdb", RECORDS["mitdb"]), designs()
     publish_choices(results, mitdb, cores)
     save(plot_cost(cores, mitdb), "der-vs-cells.png")
 
 
-def noise(harness: Harness) -> None:
+def noise() -> None:
     """Romero's test: record 100 with electrode motion."""
+    harness = Harness(entrants=pick(HEADLINE))
     sweep = harness.sweep(find_database("mitdb") / "100", [find_database("nstdb") / "em"])["em"]
     curves = {name: {snr: each.score for snr, each in row.items()} for name, row in sweep.items()}
     title = "MIT-BIH record 100 with electrode motion noise, protocol whole"
     save(plot_sweep(curves, title=title, bold=OURS), "comparison-noise.png")
 
 
-def published(harness: Harness) -> None:
+def published() -> None:
     """Each baseline on the records and leads of its paper."""
     rows = []
     for name, (se, ppv) in PUBLISHED.items():
         own = {"cwt": [*map(str, ROMERO_RECORDS)], "wapid": RECORDS["mitdb"][:22]}
-        alone = replace(harness, entrants=pick([name]))
+        alone = Harness(entrants=pick([name]))
         score = total(
             run(replace(alone, channel=lead), "mitdb", own.get(name, RECORDS["mitdb"]))[name].score
             for lead in range(2 if name == "wapid" else 1)
@@ -216,17 +216,5 @@ def published(harness: Harness) -> None:
     publish("comparison.md", "published", columns, rows)
 
 
-def main() -> None:
-    steps = {step.__name__: step for step in (headline, noise, published)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("steps", nargs="*", metavar="STEP", help="by default all")
-    parser.add_argument("--jobs", type=int, help="processes; by default one per core")
-    flags = parser.parse_args()
-    if unknown := set(flags.steps) - set(steps):
-        parser.error(f"unknown step {min(unknown)}: choose from {', '.join(steps)}")
-    for name in flags.steps or steps:
-        steps[name](Harness(entrants=pick(HEADLINE), jobs=flags.jobs))
-
-
 if __name__ == "__main__":
-    main()
+    run_steps(headline, noise, published)

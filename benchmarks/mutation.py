@@ -33,6 +33,7 @@ BROKEN, CAUGHT, MISSED = "does not build", "caught", "missed"
 SAME, EQUIVALENT, ARGUED = "same Verilog", "proved equivalent", "argued equivalent"
 ARGUMENTS = tomllib.loads(Path(__file__).with_name("mutation_equivalents.toml").read_text())
 CPU_SECONDS = 40  # for one step: a mutant that takes longer has made a test hang
+MICROCODED = {"compact", "neural"}  # with their RAMs, a proof of equivalence takes too long
 ADCS = [
     {},
     {"fs": 100, "bits": 8, "gain": 256},
@@ -63,6 +64,8 @@ def forked(function: Callable[..., Any], *arguments: Any) -> Any:
 
 def profiles(file: Path) -> list[str]:
     """Those that stand for a file's uses."""
+    if "neural" in file.parts:
+        return ["neural"]
     if "robust" in str(file):
         return ["robust"]
     return ["paper"] if file.stem in ("paper", "trackers", "decision") else ["paper", "robust"]
@@ -76,6 +79,8 @@ def exports(file: Path, adcs: list[dict[str, Any]]) -> list[str]:
     compact: list[dict[str, Any]] = [{"arch": "compact"}, {"arch": "compact", "channels": 3}]
     if file.stem == "axis":
         shapes = [{"interface": "axis"}, {"interface": "axis", **compact[1]}]
+    elif "neural" in file.parts:
+        shapes = compact[:1]
     elif "compact" in file.parts:
         shapes = compact
     else:
@@ -88,14 +93,18 @@ def exports(file: Path, adcs: list[dict[str, Any]]) -> list[str]:
 
 def rounds(file: Path) -> list[list[str]]:
     """Arguments for pytest: a file's own tests, and then some of the whole core's, in turn."""
+    if "neural" in file.parts:
+        own = "network" if file.stem in ("network", "schedule", "sums") else "microprogram"
+        core = "tests/hdl/neural/test_core.py"
+        return [[f"tests/hdl/neural/test_{own}.py"], ["-k", "rails or clocks or own_weights", core]]
     arch = "compact" if "compact" in file.parts else "parallel"
     whole = [
         "tests/hdl/test_edges.py",
         "tests/flow/test_export.py::test_asic_equals_the_model_with_no_x_after_one_clock_of_reset",
     ]
     if arch == "compact":
-        own = [f"tests/hdl/compact/test_{name}.py" for name in ("instructions", "program")]
-        own = own * (file.stem in ("instructions", "expressions", "program", "encoding"))
+        own = [f"tests/hdl/compact/test_{name}.py" for name in ("assembler", "program")]
+        own = own * (file.stem not in ("paper", "stages") and "robust" not in file.stem)
         hardware = file.stem in ("alu", "core", "machine", "ram", "sequencer", "tables")
         own += [whole.pop()] if hardware else ["tests/hdl/compact/test_microprograms.py"]
         whole = [
@@ -219,7 +228,7 @@ def judge(mutant: Mutant) -> str:
     if texts == original(mutant.file):
         return SAME
     pairs = zip(original(mutant.file), texts or [], strict=False)
-    provable = texts and "compact" not in mutant.file.parts  # with its RAM, it takes too long
+    provable = texts and not MICROCODED & set(mutant.file.parts)
     if provable and all(a == b or equivalent(a, b) for a, b in pairs):
         return EQUIVALENT
     return CAUGHT if any(is_caught(mutant, arguments) for arguments in others) else MISSED
@@ -286,14 +295,14 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--results", type=Path, default=ROOT / "build/mutation.json")
     options = parser.parse_args()
-    # `exports` builds neither the network nor the peripheral, so their mutants would look alike.
-    apart = {*ROOT.glob("hdl/neural/**/*.py"), *ROOT.glob("hdl/bus/**/*.py")}
-    known = set(ROOT.glob("hdl/**/*.py")) - apart | {ROOT / "hdl/bus/axis.py"}
+    # `exports` builds nothing else, so the mutants of other files would all look alike.
+    patterns = ("*.py", "robust/*.py", "compact/*.py", "neural/*.py", "bus/axis.py")
+    known = {path for pattern in patterns for path in (ROOT / "hdl").glob(pattern)}
     paths = [path.resolve() for path in options.files] or sorted(
-        known, key=lambda path: ("compact" in path.parts, path)
+        known, key=lambda path: (bool(MICROCODED & set(path.parts)), path)
     )
     if unknown := set(paths) - known:
-        parser.error(f"cannot judge {min(unknown)}: name a file of the rule-based cores in hdl/")
+        parser.error(f"cannot judge {min(unknown)}: name a file of a one-lead core in hdl/")
     results = options.results.resolve()
     results.parent.mkdir(parents=True, exist_ok=True)
     verdicts = json.loads(results.read_text()) if results.exists() else {}

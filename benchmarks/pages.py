@@ -1,8 +1,9 @@
 """The one way in which a benchmark prints a table and keeps it up to date in the manual."""
 
+import argparse
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
@@ -34,3 +35,15 @@ def publish(
     if count != 1:
         raise ValueError(f"{path} must have {mark.strip()} once, followed by an empty line")
     path.write_text(changed, encoding="utf-8")
+
+
+def run_steps(*steps: Callable[[], None]) -> None:
+    """Call those of `steps` that the command line names, or else all of them."""
+    known = {step.__name__: step for step in steps}
+    parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
+    parser.add_argument("steps", nargs="*", metavar="STEP", help=f"of {', '.join(known)}")
+    names = parser.parse_args().steps
+    if unknown := set(names) - set(known):
+        parser.error(f"unknown step {min(unknown)}: choose from {', '.join(known)}")
+    for name in names or known:
+        known[name]()

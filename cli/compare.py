@@ -72,7 +72,7 @@ def compare(
     as_json: options.Json = False,
 ) -> None:
     """Score our profiles and other detectors on the same records, with the same scorer."""
-    from mamemi.ecg.files import write_atomic
+    from mamemi.ecg.files import check_output, write_atomic
     from mamemi.evaluation.detectors import pick
     from mamemi.evaluation.locate import find_noise
 
@@ -86,13 +86,17 @@ def compare(
     folder, names = scores.open_database(database, records, listed, annotator)
     kind = noise_kind or "em"
     noise_path = find_noise(kind, noise_from, folder, scores.watcher()) if noise else None
+    if output:
+        check_output(
+            output, protect=[settings.get("weights"), folder, noise_path and noise_path.parent]
+        )
     with scores.progress_bar("Comparing") as progress:
         standings = harness.run(folder, names, progress=progress)
     _warn(standings)
     document: dict[str, Any] = {
         "format_version": _FORMAT_VERSION,
         "database": database,
-        **options.settings_json(settings),
+        **scores.settings_json(settings, standings),
         "channel": channel,
     }
     document |= {"protocol": protocol} | _standings_json(standings)

@@ -42,9 +42,12 @@ def evaluate(
     as_json: options.Json = False,
 ) -> None:
     """Score the detector against the annotated beats of a database."""
+    from mamemi.ecg.readers.leads import may_be_several
     from mamemi.evaluation.detectors import our_detector
     from mamemi.evaluation.stress import run_stress
 
+    if may_be_several(channel) and engine != "golden":
+        arch = arch or "compact"  # the one that fuses
     arch = options.engine_arch(profile, engine, arch)
     if noise and not stress:
         raise ValueError("--noise-from is for the noise sweep: add --stress")
@@ -75,7 +78,7 @@ def evaluate(
             "format_version": _FORMAT_VERSION,
             "database": database,
             "profile": profile,
-            **options.settings_json(settings),
+            **scores.settings_json(settings, [profile]),
             "engine": engine,
             "arch": arch,
             "channel": channel,

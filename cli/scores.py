@@ -4,10 +4,15 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from mamemi.golden.config import Settings
+from mamemi.golden.config.profiles import takers
+from mamemi.golden.config.weights import load_weights
+
+from . import options
 from .recording import printable, tell
 
 if TYPE_CHECKING:
@@ -26,7 +31,12 @@ Database = Annotated[
     ),
 ]
 Protocol = Annotated[str, typer.Option("--protocol", help="One of: whole, ec57, paper.")]
-Lead = Annotated[str, typer.Option("--channel", help="The lead: a number from 0, or its name.")]
+Lead = Annotated[
+    str,
+    typer.Option(
+        "--channel", help="The lead: a number from 0, or its name. Several, or all, are fused."
+    ),
+]
 Records = Annotated[
     list[str] | None,
     typer.Option("--records", help="Only these: names or patterns, as in 100,101 or '2*'."),
@@ -140,6 +150,13 @@ def describe_protocol(name: str) -> str:
     from mamemi.evaluation.scoring import find_protocol
 
     return f"Protocol {name}: {find_protocol(name).summary}"
+
+
+def settings_json(settings: Settings, profiles: Iterable[str]) -> dict[str, Any]:
+    """The settings, and which network ran if one of `profiles` has one."""
+    used = set(profiles) & set(takers("weights"))
+    checksum = f"{load_weights(settings.get('weights')).checksum:08x}" if used else None
+    return options.settings_json(settings) | {"weights_checksum": checksum}
 
 
 def figure(value: float, digits: int = 2) -> str:

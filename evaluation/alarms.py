@@ -1,7 +1,6 @@
 """What a monitor built on a detector would do when the heart stops or fibrillates."""
 
 import csv
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -75,7 +74,7 @@ def display(record: Record, found: Detection, start: int) -> str:
 
 def in_fibrillation(record: Record, found: Detection) -> list[str]:
     """The `display` for each whole 10 s of ventricular flutter or fibrillation."""
-    starts = (start for episode in record.flutter for start in _windows(*episode, record))
+    starts = (start for first, last in record.flutter for start in _windows(first, last, record))
     return [display(record, found, start) for start in starts]
 
 
@@ -85,9 +84,9 @@ def before_fibrillation(record: Record, found: Detection) -> list[str]:
     return [display(record, found, start) for start in _windows(0, stop, record)]
 
 
-def _windows(start: int, stop: int, record: Record) -> Iterator[int]:
+def _windows(start: int, stop: int, record: Record) -> range:
     width = round(WINDOW_SECONDS * record.fs)
-    return iter(range(start, stop - width + 1, width))
+    return range(start, stop - width + 1, width)
 
 
 def _longest_pause(beats: Samples, start: int, stop: int, record: Record) -> float:

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import cache, partial
 from hashlib import sha256
@@ -16,7 +17,7 @@ from mamemi.baselines.libraries import LIBRARIES, installed_version
 from mamemi.golden import PROFILES, Config, find_beats
 from mamemi.golden.config import MAX_FS, Settings
 from mamemi.golden.config.facts import flag
-from mamemi.golden.config.profiles import takers
+from mamemi.golden.config.profiles import TABLE, takers
 
 from .engines import check_engine, make_engine
 from .entrant import Entrant
@@ -37,12 +38,15 @@ def our_detector(
     arch: str | None = None,
     **settings: Unpack[Settings],
 ) -> Entrant:
-    """One of our profiles, as the model or as RTL. A bad choice is refused before any work."""
+    """One of our profiles, as the model or as RTL. A bad choice is refused before any work.
+
+    It gets all of a record's leads, so a profile that cannot fuse them refuses the record.
+    """
     # Each record brings its own sample rate. The highest allows every max_rate.
     Config(profile=profile, fs=MAX_FS, **settings)
     check_engine(engine)
     detect = partial(_detect, profile, settings, engine, arch)
-    return Entrant(profile, detect, takes_gaps=True)
+    return Entrant(profile, detect, takes_gaps=True, fuses=True)
 
 
 def pick(
@@ -77,7 +81,7 @@ def pick(
 def _entrant(name: str, settings: Settings) -> Entrant | None:
     if name in OURS:
         taken: Any = {key: value for key, value in settings.items() if name in takers(key)}
-        return our_detector(name, **taken)
+        return replace(our_detector(name, **taken), fuses=bool(TABLE[name].fusion))
     if name in baselines.DETECTORS:
         # The integer baseline shares code with the golden model, so it is never cached.
         version = "" if name == "skrlic-integer" else _baselines_version()

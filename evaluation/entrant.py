@@ -42,6 +42,8 @@ class Entrant:
         It is another package's, and runs in a process whose death does not end the run.
     takes_gaps
         It understands NaN as a missing sample. Other detectors get straight lines over gaps.
+    fuses
+        It takes samples by leads. Other detectors get the first of a record's leads.
     """
 
     name: str
@@ -49,6 +51,7 @@ class Entrant:
     version: str = ""
     foreign: bool = False
     takes_gaps: bool = False
+    fuses: bool = False
 
     def run(self, record: Record, *, timed: bool = False) -> tuple[Found, float]:
         """What the detector finds, and its CPU seconds, which are 0 unless it is `timed`."""

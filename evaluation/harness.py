@@ -11,10 +11,11 @@ from .conventions import DEFAULT_ANNOTATOR
 from .disturbances import SNRS, Disturbance, add_noise, unchanged
 from .entrant import Entrant
 from .isolation import describe
+from .leads import on_each_lead
 from .outcomes import Outcome, Standing, judge
 from .physionet import Progress
 from .pool import run_all
-from .record import Record, load_record
+from .record import Channel, Record, load_record
 from .scoring import DEFAULT_PROTOCOL, find_protocol
 
 Standings = dict[str, Standing]  # by detector
@@ -44,7 +45,7 @@ class Harness:
 
     entrants: Sequence[Entrant]
     protocol: str = DEFAULT_PROTOCOL
-    channel: int | str = 0
+    channel: Channel = 0
     annotator: str = DEFAULT_ANNOTATOR
     unlabelled_ends: bool = False
     contest: bool = False
@@ -112,7 +113,8 @@ class Harness:
 
     def _mix(self, path: Path, mix: tuple[Path, int]) -> dict[str, Outcome]:
         noise, snr = mix
-        return self._attempts(add_noise(self._load(path), load_record(noise, annotator=None), snr))
+        mixer = partial(add_noise, noise=load_record(noise, annotator=None), snr=snr)
+        return self._attempts(on_each_lead(mixer, self._load(path)))
 
     def _load(self, path: Path) -> Record:
         record = load_record(path, channel=self.channel, annotator=self.annotator)
@@ -120,12 +122,17 @@ class Harness:
         if missing and not all(entrant.takes_gaps for entrant in self.entrants):
             note = f"{missing} missing samples were bridged for the detectors that cannot take gaps"
             record = replace(record, notes=(*record.notes, note))
+        if record.leads > 1 and (single := [e.name for e in self.entrants if not e.fuses]):
+            note = f"only the first of the leads went to {', '.join(single)}"
+            record = replace(record, notes=(*record.notes, note))
         return replace(record, unlabelled_ends=record.unlabelled_ends or self.unlabelled_ends)
 
     def _attempts(self, record: Record, afresh: bool = False) -> dict[str, Outcome]:
         return {entrant.name: self._attempt(entrant, record, afresh) for entrant in self.entrants}
 
     def _attempt(self, entrant: Entrant, record: Record, afresh: bool) -> Outcome:
+        if not entrant.fuses:
+            record = record.lead(0)
         if not afresh and (kept := entrant.recall(record)) is not None:
             return judge(record, kept, protocol=self.protocol)
         try:

@@ -86,28 +86,31 @@ class Record:
 def load_record(
     path: AnyPath, *, channel: Channel = 0, annotator: str | None = DEFAULT_ANNOTATOR
 ) -> Record:
-    """Read one lead of a WFDB record, and its reference beats.
+    """Read one or more leads of a WFDB record, and its reference beats.
 
     Parameters
     ----------
     path : path
         The record's folder and name, with no suffix.
     channel : int or str
-        The lead's number, from 0, or its name.
+        The lead's number, from 0, or its name. Several are ``"0,1"`` or ``"all"``.
     annotator : str or None
         The suffix of the annotation file; None for a record that has none. In LUDB the default
-        stands for the lead's own file.
+        stands for the first lead's own file.
     """
     path = Path(path)
     habits = conventions(path)
     recording = read_recording(Path(f"{path}.hea"), channel=channel)
     signal, fs, notes = np.asarray(recording.signal, float), recording.fs, recording.warnings
-    if habits.stored_microvolts and recording.adc:
+    if habits.stored_microvolts and signal.ndim > 1:  # each lead has a gain of its own to undo
+        leads = [load_record(path, channel=name, annotator=None) for name in recording.channels]
+        signal = np.column_stack([lead.signal for lead in leads])
+    elif habits.stored_microvolts and recording.adc:
         signal *= recording.adc.gain / 1000
     if annotator is None:
         return Record(path.name, signal, fs, notes=notes, calibrated=recording.calibrated)
     if habits.annotator_per_lead and annotator == DEFAULT_ANNOTATOR:
-        annotator = recording.channel
+        annotator = recording.channels[0] if signal.ndim > 1 else recording.channel
     samples, symbols = _read_annotations(path, fs, annotator)
     is_beat = np.isin(symbols, BEAT_SYMBOLS)
     keep = is_beat & (samples >= 0) & (samples < len(signal))

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from .conventions import DEFAULT_ANNOTATOR
 from .databases import list_records, listed_records
 from .disturbances import DISTURBANCES
 from .harness import Harness
+from .leads import on_each_lead
 from .locate import Watcher, find_noises, nearby_database
 from .outcomes import Outcome, Standing
 
@@ -52,7 +54,7 @@ def run_stress(
     """
     (detector,) = (entrant.name for entrant in harness.entrants)
     noises = find_noises(noise_from, folder, watcher) if noise_from else None
-    functions = {key: function for key, (_, function) in DISTURBANCES.items()}
+    functions = {key: partial(on_each_lead, each) for key, (_, each) in DISTURBANCES.items()}
     with watcher.step("Disturbing") as progress:
         disturbed = harness.run_disturbed(folder, names, functions, progress=progress)
     inputs = {key: (DISTURBANCES[key][0], each[detector]) for key, each in disturbed.items()}

@@ -9,6 +9,7 @@ from mamemi.baselines.libraries import LIBRARIES
 from mamemi.evaluation import detectors as entrants
 from mamemi.golden import PROFILES, Config
 from tests.ecg.records import annotate, write_record
+from tests.networks import random_network
 
 
 @pytest.fixture
@@ -130,3 +131,10 @@ def test_refusals(compare, folder, arguments, message):
     before = set(folder.parent.iterdir())
     assert message in compare(*arguments.split(), fails=True)
     assert set(folder.parent.iterdir()) == before
+
+
+def test_the_weights_are_not_overwritten(compare, tmp_path):
+    (tmp_path / "own.json").write_text(text := random_network(4, (1, 2)).to_json())
+    flags = "--detectors", "neural", "--weights", "own.json", "-o", "./own.json"
+    assert "would be lost" in compare(*flags, fails=True)
+    assert (tmp_path / "own.json").read_text() == text

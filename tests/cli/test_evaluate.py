@@ -12,7 +12,9 @@ from mamemi.evaluation import detectors
 from mamemi.evaluation.disturbances import DISTURBANCES
 from mamemi.evaluation.records import RECORDS
 from mamemi.golden import PROFILES, Model
+from mamemi.golden.config.weights import load_weights
 from tests.ecg.records import annotate, go_offline, write_record
+from tests.networks import random_network
 from tests.support import database
 
 
@@ -167,7 +169,8 @@ def test_it_is_the_engine_s_own_output_that_is_scored(evaluate, folder, monkeypa
     monkeypatch.setattr(mamemi.sim, "simulator", Deaf)
     result, _ = evaluate(folder, "--engine", "cxxrtl", "--arch", "compact", "--json")
     assert counts(result["total"]) == (0, 0, 47)
-    assert asked == [(fs, {"engine": "cxxrtl", "arch": "compact"}) for fs in (360, 250)]
+    options = {"engine": "cxxrtl", "arch": "compact", "channels": 1, "fuse": False}
+    assert asked == [(fs, options) for fs in (360, 250)]
 
 
 @pytest.mark.slow
@@ -229,3 +232,16 @@ def test_a_damaged_database_gets_one_message(evaluate, folder):
     assert "2.dat is missing" in evaluate(folder, fails=True)
     assert "no WFDB records" in evaluate(folder.parent, fails=True)
     assert "put its .hea, .dat and .atr files in" in evaluate("toydb", fails=True)
+
+
+def test_the_json_says_which_weights_ran(evaluate, folder, tmp_path):
+    own = random_network(4, (1, 2))
+    (tmp_path / "own.json").write_text(own.to_json())
+    runs = [(), ("--profile", "neural"), ("--profile=neural", "--weights", tmp_path / "own.json")]
+    found = [evaluate(folder, *flags, "--json")[0]["weights_checksum"] for flags in runs]
+    assert found == [None, f"{load_weights().checksum:08x}", f"{own.checksum:08x}"]
+
+
+@pytest.mark.parametrize("profile", ["paper", "paper-lite"])
+def test_a_profile_that_cannot_fuse_refuses_several_leads(evaluate, folder, profile):
+    assert "cannot fuse" in evaluate(folder, "--profile", profile, "--channel", "0,1", fails=True)

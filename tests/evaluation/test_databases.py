@@ -86,6 +86,9 @@ def test_ludb_is_known_by_its_records_in_any_folder(tmp_path):
         assert np.ptp(record.signal) == pytest.approx(size * np.ptp(ecg.signal), abs=0.002)
         assert np.array_equal(record.beats, ecg.beats[first:-1])
         assert record.score(ecg.beats).der == 0
+    both = load_record(tmp_path / "1", channel="ii,i")
+    assert np.ptp(both.signal, axis=0) / np.ptp(ecg.signal) == pytest.approx([1, 0.5], abs=0.002)
+    assert np.array_equal(both.beats, ecg.beats[1:-1])
 
 
 @pytest.mark.parametrize(("name", "false"), [("s3_walk", 0), ("walk", 3)])
