@@ -19,7 +19,7 @@ link_design {name}
 read_sdc core.sdc
 """
 # A latch borrows time, so its slack is 0 at any clock. Those of a RAM are close behind a register.
-_PATHS = """
+PATHS = """
 foreach pin [all_registers -level_sensitive -data_pins] { set_false_path -to $pin }
 set_false_path -to [all_outputs]
 report_checks -from [all_registers -clock_pins] -digits 3
@@ -54,7 +54,7 @@ def fmax_mhz(export: Export, liberty: Path) -> float:
     if export.clock_gating and gate and not gate.gates_clock:
         # A latch's input is timed from half a period, which says nothing of the whole.
         raise tools.ToolError(f"the library has no clock-gating cell, so {gate.name} stands in.")
-    output = opensta(export, liberty, _PATHS)
+    output = opensta(export, liberty, PATHS)
     if not (slacks := re.findall(r"(-?[\d.]+)\s+slack", output)):
         raise tools.ToolError("OpenSTA failed: it found no path", output)
     return round(1000 / (1000 / CLOCK_MHZ - min(map(float, slacks))), 1)

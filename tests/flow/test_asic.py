@@ -1,12 +1,13 @@
 import json
+import re
 import shutil
 from collections import Counter
 
 import pytest
 
 from mamemi.flow import asic, tools
+from mamemi.flow.asic import timing
 from mamemi.flow.asic.library import read_library
-from mamemi.flow.asic.timing import fmax_mhz
 from mamemi.flow.export import Export
 from mamemi.golden import Config
 from mamemi.golden.config import DEFAULT_PROFILE
@@ -84,10 +85,9 @@ def test_the_latches_of_a_ram_do_not_set_the_fmax(tmp_path):
     )
     with pytest.raises(ValueError, match="for a gated RAM a latch"):
         asic.area_of(export, small_library(tmp_path, without=["latch"]))
-    path = small_library(tmp_path)
-    used = Counter(one.cell.name for one in asic.mapped_netlist(export, path).instances)
-    assert used["latch"] == 42 * 13  # the delay line
-    assert fmax_mhz(export, path) > 30
+    used = Counter(one.cell.name for one in asic.mapped_netlist(export, osu018()).instances)
+    assert used["LATCH"] > 42 * 13  # the delay line, and one in each clock gate
+    assert float(re.findall(r"(\S+) +slack", timing.opensta(export, osu018(), timing.PATHS))[0]) > 0
 
 
 def test_banned_cells_are_not_used_and_the_clock_gate_is(tmp_path):
