@@ -1,4 +1,4 @@
-"""`mamemi export`: Verilog, alone or in a hand-over folder."""
+"""`mamemi export`: Verilog or C, alone or in a hand-over folder."""
 
 import json
 from pathlib import Path
@@ -20,10 +20,23 @@ def _flag(name: str, text: str, panel: str, metavar: str | None = None) -> Any:
 _STYLE, _BUS, _FOLDER = "Verilog", "Bus peripheral", "Hand-over folder and Tiny Tapeout"
 
 
+def _refuse_in_c(**given: bool) -> None:
+    """Refuse the flags that describe hardware."""
+    if given["channels"]:
+        raise ValueError(
+            "--channels means nothing in C without --fuse: declare one core for each lead"
+        )
+    if flags := [f"--{name.replace('_', '-')}" for name in given if given[name]]:
+        raise ValueError(f"C has no use for {' or '.join(flags)}: leave that out, or write Verilog")
+
+
 @options.with_settings
 def export(
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="FILE.v", help="The file to write.")
+        Path | None,
+        typer.Option(
+            "-o", "--output", metavar="FILE", help="Verilog, or C if it ends in .c or .cpp."
+        ),
     ] = None,
     profile: options.Profile = options.DEFAULT.profile,
     arch: options.Arch = None,
@@ -103,9 +116,10 @@ def export(
     unit: Unit = None,
     as_json: options.Json = False,
 ) -> None:
-    """Write the core as Verilog-2005, alone or with constraints and a test bench."""
+    """Write the core as Verilog-2005 or C99, alone or with constraints and a test bench."""
     from mamemi.ecg.folders import write_files
     from mamemi.ecg.stimulus import bench_codes, resting_codes
+    from mamemi.flow.c import is_c
     from mamemi.flow.export import Export
     from mamemi.sim.delivery import Delivery
 
@@ -115,6 +129,21 @@ def export(
     needs("--handover DIR", folder, clock_mhz=clock_mhz, recording=recording, seconds=seconds)
     needs("--tiny-tapeout DIR", tiny_tapeout, liberty=liberty)
     needs("--recording", recording, channel=channel, unit=unit)
+    if output is not None and is_c(output) and folder is None:
+        only_arch = arch == "compact" and (fuse or profile == "neural")
+        _refuse_in_c(
+            channels=channels != 1 and not fuse,
+            arch=arch is not None and not only_arch,
+            interface=interface != "stream",
+            delay_line=delay_line is not None,
+            no_pipeline=no_pipeline,
+            reset=reset != "sync-high",
+            asic=asic,
+            clock_gating=clock_gating,
+            fifo_depth=fifo_depth is not None,
+            decimate=decimate != 1,
+            sample_clock=sample_clock,
+        )
     source = (
         None
         if recording is None

@@ -31,16 +31,22 @@ def vectors_file(top: Top, vectors: Vectors) -> str:
     return heading + ",".join(columns(top)) + "\n" + "".join(rows)
 
 
-def bench(top: Top) -> str:
-    """The text of the bench for the stream or the AXI4-Stream interface."""
-    axis = top.interface == "axis"
+def device(top: Top) -> dict[str, object]:
+    """For a bench's template: the core with a wire `got_PORT` on each output, and `code`'s size."""
     ports = top.port_table()
     own = {"clk": "clk", "rst": "reset", "rst_n": "!reset", "test_enable": "1'b0", **_HANDSHAKES}
     wires = [f"  wire [{width - 1}:0] got_{name};\n" for name, _, width in ports if name not in own]
     pins = ",\n".join(f"    .{name}({own.get(name, f'got_{name}')})" for name, _, _ in ports)
+    code_bits = next(width for name, _, width in ports if own.get(name) == "code")
+    instance = f"{''.join(wires)}\n  {top.name} dut (\n{pins}\n  );\n"
+    return {"device": instance, "code_bits": code_bits, "code_msb": code_bits - 1}
+
+
+def bench(top: Top) -> str:
+    """The text of the bench for the stream or the AXI4-Stream interface."""
+    axis = top.interface == "axis"
     fields = result_fields(top.config, top.leads)
     compares = "".join(f'      compare("{name}", got_result_{name}, {name});\n' for name in fields)
-    code_bits = next(width for name, _, width in ports if own.get(name) == "code")
     return Template(files(__package__).joinpath("testbench.v").read_text("utf-8")).substitute(
         name=top.name,
         channels=top.channels // top.leads,
@@ -52,9 +58,7 @@ def bench(top: Top) -> str:
         formats=" ".join("%d" for _ in columns(top)),
         count=len(columns(top)),
         fail=fail_task("%0d of %0d samples", "checked * LEADS", "samples"),
-        code_bits=code_bits,
-        code_msb=code_bits - 1,
-        device=f"{''.join(wires)}\n  {top.name} dut (\n{pins}\n  );\n",
+        **device(top),
         checks=_AXIS_CHECKS.format(version=FORMAT_VERSION, leads=_AXIS_LEADS * top.fuse)
         if axis
         else _STREAM_CHECKS.format(compares=compares),

@@ -3,7 +3,7 @@
 import math
 from importlib.metadata import version
 
-from . import peripheral
+from . import c, peripheral
 from .bench import Vectors, bench, vectors_file
 from .export import Export
 
@@ -22,7 +22,8 @@ def handover_files(
         f"{name}.core": _CORE.format(name=name, version=version("mamemi")),
         f"{name}_tb.v": "" if export.is_peripheral else bench(export),
         f"{name}_vectors.txt": vectors_file(export, vectors),
-        f"{name}_readme.txt": _README.format(name=name, lowest=lowest),
+        f"{name}_readme.txt": _README.format(name=name, lowest=lowest) + c.handover_readme(export),
+        **c.handover_files(export),
     }
     if export.clock_gating:
         texts[f"{name}_readme.txt"] += _GATING_README.format(name=name)

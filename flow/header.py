@@ -25,7 +25,7 @@ def header_lines(top: Top, ports: list[Port]) -> Iterator[str]:
     yield ""
     yield f"Written by mamemi {version('mamemi')}. The same file comes from:"
     line = f"mamemi export -o {top.name}.v {_flags(top)}".replace(" --", "\t--")
-    yield from _command_lines(line)
+    yield from command_lines(line)
     yield ""
     yield f"Profile         {config.profile}"
     yield f"Architecture    {top.arch}{', not pipelined' * (not top.pipelined)}"
@@ -55,7 +55,7 @@ def _flags(top: Top) -> str:
     """The flags of `mamemi export` that give this file."""
     config = top.config
     flags = [
-        *config.flags(_file_name(config.weights)),
+        *config.flags(file_name(config.weights)),
         f"--arch {top.arch} --channels {top.channels}",
         *["--fuse"] * top.fuse,
         f"--delay-line {top.delay_line} --name {top.name} --reset {top.reset}",
@@ -78,13 +78,13 @@ def meanings(top: Top) -> dict[str, str]:
     }
 
 
-def _file_name(path: object) -> str:
+def file_name(path: object) -> str:
     """A user's file as it can stand in a comment: no folder, and nothing that needs quoting."""
     name = os.path.basename(path) if isinstance(path, str | os.PathLike) else "FILE"
     return re.sub(r"[^A-Za-z0-9_.+-]", "_", name)
 
 
-def _command_lines(command: str) -> Iterator[str]:
+def command_lines(command: str) -> Iterator[str]:
     """Break a command at its tabs, which stand between flags."""
     line = " "
     for part in command.split("\t"):

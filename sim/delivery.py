@@ -6,6 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from mamemi.flow.c import c_files, is_c
 from mamemi.flow.export import Export
 from mamemi.flow.handover import CLOCK_MHZ, handover_files
 
@@ -45,8 +46,16 @@ class Delivery:
         }
 
     def add_source(self, path: Path) -> None:
-        """The core alone."""
-        self.files[path] = self.design.verilog()
+        """The core alone: in C with its header if the name asks for that, and else in Verilog."""
+        design, config = self.design, self.design.config
+        if is_c(path):
+            texts = c_files(design, path.stem, path.suffix)
+            self.files |= {path.with_name(name): text for name, text in texts.items()}
+            self.summary["c"] = (
+                f"C core {design.name}_core: {config.profile}, latency {config.latency} samples."
+            )
+            return
+        self.files[path] = design.verilog()
         self._describe_module()
 
     def add_handover(self, folder: Path, codes: ArrayLike, clock_mhz: float | None) -> None:

@@ -61,6 +61,7 @@ def test_a_hand_over_folder_passes_its_bench(mamemi, folder):
         "qrs_tb.v",
         "qrs_vectors.txt",
         "qrs_readme.txt",
+        *("qrs_model.c", "qrs_model.h", "qrs_dpi.c", "qrs_dpi_tb.sv"),
     }
     assert all(name in out for name in names)
     assert "set period 40\n" in Path("new/ip/qrs.sdc").read_text()

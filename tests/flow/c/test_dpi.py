@@ -1,0 +1,63 @@
+"""The hand-over folder's DPI bench in Verilator."""
+
+import subprocess
+
+import numpy as np
+import pytest
+
+from mamemi.flow.c import handover_files
+from mamemi.flow.export import Export
+from mamemi.flow.tools import ToolError
+from mamemi.golden import Config, Model
+from tests.flow.exports import SLOW_ADC, hand_over, require_simulator, vectors
+from tests.sim import verilog
+from tests.support import real_codes
+
+CONFIG = Config(**SLOW_ADC, signed=True)
+
+
+def build(export, folder, spoil=str):
+    require_simulator("verilator")
+    name = export.name
+    hand_over(export, vectors(export.config, 10, export.channels), folder)
+    model = folder / f"{name}_model.c"
+    model.write_text(spoil(model.read_text()))
+    sources = [f"{name}_dpi_tb.sv", f"{name}.v", f"{name}_dpi.c", model.name]
+    assert " ".join(sources) in (folder / f"{name}_readme.txt").read_text()
+    return verilog.run_plain(folder, sources, simulator="verilator")
+
+
+def run(folder, text):
+    (folder / "codes.txt").write_bytes(text.encode())
+    command = [folder / "bench", "+stimulus=codes.txt"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert (done.returncode == 0) == ("PASS" in done.stdout)
+    return done.stdout
+
+
+@pytest.mark.slow
+def test_it_passes_on_a_users_codes_and_refuses_what_is_not_a_code(tmp_path):
+    assert "PASS" in build(Export(config=CONFIG, name="qrs", reset="async-low"), tmp_path)
+    codes = real_codes(CONFIG, 120)
+    beats = np.sum(Model(CONFIG).process(codes).beat)
+    text = "".join(f"{code}\r\n" for code in codes) + "\n"
+    assert f"PASS: {len(codes)} samples and {beats} beats" in run(tmp_path, text)
+    for line in ("0.5", "512", "-513", "1 2", "x", "0x10", "9" * 30):
+        assert "line 2 must be one whole number from -512 to 511" in run(tmp_path, f"1\n{line}\n3")
+    assert "FAIL: codes.txt has no codes" in run(tmp_path, "\n")
+
+
+@pytest.mark.slow
+def test_it_passes_on_interleaved_leads_behind_axi_stream(tmp_path):
+    export = Export(config=CONFIG, arch="compact", channels=3, interface="axis")
+    assert "PASS" in build(export, tmp_path)
+
+
+@pytest.mark.slow
+def test_it_fails_when_the_two_differ(tmp_path):
+    with pytest.raises(ToolError, match=r"FAIL: rr is \d+ at sample \d+, not \d+"):
+        build(Export(config=CONFIG), tmp_path, lambda c: c.replace("->rr = ", "->rr = 1 + "))
+
+
+def test_a_peripheral_has_the_model_alone():
+    assert set(handover_files(Export(interface="apb"))) == {"mamemi_model.c", "mamemi_model.h"}
