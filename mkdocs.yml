@@ -15,6 +15,7 @@ nav:
       - core.md
       - recordings.md
       - verilog.md
+      - c.md
       - peripheral.md
       - boards.md
       - protocol.md

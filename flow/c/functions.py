@@ -91,9 +91,11 @@ class Functions:
             yield from self._if(statement, scope, live, leave)
         elif isinstance(statement, Routine):
             yield from self._call(statement, scope, live, leave)
-        else:
+        elif isinstance(statement, Finish):
             yield from self._finish(statement, scope)
             yield leave
+        else:
+            raise NotImplementedError(f"there is no C for {statement!r}")
 
     def _assign(self, statement: Assign, scope: _Scope) -> Iterator[str]:
         target, value = statement.target, self.expressions(statement.value, scope)

@@ -13,7 +13,7 @@ from tests.flow.c.builds import assert_equal, expected, firmware, require_tools
 from tests.hdl.compact.stimuli import corner, rails
 from tests.sim.processors import AVR_TOOLS, CORTEX_TOOLS, on_avr, on_cortex_m0
 from tests.sim.processors.firmware import STRICT, call
-from tests.support import real_codes
+from tests.support import ROOT, real_codes
 
 
 def write(files, folder):
@@ -90,3 +90,10 @@ def test_it_reads_as_the_algorithm_does(profile):
     assert "#define REFRACTORY " in source
     assert source.isascii()
     assert max(map(len, source.splitlines())) <= 100
+
+
+def test_the_manuals_example_compiles(tmp_path):
+    require_tools("avr-gcc")
+    (example,) = re.findall(r"```c\n(.*?)```", (ROOT / "docs/c.md").read_text("utf-8"), re.S)
+    write({**c_files(Export(), "core"), "example.c": example}, tmp_path)
+    call(tmp_path, "avr-gcc", "-std=c99", *STRICT, "-c", "example.c")
