@@ -10,6 +10,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from pages import publish
+
 from mamemi.evaluation.databases import find_database
 from mamemi.evaluation.records import RECORDS
 
@@ -44,16 +46,17 @@ def detect(record: Path, profile: str, engine: str) -> tuple[int, float, float]:
 
 
 def main() -> None:
-    database, peaks = find_database("mitdb"), []
-    print("| Profile | Engine | Beats | Peak memory, MB | CPU seconds |\n|---|---|--:|--:|--:|")
+    database, peaks, rows = find_database("mitdb"), [], []
     with tempfile.TemporaryDirectory() as folder:
         join(database, day := Path(folder, "day"))
         for run in (("robust", "golden"), ("robust", "cxxrtl"), ("neural", "golden")):
             detect(database / "100", *run)  # so that no compiler is measured
             beats, megabytes, seconds = detect(day, *run)
             peaks.append(megabytes)
-            names = " | ".join(f"`{name}`" for name in run)
-            print(f"| {names} | {beats:,} | {megabytes:.0f} | {seconds:.0f} |", flush=True)
+            names = [f"`{name}`" for name in run]
+            rows.append([*names, f"{beats:,}", f"{megabytes:.0f}", f"{seconds:.0f}"])
+    headings = ("Profile", "Engine", "Beats", "MB", "Seconds")
+    publish("benchmarks.md", "day", headings, rows, text=2)
     if max(peaks) >= TARGET_MB:
         sys.exit(f"target missed: {TARGET_MB} MB")
 

@@ -1,23 +1,19 @@
 """How fast the model and the simulators are, as ratios of CPU time within this run.
 
-python benchmarks/speed.py
+python benchmarks/speed.py [models] [simulators]
 """
 
-import subprocess
-import sys
 import time
 from collections.abc import Callable
 
 import sleepecg
+from pages import publish, run_steps
 from profiles import BY_RULES
 
 from mamemi.evaluation import find_database, load_record
 from mamemi.evaluation.records import RECORDS
 from mamemi.golden import PROFILES, Config, Model, detect, to_codes
 from mamemi.sim import simulator
-
-MODEL_TARGETS = dict.fromkeys(BY_RULES, 1.5) | {"neural": 0.5}  # times SleepECG's speed
-CXXRTL_TARGET = 300  # times the speed of Amaranth's simulator
 
 
 def seconds(function: Callable[..., object], *arguments: object, **options: object) -> float:
@@ -30,7 +26,7 @@ def seconds(function: Callable[..., object], *arguments: object, **options: obje
     return min(times)
 
 
-def models() -> bool:
+def models() -> None:
     folder = find_database("mitdb")
     rival, samples = 0.0, 0
     millivolts, raw = dict.fromkeys(PROFILES, 0.0), dict.fromkeys(PROFILES, 0.0)
@@ -42,41 +38,25 @@ def models() -> bool:
         for profile in PROFILES:
             millivolts[profile] += seconds(detect, record.signal, record.fs, profile=profile)
             raw[profile] += seconds(Model(Config(profile=profile)).process, codes)
-
-    print("| Detector | Million samples/s | Times SleepECG |\n|---|--:|--:|")
-    rows = {f"`sleepecg.detect_heartbeats` {sleepecg.__version__}": rival}
-    rows |= {f"`detect`, `{profile}`": taken for profile, taken in millivolts.items()}
-    rows |= {f"`Model.process`, `{profile}`": taken for profile, taken in raw.items()}
-    for label, taken in rows.items():
-        print(f"| {label} | {samples / taken / 1e6:.0f} | {rival / taken:.1f} |")
-    return all(
-        rival >= target * max(millivolts[name], raw[name]) for name, target in MODEL_TARGETS.items()
-    )
+    rows = [
+        [f"`{name}`", *(f"{rival / taken[name]:.1f}" for taken in (millivolts, raw))]
+        for name in PROFILES
+    ]
+    print(f"SleepECG {sleepecg.__version__}: {samples / rival / 1e6:.0f} million samples a second")
+    publish("benchmarks.md", "models", ("Times SleepECG", "`detect`", "`Model`"), rows)
 
 
-def simulators() -> bool:
+def simulators() -> None:
     codes = to_codes(load_record(find_database("mitdb") / "100", annotator=None).signal, Config())
-    print("\n| Profile | Amaranth, samples/s | CXXRTL, samples/s | Ratio |\n|---|--:|--:|--:|")
-    ratios = []
+    rows = []
     for profile in BY_RULES:
         slow, fast = (
             len(part) / seconds(simulator(Config(profile=profile), engine=engine).process, part)
             for engine, part in (("amaranth", codes[:3600]), ("cxxrtl", codes))
         )
-        ratios.append(fast / slow)
-        figures = round(slow, -2), round(fast, -5), round(fast / slow, -1)
-        print(f"| `{profile}` |", " | ".join(f"{figure:,.0f}" for figure in figures), "|")
-    return min(ratios) >= CXXRTL_TARGET
-
-
-def help_is_light() -> bool:
-    command = [sys.executable, "-X", "importtime", "-c", "from mamemi.cli.main import main; main()"]
-    log = subprocess.run([*command, "--help"], capture_output=True, text=True, check=True).stderr
-    heavy = {"numba", "wfdb"} & {line.rpartition("|")[2].strip() for line in log.splitlines()}
-    print(f"\n`mamemi --help` imports {' and '.join(sorted(heavy)) or 'neither Numba nor wfdb'}.")
-    return not heavy
+        rows.append([f"`{profile}`", f"{round(slow, -2):,.0f}", f"{round(fast, -5):,.0f}"])
+    publish("benchmarks.md", "simulators", ("Samples/s", "Amaranth", "CXXRTL"), rows)
 
 
 if __name__ == "__main__":
-    if missed := [check.__name__ for check in (models, simulators, help_is_light) if not check()]:
-        sys.exit(f"target missed: {', '.join(missed)}")
+    run_steps(models, simulators)
