@@ -11,19 +11,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mamemi.ecg.findings import explain
-from mamemi.ecg.periodicity import find_doubt
+from mamemi.ecg.findings import Findings, explain
+from mamemi.ecg.outputs import quality_json
 from mamemi.ecg.readers import Recording
-from mamemi.golden import Config, Model, to_codes
-from mamemi.golden.config import DEFAULT_MAX_RATE
-from mamemi.golden.rate import mean_rate, rates
+from mamemi.ecg.spans import runs
+from mamemi.golden import Beats, Config, Model, to_codes
+from mamemi.golden.rate import rates
 from mamemi.golden.results import flush_codes
 
 from .capture import Capture, count_clipped
 from .host import Link
 from .protocol import Hello, LinkError, config_json, weights_checksum
-
-_JUDGED_SECONDS = 1800
 
 
 @dataclass(frozen=True)
@@ -91,7 +89,7 @@ class Session:
         self.notes: list[str] = []
         self.error: LinkError | None = None
         self._codes = None
-        self._opening = array("i")  # the codes whose periodicity is judged
+        self._seen = array("f")  # every code, so that the signal can be judged at the end
         if recording is not None:
             codes, self.notes = recording_codes(recording, config)
             self._codes = codes[: self.length]
@@ -114,8 +112,7 @@ class Session:
             try:
                 for frames in source:
                     capture.add(frames)
-                    if len(self._opening) < _JUDGED_SECONDS * fs:
-                        self._opening.extend(frames["sample"].tolist())
+                    self._seen.extend(frames["sample"].tolist())
                     beats = []
                     for index in capture.beats[reported:]:
                         rate = None if last is None else float(rates(index - last, fs))
@@ -132,10 +129,14 @@ class Session:
     def facts(self) -> dict[str, Any]:
         """The outcome, for JSON. As in `mamemi detect`, a recording's beats count its samples."""
         config, capture, recording = self.config, self._capture, self._recording
-        beats, rate = capture.beats, mean_rate(np.diff(capture.beats), config.fs)
+        findings = self._findings()
+        beats, quality = findings.index, quality_json(findings)
         if recording is not None:
-            last = len(recording.signal) - 1
-            beats = [min(round(beat * recording.fs / config.fs), last) for beat in beats]
+            fs, last = recording.fs, len(recording.signal) - 1
+            beats = recording.in_file(np.rint(beats * fs / config.fs).clip(max=last).astype(int))
+            for key in ("unusable_s", "pauses_s"):
+                at = np.multiply(quality[key], fs)
+                quality[key] = (recording.in_file(at) / fs).round(6).tolist()
         return {
             "format_version": 1,
             "config": config_json(config),
@@ -143,15 +144,39 @@ class Session:
             "arch": self._link.hello.arch,
             "samples": capture.samples,
             "seconds": round(capture.samples / config.fs, 3),
-            "mean_bpm": rate and round(rate, 1),
+            "mean_bpm": findings.heart_rate and round(findings.heart_rate, 1),
+            **quality,
             "capture": str(self._path) if self._path and capture.samples else None,
             "error": self.error and str(self.error),
-            "warnings": self._warnings(),
+            "warnings": self._warnings(findings),
             "fs": config.fs if recording is None else recording.fs,
-            "beats": beats,
+            "beats": beats.tolist(),
         }
 
-    def _warnings(self) -> list[str]:
+    def _findings(self) -> Findings:
+        """The board's beats in the board's signal, which has the gaps of a recording."""
+        config, capture = self.config, self._capture
+        # The beats of the last samples of a run that was stopped have not come out.
+        length = max(min(len(self._seen) - config.latency, capture.samples), 0)
+        signal = (np.frombuffer(self._seen, np.float32)[:length] - config.code_mid) / config.gain
+        if self._recording is not None:
+            gaps = runs(~np.isfinite(self._recording.signal)) * config.fs / self._recording.fs
+            for start, stop in np.rint(gaps).astype(int).tolist():
+                signal[start:stop] = np.nan
+        index = np.array(capture.beats, np.int64)
+        beats = Beats(
+            index=index,
+            rr=np.diff(index, prepend=index[:1]),
+            amplitude=np.zeros(len(index)),
+            noisy=np.isin(index, list(capture.noisy)),
+            trigger=index,
+            gaps=runs(np.isnan(signal)),
+            fs=config.fs,
+            config=config,
+        )
+        return Findings(Recording(signal=signal, fs=config.fs, name=""), beats)
+
+    def _warnings(self, findings: Findings) -> list[str]:
         config, capture, found = self.config, self._capture, []
         if capture.clipped and self._recording is None:  # or its notes have said so
             reach = (config.code_mid - config.code_min) / config.gain
@@ -159,13 +184,9 @@ class Session:
                 f"{capture.clipped:,} samples reached the end of the converter's range of "
                 f"±{reach:.2g} mV: check the electrodes, or lower the amplifier's gain"
             )
-        # The beats of the last samples of a run that was stopped have not come out.
-        codes = np.array(self._opening[: max(len(self._opening) - config.latency, 0)])
-        beats = np.array(capture.beats, np.int64)
-        doubt = find_doubt(codes, config.fs, beats, DEFAULT_MAX_RATE * config.speed)
-        if doubt and doubt.kind == "fast":
-            found.append(f"{explain(doubt, config)} (these are flags of `mamemi build`)")
-        return found
+        if (doubt := findings.doubt) and doubt.kind == "fast":
+            return [*found, f"{explain(doubt, config)} (these are flags of `mamemi build`)"]
+        return found + findings.stretch_warnings
 
 
 def recording_codes(recording: Recording, config: Config) -> tuple[NDArray[np.int32], list[str]]:

@@ -2,6 +2,7 @@
 
 import functools
 import json
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,23 +13,31 @@ from mamemi.golden.config import MAX_FS, Config, Settings
 
 from . import options
 from . import recording as flags
+from .batch import detect_each
 from .recording import load, printable, tell
 
 if TYPE_CHECKING:
     from mamemi.ecg.findings import Findings
     from mamemi.ecg.readers import Recording
-    from mamemi.golden import Beats
 
-_OUTPUT_HELP = "Save the beats: .csv, .json, or a WFDB annotation file (.qrs). - prints the CSV."
+_INPUT_HELP = f"{flags.INPUT_HELP} Or several, or a folder."
+_OUTPUT_HELP = (
+    "Save the beats: .csv, .json, or a WFDB annotation file (.qrs). - prints the CSV. "
+    "For several recordings, a folder."
+)
+_FORMAT_HELP = "With -o FOLDER, what to write for each: csv (the default), json or qrs."
 _LISTED = 5  # beats that a summary names
 
 
 @options.with_settings
 def detect(
-    source: flags.Input,
+    source: Annotated[
+        list[str], typer.Argument(metavar="INPUT...", help=_INPUT_HELP, show_default=False)
+    ],
     output: Annotated[Path | None, typer.Option("-o", "--output", help=_OUTPUT_HELP)] = None,
+    suffix: Annotated[str | None, typer.Option("--format", help=_FORMAT_HELP)] = None,
     fs: flags.Fs = None,
-    channel: flags.Channel = None,
+    channel: flags.Channels = None,
     unit: flags.Unit = None,
     profile: options.Profile = options.DEFAULT.profile,
     settings: Settings = options.NO_SETTINGS,
@@ -36,24 +45,41 @@ def detect(
     arch: options.Arch = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find the beats and the heart rate in a recording."""
+    """Find the beats and the heart rate in a recording, or in many."""
     from mamemi.ecg import outputs
-    from mamemi.evaluation.engines import make_engine
+    from mamemi.ecg.findings import Findings
+    from mamemi.evaluation.engines import check_engine, make_engine
     from mamemi.golden import find_beats
 
     detector = detector_options(profile, settings)
-    arch = options.engine_arch(profile, engine, arch)
+    check_engine(engine)
+    options.engine_arch(profile, engine, arch)
+    make = functools.partial(make_engine, engine, arch=arch)
+    inputs = [settings.get("weights")]
+
+    def find(recording: "Recording") -> Findings:
+        beats = find_beats(recording.signal, recording.fs, engine=make, **detector)
+        return Findings(recording, beats)
+
+    many = len(source) > 1 or _is_folder(source[0]) or bool(output and output.is_dir())
+    if suffix and not output:
+        raise ValueError("--format is for the files in a folder: give -o FOLDER")
+    if many or suffix:
+        read = functools.partial(flags.read, fs=fs, channel=channel, unit=unit)
+        suffix = (suffix or "csv").lstrip(".")
+        detect_each(
+            source, lambda path: find(read(path)), output, suffix, protect=inputs, as_json=as_json
+        )
+        return
     to_stdout = str(output) == "-"
     if to_stdout and as_json:
         raise ValueError("-o - and --json both print the beats: give only one")
     if output and not to_stdout:
         outputs.writer_for(output)
-    recording = load(source, fs=fs, channel=channel, unit=unit)
+    recording = load(source[0], fs=fs, channel=channel, unit=unit, several=True)
     if output and not to_stdout:
-        outputs.check_target(output, recording, [settings.get("weights")])
-    make = functools.partial(make_engine, engine, arch=arch)
-    beats = find_beats(recording.signal, recording.fs, engine=make, **detector)
-    findings = assess(recording, beats)
+        outputs.check_target(output, recording, inputs)
+    tell_doubts(findings := find(recording))
     if output and not to_stdout:
         outputs.write_beats(findings, output)
         tell(f"wrote {output}")
@@ -65,6 +91,11 @@ def detect(
         print_summary(findings)
 
 
+def _is_folder(source: str) -> bool:
+    """A WFDB record may have the name of a folder beside it."""
+    return source != "-" and os.path.isdir(source) and not os.path.isfile(f"{source}.hea")
+
+
 def detector_options(profile: str, settings: Settings) -> dict[str, Any]:
     """The keywords that choose a detector, checked before a long file is read."""
     chosen: dict[str, Any] = {"profile": profile, **settings}
@@ -72,32 +103,26 @@ def detector_options(profile: str, settings: Settings) -> dict[str, Any]:
     return chosen
 
 
-def assess(recording: "Recording", beats: "Beats") -> "Findings":
-    """Join a recording and its beats, and say on stderr what is missing or doubtful."""
-    from mamemi.ecg.findings import Findings
-
-    findings = Findings(recording, beats)
+def tell_doubts(findings: "Findings") -> None:
+    """Say on stderr what is missing or doubtful."""
     for note in findings.notes:
-        tell(f"{recording.name}: {note}")
+        tell(f"{findings.recording.name}: {note}")
     for warning in findings.warnings:
         tell(f"warning: {warning}")
-    return findings
 
 
 def print_summary(findings: "Findings") -> None:
     """A few lines on stdout."""
     from mamemi.ecg.findings import clock
+    from mamemi.ecg.summary import summary
 
     recording, count = findings.recording, len(findings.beats)
-    noisy = (
-        f", {findings.beats.noisy.sum():,} of them in noise" if findings.beats.noisy.any() else ""
-    )
-    rate = f"{findings.heart_rate:.1f} bpm" if findings.heart_rate else "unknown"
-    rate += " (doubtful: see the warning)" * bool(findings.heart_rate and findings.doubt)
     print(printable(f"{recording.name}: {clock(findings.seconds)} at {recording.fs:g} Hz"))
-    print(f"Beats       {count:,}{noisy} ({findings.beats.config.profile} profile)")
-    print(f"Heart rate  {rate}")
+    rows = summary(findings)
     if count:
-        times = ", ".join(f"{beat / recording.fs:.3f}" for beat in findings.beats.index[:_LISTED])
-        more = ", ... (all of them: -o beats.csv, or --json)" * (count > _LISTED)
-        print(f"At seconds  {times}{more}")
+        times = ", ".join(f"{beat / recording.fs:.3f}" for beat in findings.index[:_LISTED])
+        rows["At seconds"] = times + ", ... (all of them: -o beats.csv, or --json)" * (
+            count > _LISTED
+        )
+    for name, text in rows.items():
+        print(f"{name:12}{printable(text)}")

@@ -9,7 +9,8 @@ if TYPE_CHECKING:
     from mamemi.ecg.readers import Recording
 
 INPUT_HELP = (
-    "A WFDB record; a text, EDF, BDF, .npy, .mat or .xlsx file, packed or not; or - for stdin."
+    "A WFDB record; a text, EDF, BDF, DICOM, .acq, .npy, .mat or .xlsx file, packed or not; "
+    "or - for stdin."
 )
 
 Input = Annotated[str, typer.Argument(metavar="INPUT", help=INPUT_HELP, show_default=False)]
@@ -19,6 +20,14 @@ Fs = Annotated[
 Channel = Annotated[
     str | None,
     typer.Option("--channel", help="A name, or a number from 0. By default the ECG, by its name."),
+]
+Channels = Annotated[
+    str | None,
+    typer.Option(
+        "--channel",
+        help="A name, or a number from 0. By default the ECG, by its name. Several leads are "
+        "fused: 0,1 or all.",
+    ),
 ]
 Unit = Annotated[
     str | None, typer.Option("--unit", help="V, mV, uV, nV or counts, if the file does not say.")
@@ -34,21 +43,27 @@ def load(
     several: bool = False,
 ) -> "Recording":
     """Read a recording, and say on stderr what was chosen. A command may allow `several` leads."""
-    from mamemi.ecg.readers import read_recording
     from mamemi.ecg.readers.channels import ALL_HINT
 
-    try:
-        recording = read_recording(path, fs=fs, channel=channel, unit=unit)
-    except (ValueError, OSError) as error:
-        kind = OSError if isinstance(error, OSError) else ValueError
-        raise kind(printable(str(error))) from None
+    recording = read(path, fs=fs, channel=channel, unit=unit)
     if recording.channels and not several:
         raise ValueError("this takes one lead: give --channel with one name or number")
     for note in recording.notes:
-        tell(f"{recording.name}: {note if several else note.replace(ALL_HINT, '')}")
+        tell(f"{recording.name}: {note.replace(ALL_HINT, ALL_HINT * several)}")
     for warning in recording.warnings:
-        tell(f"warning: {warning}")
+        tell(f"warning: {warning.replace(ALL_HINT, ALL_HINT * several)}")
     return recording
+
+
+def read(path: str, *, fs: float | None, channel: str | None, unit: str | None) -> "Recording":
+    """Read a recording in silence, with its long gaps shortened."""
+    from mamemi.ecg.readers import read_recording
+
+    try:
+        return read_recording(path, fs=fs, channel=channel, unit=unit, shorten_gaps=True)
+    except (ValueError, OSError) as error:
+        kind = OSError if isinstance(error, OSError) else ValueError
+        raise kind(printable(str(error))) from None
 
 
 def tell(message: str) -> None:

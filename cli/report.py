@@ -10,7 +10,7 @@ from mamemi.golden.config import Config, Settings
 
 from . import options
 from . import recording as flags
-from .detect import assess, detector_options, print_summary
+from .detect import detector_options, print_summary, tell_doubts
 from .recording import load, printable, tell
 from .scores import Protocol
 
@@ -29,7 +29,7 @@ def report(
         "report.html"
     ),
     fs: flags.Fs = None,
-    channel: flags.Channel = None,
+    channel: flags.Channels = None,
     unit: flags.Unit = None,
     profile: options.Profile = options.DEFAULT.profile,
     settings: Settings = options.NO_SETTINGS,
@@ -41,6 +41,7 @@ def report(
 ) -> None:
     """Write a page with a recording's ECG, beats, stages and heart rate. It works offline."""
     from mamemi.ecg.files import write_atomic
+    from mamemi.ecg.findings import Findings
     from mamemi.ecg.outputs import check_target
     from mamemi.ecg.report import page
     from mamemi.ecg.sizing import core_for
@@ -51,13 +52,13 @@ def report(
 
     detector = detector_options(profile, settings)
     find_protocol(protocol)
-    recording = load(source, fs=fs, channel=channel, unit=unit)
+    recording = load(source, fs=fs, channel=channel, unit=unit, several=True)
     check_target(output, recording, [settings.get("weights")])
     feed = Feed(recording.signal, recording.fs, **detector)
-    findings = assess(recording, collect(feed, feed.run(Model(feed.config))))
+    tell_doubts(findings := Findings(recording, collect(feed, feed.run(feed.start(Model)))))
     score = _score(findings, annotator, protocol)
     traces = page.trace(findings, feed, score, around or ())
-    command = export_command(core_for(recording, feed.config))
+    command = export_command(core_for(recording, feed.config), feed.leads)
     write_atomic(output, page.render(findings, traces, score, command))
     tell(f"wrote {output}")
     print_summary(findings)
@@ -66,9 +67,13 @@ def report(
     print(f"Its core    {printable(command)}")
 
 
-def export_command(core: Config) -> str:
+def export_command(core: Config, leads: int = 1) -> str:
     """The `mamemi export` line for a core."""
-    return f"mamemi export {' '.join(core.flags(shlex.quote(str(core.weights))))} -o mamemi.v"
+    words = [
+        *core.flags(shlex.quote(str(core.weights))),
+        *[f"--channels {leads} --fuse"] * (leads > 1),
+    ]
+    return f"mamemi export {' '.join(words)} -o mamemi.v"
 
 
 def _score(findings: "Findings", annotator: str | None, protocol: str) -> "Score | None":
@@ -79,7 +84,8 @@ def _score(findings: "Findings", annotator: str | None, protocol: str) -> "Score
 
     recording = findings.recording
     habits = conventions(recording.record) if recording.record else None
-    usual = recording.channel if habits and habits.annotator_per_lead else DEFAULT_ANNOTATOR
+    first_lead = (*recording.channels, recording.channel)[0]
+    usual = first_lead if habits and habits.annotator_per_lead else DEFAULT_ANNOTATOR
     extension = annotator or usual
     if not (recording.record and Path(f"{recording.record}.{extension}").is_file()):
         if annotator:
@@ -87,12 +93,12 @@ def _score(findings: "Findings", annotator: str | None, protocol: str) -> "Score
                 f"there are no .{annotator} annotations beside {recording.name}"
             )
         return None
-    length, fs = len(recording.signal), recording.file_fs or recording.fs
+    length, fs = recording.samples, recording.file_fs or recording.fs
     beats, flutter = read_reference(recording.record, fs, length, annotator=extension)
     tell(f"{recording.name}: scored against {recording.record.name}.{extension}")
     found = score(
         beats,
-        findings.beats.index,
+        findings.index,
         recording.fs,
         protocol=protocol,
         flutter=flutter,

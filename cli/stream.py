@@ -103,7 +103,7 @@ def _print_beats(steps: Iterable["Progress"], fs: float, file: TextIO) -> None:
     for step in steps:
         for beat in step.beats:
             text = "first beat" if beat.rate is None else f"{beat.rate:3.0f} bpm"
-            line(beat.seconds, text + " (in noise)" * beat.noisy)
+            line(beat.seconds, "a beat in noise" if beat.noisy else text)
         if step.lost:
             line(step.samples / fs, "no beats: check the electrodes")
 
@@ -119,8 +119,12 @@ def _show_bar(steps: Iterable["Progress"], length: int | None) -> None:
 
 
 def _summary(facts: dict[str, Any]) -> str:
+    from mamemi.ecg.summary import percent
+
     rate = f", {facts['mean_bpm']:.0f} bpm" if facts["mean_bpm"] else ""
     lines = [f"{len(facts['beats']):,} beats in {facts['seconds']:.1f} s{rate}"]
+    if facts["unusable_s"]:
+        lines[0] += f"; {percent(facts['usable_share'])} of it was usable"
     if facts["samples"]:
         which = "Before the fault, the" if facts["error"] else "The"
         lines.append(f"{which} board equals the model on all {facts['samples']:,} samples")

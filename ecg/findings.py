@@ -1,7 +1,7 @@
 """A recording's beats, and what may be said of them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,23 +9,28 @@ from numpy.typing import NDArray
 
 from mamemi.golden import Beats, Config
 from mamemi.golden.config import DEFAULT_MAX_RATE, DEFAULT_PROFILE, HIGHEST_MAX_RATE
+from mamemi.golden.feed import BRIDGE_SECONDS
 from mamemi.golden.rate import mean_rate
 
 from .hum import hum_warning
 from .periodicity import Doubt, find_doubt
-from .plausibility import looks_like_ecg
+from .quality import Quality, assess
 from .readers import Recording
+from .spans import Indices, Spans, inside, length, without
 
-Indices = NDArray[np.int64]
-
-LONGEST_RR = 6  # seconds; anything longer is lost signal, not a slow heart
-_SLOWEST, _FASTEST_ADULT = 25, 150  # beats a minute
-_LISTED_GAPS = 5
+LONGEST_RR = 6  # seconds; anything longer is a heart that stopped, not a slow one
+_SLOWEST = 25  # beats a minute
+_LEAST_USABLE = 0.25  # of the recorded signal, for a heart rate
+_LISTED = 5  # stretches that a message names
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """A recording, and the `beats` that were found in it."""
+    """A recording, and the `beats` that were found in it.
+
+    Positions in `beats` count the samples of `recording.signal`, in which long gaps may have been
+    shortened. All other positions count the file's.
+    """
 
     recording: Recording
     beats: Beats
@@ -33,49 +38,86 @@ class Findings:
     @property
     def seconds(self) -> float:
         """The recording's length, gaps included."""
-        return len(self.recording.signal) / self.recording.fs
+        return self.recording.samples / self.recording.fs
+
+    @cached_property
+    def index(self) -> Indices:
+        """Each R peak."""
+        return self.recording.in_file(self.beats.index)
+
+    @cached_property
+    def gaps(self) -> Spans:
+        """Where samples are missing."""
+        return self.recording.in_file(self.beats.gaps)
+
+    @cached_property
+    def _quality(self) -> Quality:
+        recording, beats = self.recording, self.beats
+        pause = beats.config.constants.lost_after / beats.config.fs
+        return assess(recording.signal, recording.fs, beats.index, beats.gaps, pause)
+
+    @cached_property
+    def unusable(self) -> Spans:
+        """Where there is no usable ECG, gaps included."""
+        return self.recording.in_file(self._quality.unusable)
+
+    @cached_property
+    def spoilt(self) -> Spans:
+        """The unusable stretches that are no gaps."""
+        long = np.diff(self.gaps)[:, 0] > BRIDGE_SECONDS * self.recording.fs
+        return without(self.unusable, self.gaps[long])
+
+    @cached_property
+    def pauses(self) -> Spans:
+        """Where the signal is sound but has no beat, for longer than the `pause` setting."""
+        return self.recording.in_file(self._quality.pauses)
 
     @property
-    def gap_seconds(self) -> float:
-        """The length of all gaps."""
-        return float(np.diff(self.beats.gaps).sum() / self.recording.fs)
+    def usable_share(self) -> float:
+        """Of the whole length. Pauses are usable."""
+        return 1 - length(self.unusable) / (self.recording.samples or 1)
+
+    @cached_property
+    def usable(self) -> NDArray[np.bool_]:
+        """Whether each beat lies in usable ECG."""
+        return ~inside(self.index, self.unusable)
 
     @cached_property
     def rates(self) -> NDArray[np.float64]:
-        """Beats a minute at each beat; 0 if unknown, or if the signal was lost before it."""
-        rates = self.beats.rates
-        return np.where(rates >= 60 / LONGEST_RR, rates, 0)
-
-    @cached_property
-    def is_ecg(self) -> bool:
-        """Whether the beats look like a heart's."""
-        signal, fs = self.recording.signal, self.recording.fs
-        return looks_like_ecg(signal, fs, self.beats.index, self._speed)
+        """Beats a minute at each beat; 0 unless usable ECG joins it to the beat before."""
+        stretch = np.searchsorted(self.unusable.ravel(), self.index, "right")
+        joined = self.usable & (np.diff(stretch, prepend=-1) == 0)
+        # The beat at the edge of a disturbance may be its first jolt or its last.
+        edges = np.searchsorted(self.index, self.spoilt) + np.array([-1, 1])
+        joined[edges[(edges >= 0) & (edges < len(joined))]] = False
+        return np.where(joined & (self.beats.rates >= 60 / LONGEST_RR), self.beats.rates, 0)
 
     @property
-    def _speed(self) -> float:
-        """How many times narrower than an adult's the waves of so fast a heart are likely to be."""
-        usual = np.median(self.rates) if len(self.beats) else 0
-        return float(np.clip(usual / _FASTEST_ADULT, 1, 4))
+    def is_ecg(self) -> bool:
+        """Whether any of the signal is a usable ECG."""
+        return bool(self.usable.any())
 
     @cached_property
     def heart_rate(self) -> float | None:
-        """Beats a minute over the known intervals, unless they are too few or are no ECG's."""
-        fs = self.recording.fs
-        intervals = np.diff(self.beats.index)[self.rates[1:] > 0]
-        if not self.is_ecg or intervals.sum() / fs <= (self.seconds - self.gap_seconds) / 10:
+        """Beats a minute over the known intervals, unless there is too little usable ECG."""
+        intervals = np.diff(self.index)[self.rates[1:] > 0]
+        recorded = self.recording.samples - length(self.gaps)
+        usable = self.recording.samples - length(self.unusable)
+        if usable < _LEAST_USABLE * recorded or intervals.sum() <= recorded / 10:
             return None
-        return mean_rate(intervals, fs)
+        return mean_rate(intervals, self.recording.fs)
 
     @cached_property
-    def silences(self) -> Indices:
-        """Start and stop of each long stretch that has samples but no beat."""
-        marks = np.sort(
-            np.r_[0, self.beats.index, self.beats.gaps.ravel(), len(self.recording.signal)]
-        )
-        long = np.flatnonzero(np.diff(marks) > LONGEST_RR * self.recording.fs)
-        long = long[np.isfinite(self.recording.signal[marks[long]])]
-        return np.column_stack((marks[long], marks[long + 1]))
+    def in_use(self) -> NDArray[np.bool_]:
+        """Beats by leads: whether each lead was in use. It has no columns for a single lead."""
+        if not self.recording.channels:
+            return np.zeros((len(self.beats), 0), np.bool_)
+        return (self.beats.leads[:, None] >> np.arange(len(self.recording.channels)) & 1) == 1
+
+    @property
+    def _main_lead(self) -> NDArray[np.float32]:
+        signal = self.recording.signal
+        return signal[:, self.in_use.sum(axis=0).argmax()] if signal.ndim == 2 else signal
 
     @property
     def notes(self) -> list[str]:
@@ -85,29 +127,29 @@ class Findings:
             found.append(
                 f"resampled to {core_fs:g} Hz for the core; positions are in the file's own samples"
             )
-        if count := len(self.beats.gaps):
-            spans = [span(*gap) for gap in self.beats.gaps[:_LISTED_GAPS] / fs]
+        if count := len(self.gaps):
+            total = clock(length(self.gaps) / fs)
             found.append(
-                f"{count:,} gap{'s' * (count > 1)}, {clock(self.gap_seconds)} in all: "
-                f"{', '.join(spans)}{', ...' * (count > _LISTED_GAPS)}"
+                f"{count:,} gap{'s' * (count > 1)}, {total} in all: {self._list(self.gaps)}"
             )
         return found
 
     @cached_property
     def doubt(self) -> Doubt | None:
         """How the signal's own periodicity speaks against the heart rate, if it does."""
-        limit = DEFAULT_MAX_RATE * self.beats.config.speed
-        doubt = find_doubt(self.recording.signal, self.recording.fs, self.beats.index, limit)
+        fs, limit = self.recording.fs, DEFAULT_MAX_RATE * self.beats.config.speed
+        unusable = self._quality.unusable if self.is_ecg else self._quality.unusable[:0]
+        doubt = find_doubt(self._main_lead, fs, self.beats.index, limit, unusable)
         # A heart can be so fast that no beat is found, but it then shows throughout.
-        throughout = doubt and doubt.kind == "fast" and doubt.share > 0.6
-        return doubt if self.is_ecg or throughout else None
+        if not doubt or not (self.is_ecg or (doubt.kind == "fast" and doubt.share > 0.6)):
+            return None
+        return replace(doubt, first=float(self.recording.in_file(round(doubt.first * fs)) / fs))
 
     @cached_property
     def warnings(self) -> list[str]:
-        """Reasons to distrust the beats or the heart rate."""
-        recording = self.recording
+        """Reasons to distrust the beats or the heart rate, and the pauses."""
         doubt = explain(self.doubt, self.beats.config) if self.doubt else None
-        found = list(filter(None, (doubt, hum_warning(recording.signal, recording.fs))))
+        found = list(filter(None, (doubt, hum_warning(self._main_lead, self.recording.fs))))
         if not self.is_ecg:
             cause = "too few beats" if len(self.beats) < 2 else "its peaks are not like heartbeats"
             unfound = (
@@ -115,15 +157,41 @@ class Findings:
                 "check the electrodes, --channel, --fs and --unit"
             )
             return found if doubt else [unfound, *found]
-        if len(self.silences):
-            seconds = np.diff(self.silences).sum() / recording.fs
-            first = clock(self.silences[0, 0] / recording.fs)
-            found.append(f"no beats for {clock(seconds)} of the signal, first at {first}")
+        found += self.stretch_warnings
         if self.heart_rate is None:
-            found.append("too few intervals between beats are known to give a heart rate")
+            few = "too few intervals between beats are known"
+            cause = "too little of the signal is usable" if len(self.spoilt) else few
+            found.append(f"{cause} to give a heart rate")
         elif self.heart_rate < _SLOWEST:
             found.append(f"{self.heart_rate:.0f} beats a minute is unlikely: check --fs")
         return found
+
+    @property
+    def stretch_warnings(self) -> list[str]:
+        """Of the pauses, and of the stretches that are left out."""
+        found, fs = [], self.recording.fs
+        if count := len(self.pauses):
+            found.append(
+                f"no beats for {'up to ' * (count > 1)}{self.longest_pause:.1f} s on a quiet "
+                f"baseline ({'a pause' if count == 1 else f'{count:,} pauses'}): "
+                f"{self._list(self.pauses)}"
+            )
+        if len(self.spoilt):
+            found.append(
+                f"no usable ECG for {clock(round(length(self.spoilt) / fs, 1))} (noise, an "
+                "electrode off, or no distinct beats, as in ventricular fibrillation), left out of "
+                f"the heart rate: {self._list(self.spoilt)}"
+            )
+        return found
+
+    @property
+    def longest_pause(self) -> float:
+        """In seconds; 0 if there is none."""
+        return float(np.diff(self.pauses).max(initial=0) / self.recording.fs)
+
+    def _list(self, spans: Spans) -> str:
+        named = [span(*ends) for ends in spans[:_LISTED] / self.recording.fs]
+        return ", ".join(named) + ", ..." * (len(spans) > _LISTED)
 
 
 def explain(doubt: Doubt, config: Config) -> str:
@@ -162,5 +230,5 @@ def span(start: float, stop: float) -> str:
     """A stretch of time. One that its ends would not show is given by its length."""
     if stop - start >= 10 or (stop < 60 and stop - start >= 0.01):
         return f"{clock(start)} to {clock(stop)}"
-    length = stop - start
-    return f"{clock(length) if length >= 1 else f'{1000 * length:.3g} ms'} at {clock(start)}"
+    lasts = stop - start
+    return f"{clock(lasts) if lasts >= 1 else f'{1000 * lasts:.3g} ms'} at {clock(start)}"

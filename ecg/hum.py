@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
-_MAINS_HZ = 50, 60
+MAINS_HZ = 50, 60
 _OFF_HZ = 1.0  # how far the mains, or a recorder's clock, may be off
 _HARMONICS = 3
 _LOWEST_HZ = 8  # an alias below this cannot be told from the ECG's own waves
@@ -29,7 +29,7 @@ def find_hum(values: Floats, fs: float) -> Hum | None:
     size = 1 << (8 * len(steps)).bit_length()
     spectrum = abs(np.fft.rfft(steps, size))
     peaks = []
-    for mains in _MAINS_HZ:
+    for mains in MAINS_HZ:
         near = mains + np.arange(-_OFF_HZ, _OFF_HZ, fs / size)
         aliases = abs(near - fs * np.rint(near / fs))
         if aliases.min() > _LOWEST_HZ:

@@ -11,6 +11,7 @@ from .findings import Findings
 from .readers import Recording
 
 FORMAT_VERSION = 1
+CSV_HEADING = "sample,time_s,rr_s,amplitude_mv,noisy"
 
 _SIGNATURE = "mamemi annotations"
 # Nobody who gives one of these means a WFDB annotation file.
@@ -48,43 +49,70 @@ def writer_for(path: Path) -> Callable[[Findings], bytes]:
     return _as_annotations
 
 
-def write_beats(findings: Findings, path: Path) -> None:
+def write_beats(findings: Findings, path: Path, inputs: Inputs = ()) -> None:
     """Write the format that the extension asks for, whole or not at all."""
-    check_target(path, findings.recording)
+    check_target(path, findings.recording, inputs)
     write_atomic(path, writer_for(path)(findings))
 
 
 def as_json(findings: Findings) -> dict[str, Any]:
     """Everything found. Positions are in samples, unless a key ends in ``_s``."""
-    recording = findings.recording
-    return {
+    recording, config = findings.recording, findings.beats.config
+    network = getattr(config.constants, "weights", None)
+    document = {
         "format_version": FORMAT_VERSION,
         "input": recording.name,
         "channel": recording.channel,
-        "profile": findings.beats.config.profile,
-        **findings.beats.config.numeric_settings,
+        "profile": config.profile,
+        **config.numeric_settings,
+        "weights": config.weights and str(config.weights),
+        "weights_checksum": f"{network.checksum:08x}" if network else None,
         "fs": recording.fs,
-        "samples": len(recording.signal),
+        "samples": recording.samples,
         "calibrated": recording.calibrated,
         "heart_rate": findings.heart_rate and round(findings.heart_rate, 2),
         "warnings": [*recording.warnings, *findings.warnings],
-        "gaps": findings.beats.gaps.tolist(),
-        "gaps_s": (findings.beats.gaps / recording.fs).round(6).tolist(),
-        "beats": findings.beats.index.tolist(),
+        "gaps": findings.gaps.tolist(),
+        "gaps_s": (findings.gaps / recording.fs).round(6).tolist(),
+        **quality_json(findings),
+        "beats": findings.index.tolist(),
         "rr": [rr or None for rr in findings.beats.rr.tolist()],
         "amplitude_mv": findings.beats.amplitude.round(3).tolist(),
         "noisy": findings.beats.noisy.tolist(),
     }
+    if recording.channels:
+        document["channels"] = list(recording.channels)
+        document["leads"] = _leads(findings)
+    return document
+
+
+def quality_json(findings: Findings) -> dict[str, Any]:
+    """The stretches with no usable ECG, the share of the rest, and the pauses."""
+    fs = findings.recording.fs
+    return {
+        "unusable_s": (findings.unusable / fs).round(6).tolist(),
+        "usable_share": round(findings.usable_share, 6),
+        "pauses_s": (findings.pauses / fs).round(6).tolist(),
+    }
+
+
+def _leads(findings: Findings) -> list[list[int]]:
+    """For each beat, the leads in use, by their places in the recording's `channels`."""
+    return [[lead for lead, used in enumerate(row) if used] for row in findings.in_use.tolist()]
 
 
 def csv_lines(findings: Findings) -> Iterator[str]:
     """A heading, then a row for each beat."""
     fs, beats = findings.recording.fs, findings.beats
-    yield "sample,time_s,rr_s,amplitude_mv,noisy\n"
-    columns = beats.index, beats.rr, beats.amplitude, beats.noisy
-    for sample, rr, amplitude, noisy in zip(*(c.tolist() for c in columns), strict=True):
+    more: dict[str, list[str]] = {}
+    if findings.recording.channels:
+        more["leads"] = [" ".join(map(str, leads)) for leads in _leads(findings)]
+    yield ",".join((CSV_HEADING, *more)) + "\n"
+    columns = [c.tolist() for c in (findings.index, beats.rr, beats.amplitude, beats.noisy)]
+    for sample, rr, amplitude, noisy, *rest in zip(*columns, *more.values(), strict=True):
         interval = f"{rr / fs:.4f}" if rr else ""
-        yield f"{sample},{sample / fs:.4f},{interval},{amplitude:.3f},{noisy:d}\n"
+        row = f"{sample},{sample / fs:.4f},{interval},{amplitude:.3f},{noisy:d}"
+        yield ",".join((row, *rest)) + "\n"
 
 
 def _as_csv(findings: Findings) -> bytes:
@@ -98,5 +126,5 @@ def _as_json_file(findings: Findings) -> bytes:
 def _as_annotations(findings: Findings) -> bytes:
     # A comment at sample 0 describes the file, and `wfdb.rdann` leaves it out of the annotations.
     signature = Annotation(0, '"', f"{_SIGNATURE} {FORMAT_VERSION}")
-    beats = [Annotation(sample, "N") for sample in findings.beats.index.tolist()]
+    beats = [Annotation(sample, "N") for sample in findings.index.tolist()]
     return encode([signature, *beats], findings.recording.fs)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .hum import Floats, without_hum
+from .spans import Spans, common
 
 _WINDOW_SECONDS = 5
 _MOST_WINDOWS = 400  # spread over the recording
@@ -40,33 +41,51 @@ class Doubt:
 
 
 def find_doubt(
-    signal: NDArray[Any], fs: float, beats: NDArray[np.int64], limit: float
+    signal: NDArray[Any],
+    fs: float,
+    beats: NDArray[np.int64],
+    limit: float,
+    unusable: Spans | None = None,
 ) -> Doubt | None:
-    """What speaks against these beats, of a detector that follows hearts up to `limit`."""
+    """What speaks against these beats, of a detector that follows hearts up to `limit`.
+
+    In the `unusable` stretches only a heart that is too fast is looked for.
+    """
     width = min(round(_WINDOW_SECONDS * fs), len(signal))
     if width < 2 * fs:
         return None
     count = min(math.ceil(len(signal) / width), _MOST_WINDOWS)
     found: dict[str, list[tuple[float, float]]] = {"fast": [], "half": [], "twice": []}
-    judged = 0
+    judged, whole = 0, np.array([[0, width]])
     for start in np.linspace(0, len(signal) - width, count).astype(int).tolist():
         window = signal[start : start + width].astype(np.float64)
         known = np.flatnonzero(np.isfinite(window))
         if len(known) < 0.98 * width or not np.ptp(window[known]):
             continue
         judged += 1
-        window = without_hum(np.interp(np.arange(width), known, window[known]), fs)
+        raw = np.interp(np.arange(width), known, window[known])
+        if _is_clipped_hum(raw, window := without_hum(raw, fs)):
+            continue
         envelope = _envelope(window, fs)
         inside = beats[slice(*np.searchsorted(beats, (start, start + width)))] - start
         period = _period(envelope, fs)
         if period and (kind := _miscount(envelope, fs, period, inside, limit)):
-            found[kind].append((start / fs, 60 / period))
+            left_out = unusable is not None and len(common(unusable, start + whole))
+            if kind == "fast" or not left_out:
+                found[kind].append((start / fs, 60 / period))
     kind = max(found, key=lambda kind: len(found[kind]))
     # A short run of a fast heart is worth a word, but a few odd beats are not.
     if len(found[kind]) < max(min(0.3 * judged, 3 if kind == "fast" else 6 + judged / 20), 1):
         return None
     starts, rates = np.array(found[kind]).T
     return Doubt(kind, float(np.median(rates)), rates.max(), starts[0], len(rates) / judged)
+
+
+def _is_clipped_hum(raw: Floats, rest: Floats) -> bool:
+    """As from an electrode that is off. The aliases of its overtones beat like a fast heart."""
+    hum = raw - rest
+    railed = min(np.mean(raw == raw.max()), np.mean(raw == raw.min())) > 0.05
+    return bool(railed or hum.std() > 3 * rest.std())
 
 
 def _envelope(window: Floats, fs: float) -> Floats:

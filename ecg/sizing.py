@@ -17,7 +17,7 @@ def core_for(recording: Recording, core: Config) -> Config:
     adc = recording.adc or Adc(default.gain, default.bits, default.signed)
     gain = float(f"{min(max(adc.gain, 10), 1e6):.4g}")
     # Room for the whole signal and for any QRS complex, but not for the 1000 V of no real ADC.
-    span = np.fmax(np.fmax.reduce(recording.signal) - np.fmin.reduce(recording.signal), 2)
+    span = np.fmax(np.fmax.reduce(recording.signal) - np.fmin.reduce(recording.signal), 2).max()
     needed = max(math.ceil(math.log2(min(span, 1e3) * gain)), adc.bits, MIN_BITS)
     bits = min(needed, int(math.log2(1e6 * gain)), MAX_BITS)
     return replace(core, bits=bits, signed=adc.signed, gain=gain)

@@ -20,8 +20,8 @@ _OPENERS: dict[bytes, Callable[..., Any]] = {
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
 }
-_RECORDINGS = ".csv .tsv .txt .edf .bdf .npy .npz .mat .xlsx .acq .dcm .gz .bz2 .xz"
-_CLUTTER = re.compile(
+RECORDING_SUFFIXES = ".csv .tsv .txt .edf .bdf .npy .npz .mat .xlsx .acq .dcm .gz .bz2 .xz"
+CLUTTER = re.compile(
     r"(^|/)(__MACOSX/|\.[^/.]|(readme|licen[cs]e|notes?|sha\d*sums|records)(\.\w+)?$)",
     re.IGNORECASE,
 )
@@ -59,7 +59,7 @@ def members(path: Path) -> dict[str, int]:
 @contextmanager
 def unpacked_recording(path: Path) -> Iterator[tuple[Path, str]]:
     """The one recording in a zip archive, unpacked, and its name there."""
-    names = [name for name in members(path) if not _CLUTTER.search(name)]
+    names = [name for name in members(path) if not CLUTTER.search(name)]
     with tempfile.TemporaryDirectory() as folder:
         with explained(), zipfile.ZipFile(path) as archive:
 
@@ -67,7 +67,7 @@ def unpacked_recording(path: Path) -> Iterator[tuple[Path, str]]:
                 return Path(archive.extract(name, folder))  # which keeps it inside the folder
 
             headers = {name: extract(name) for name in names if _suffix(name) == ".hea"}
-            known = [name for name in names if _suffix(name) in _RECORDINGS.split()]
+            known = [name for name in names if _suffix(name) in RECORDING_SUFFIXES.split()]
             name = _the_only(_records(headers) or known or names)
             described = [each for each in names if _suffix(each) == ".json"]  # as in BIDS
             paths = {each: extract(each) for each in (names if headers else [name, *described])}

@@ -17,6 +17,7 @@ Rows = NDArray[np.int64]
 
 _CLOCK_WRAPS = 3600, 12 * 3600, 24 * 3600
 _NUMBER_WRAPS = 2**16, 2**24, 2**32, 2**32 / 1e3, 2**32 / 1e6, 24 * 3600, 24 * 3600e3
+_LEAP = 1e6  # periods, beyond which 32 bits do not hold a step to the sample
 _CATCH_UP_ROWS = 2000  # delayed rows have caught up within this many
 
 
@@ -35,6 +36,7 @@ class Timeline:
     counter: bool = False
     modulus: int = 0
     _steps: bytearray = field(default_factory=bytearray)
+    _leaps: dict[int, float] = field(default_factory=dict)  # by row, with every digit
     _last: float = math.nan
 
     def add(self, times: Floats) -> None:
@@ -43,7 +45,11 @@ class Timeline:
         steps = np.zeros(len(times), np.float32)
         if len(known):
             before = times[known[0]] if math.isnan(self._last) else self._last
-            steps[known] = self._unwrapped(np.diff(times[known], prepend=before)).clip(-1e30, 1e30)
+            exact = self._unwrapped(np.diff(times[known], prepend=before)).clip(-1e30, 1e30)
+            steps[known] = exact
+            leaps = np.flatnonzero(exact > _LEAP * exact[exact > 0].min(initial=math.inf))[:1000]
+            rows = known[leaps] + len(self._steps) // 4
+            self._leaps.update(zip(rows.tolist(), exact[leaps].tolist(), strict=True))
             self._last = times[known[-1]]
         self._steps += steps.data
 
@@ -94,6 +100,10 @@ class Timeline:
                     "rate; beat times assume a steady one"
                 )
         del steps
+        per_unit = self.seconds * source.fs if self.seconds and source.fs else 1 / period
+        for at in np.flatnonzero(missing > _LEAP).tolist():
+            if leap := self._leaps.get(int(rows[at])):
+                missing[at] = round(leap * per_unit) - 1
         if len(rows):
             request.notes.append(
                 f"{self.label} shows {missing.sum():,.0f} missing rows, which count as samples"

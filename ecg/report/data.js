@@ -26,9 +26,9 @@ async function loadData() {
     [trace.low, trace.high] = await unpack(trace.outline);
     Object.assign(trace, { tiles: new Map(), tileSeconds: data.tileSeconds });
   }
-  const [beats, rates, ...others] = await unpack(data.events);
+  const [rates, ...marks] = await unpack(data.events);
   const inSeconds = (samples) => Float64Array.from(samples, (s) => s / data.traces[0].fs);
-  [data.beats, data.false, data.missed, data.gaps, data.noisy, data.silent] = [beats, ...others].map(inSeconds);
+  data.names.forEach((name, i) => (data[name] = inSeconds(marks[i])));
   data.rates = Array.from(rates, (tenths) => (tenths ? tenths / 10 : null));
   return data;
 }

@@ -31,7 +31,7 @@ function fillLists(data, show) {
   const stretches = Object.entries(STRETCHES).flatMap(([name, key]) =>
     Array.from({ length: data[name].length / 2 }, (_, i) => {
       const [at, length] = [data[name][2 * i], data[name][2 * i + 1] - data[name][2 * i]];
-      const lasts = length < 60 ? `${Number(length.toPrecision(2))} s` : clock(length, 0);
+      const lasts = length < 60 ? `${Number(length.toPrecision(length < 10 ? 2 : 3))} s` : clock(length, 0);
       return { at, key: { colour: INK }, text: `${key.label}, ${lasts}` };
     }),
   );
@@ -42,8 +42,9 @@ function fillLists(data, show) {
 // Says so when the view is close enough for left-out samples to matter.
 function explainOutline(data, view) {
   const [first, last] = [view.from, view.to - 1e-6].map((t) => Math.floor(t / data.tileSeconds));
+  const inGap = (k) => firstFrom(data.gaps, (k + 0.5) * data.tileSeconds) % 2;
   let partial = false;
-  for (let k = first; k <= last && last - first < 60; k++) partial ||= !(k in data.tiles);
+  for (let k = first; k <= last && last - first < 60; k++) partial ||= !(k in data.tiles) && !inGap(k);
   const note = document.getElementById("outline");
   note.hidden = !partial;
   const flag = `--around ${Math.round((view.from + view.to) / 2)}`;

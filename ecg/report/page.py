@@ -15,8 +15,10 @@ import numpy as np
 from mamemi.golden import Model
 from mamemi.golden.feed import Feed
 
-from ..findings import Findings, Indices, clock
+from .. import summary
+from ..findings import Findings, clock
 from ..panels import CAPTIONS, lag_of, stage_panels
+from ..spans import Indices, Spans, joined, length, runs, without
 from .traces import Trace, Traces, pack
 
 MAX_BYTES = 19_000_000
@@ -41,11 +43,13 @@ def trace(findings: Findings, feed: Feed, score: Score | None, around: Sequence[
     if not all(0 <= at <= findings.seconds for at in around):
         raise ValueError(f"--around must be from 0 to {findings.seconds:g} seconds")
     traces = Traces(findings, feed.config.fs, _moments(findings, score, around))
-    for block in feed.run(Model(feed.config), signals=True):
+    for block in feed.run(feed.start(Model), signals=True):
+        at = feed.positions(np.array(block.first))
+        skipped = round((findings.recording.in_file(at) - at) * feed.up / feed.down)
         for name, values in block.results.signals.items():
             start = block.start - lag_of(name, feed.config)
             first = max(start, block.first)
-            traces.add(first, {name: values[first - start : max(block.stop - start, 0)]})
+            traces.add(first + skipped, {name: values[first - start : max(block.stop - start, 0)]})
     return traces
 
 
@@ -53,7 +57,7 @@ def _moments(findings: Findings, score: Score | None, around: Sequence[float]) -
     """The seconds that a reader is likeliest to look at closely, in falling order."""
     asked = [at + side * step for step in range(0, 300, 5) for side in (-1, 1) for at in around]
     errors = np.sort(np.r_[score.false, score.missed]) if score else ()
-    events = findings.beats.gaps[:50].ravel(), findings.silences[:50, 0], _noisy(findings)[:50, 0]
+    events = [spans[:50].ravel() for spans in _stretches(findings).values()]
     samples = np.concatenate((errors, *events))
     return [*asked, 0, 10, 20, *(samples / findings.recording.fs).tolist()]
 
@@ -62,16 +66,11 @@ def render(findings: Findings, traces: Traces, score: Score | None, export_comma
     """The whole page."""
     recording = findings.recording
     panels, shown = _panels(findings, traces)
-    errors = (score.false, score.missed) if score else ((), ())
-    rates = findings.rates * findings.is_ecg
-    spans = findings.beats.gaps, _noisy(findings), findings.silences
-    events = pack(
-        findings.beats.index,
-        np.rint(10 * rates),
-        *map(np.array, errors),
-        *(s.ravel() for s in spans),
-    )
-    data = {"seconds": findings.seconds, "panels": panels, "events": events}
+    # Each is a list of samples: of single marks, or of the starts and stops of stretches in turn.
+    marks = {"beats": findings.index, **_stretches(findings), **_idle(findings)}
+    marks |= {name: getattr(score, name, findings.index[:0]) for name in ("false", "missed")}
+    events = pack(np.rint(10 * findings.rates), *(samples.ravel() for samples in marks.values()))
+    data = {"seconds": findings.seconds, "panels": panels, "events": events, "names": list(marks)}
     data |= traces.packed(shown, MAX_BYTES - len(events) - 200_000)
     script = f"/*\n{_asset('vendor/uPlot.LICENSE')}*/\n" + "\n".join(map(_asset, _SCRIPTS))
     warnings = [*recording.warnings, *findings.warnings]
@@ -94,17 +93,16 @@ def render(findings: Findings, traces: Traces, score: Score | None, export_comma
 
 
 def _facts(findings: Findings, score: Score | None) -> list[tuple[str, str]]:
-    rate, gaps = findings.heart_rate, len(findings.beats.gaps)
+    gaps, fs = len(findings.gaps), findings.recording.fs
     facts = [
-        (
-            "Heart rate",
-            f"{rate:.1f} bpm" + " (doubtful)" * bool(findings.doubt) if rate else "unknown",
-        ),
+        ("Heart rate", summary.heart_rate(findings)),
+        ("Usable", summary.percent(findings.usable_share)),
+        ("Pauses", summary.pauses(findings) if len(findings.pauses) else "none"),
         ("Beats", f"{len(findings.beats):,}"),
         ("In noise", f"{findings.beats.noisy.sum():,}"),
         ("Length", clock(findings.seconds)),
-        ("Sample rate", f"{findings.recording.fs:g} Hz"),
-        ("Gaps", f"{gaps:,} ({clock(findings.gap_seconds)})" if gaps else "none"),
+        ("Sample rate", f"{fs:g} Hz"),
+        ("Gaps", f"{gaps:,} ({clock(length(findings.gaps) / fs)})" if gaps else "none"),
     ]
     if score:
         facts += [(name, f"{x:.2f} %") for name, x in score.figures.items() if not np.isnan(x)]
@@ -113,26 +111,41 @@ def _facts(findings: Findings, score: Score | None) -> list[tuple[str, str]]:
 
 def _panels(findings: Findings, traces: Traces) -> tuple[list[dict[str, Any]], list[Trace]]:
     """What each plot shows, and the traces that the plots refer to by number."""
-    unit = "mV" if findings.recording.calibrated else "mV, estimated"
-    caption = ", ".join(filter(None, (findings.recording.channel, unit)))
-    panels: list[dict[str, Any]] = [{"name": "ECG", "caption": caption, "lines": [["", 0]]}]
-    shown = {traces.ecg: 0}
+    recording = findings.recording
+    unit = "mV" if recording.calibrated else "mV, estimated"
+    panels: list[dict[str, Any]] = []
+    for lead, name in enumerate(recording.channels or [recording.channel]):
+        caption = ", ".join(filter(None, (name, unit)))
+        if recording.channels and len(findings.beats):
+            caption += (
+                f"; in use at {summary.percent(findings.in_use[:, lead].mean())} of the beats"
+            )
+        panels.append({"name": "ECG", "caption": caption, "lines": [["", lead]], "lead": lead})
+    shown = {trace: lead for lead, trace in enumerate(traces.leads)}
     for stage, group in stage_panels(traces.stages).items():
         lines = [[part, shown.setdefault(trace, len(shown))] for part, trace in group.items()]
         panels.append({"name": stage, "caption": CAPTIONS.get(stage, ""), "lines": lines})
     return panels, list(shown)
 
 
-def _noisy(findings: Findings) -> Indices:
-    """Start and stop of each stretch of beats that were found in noise."""
-    fs, beats = findings.recording.fs, findings.beats.index[findings.beats.noisy]
-    if not len(beats):
-        return np.zeros((0, 2), np.int64)
-    breaks = np.flatnonzero(np.diff(beats) > _NOISY_JOIN_SECONDS * fs)
-    spans = np.column_stack((beats[np.r_[0, breaks + 1]], beats[np.r_[breaks, -1]]))
-    margin = round(0.3 * fs)
-    widened: Indices = spans + np.array([-margin, margin])
-    return widened.clip(0, len(findings.recording.signal))
+def _stretches(findings: Findings) -> dict[str, Spans]:
+    """What is shaded in every plot, by its name in plots.js."""
+    fs, beats = findings.recording.fs, findings.index[findings.beats.noisy]
+    # Noisy beats that are close make one stretch.
+    reach, margin = round(_NOISY_JOIN_SECONDS * fs / 2), round(0.3 * fs)
+    noisy = joined(beats[:, None] + [-reach, reach]) + np.array([reach - margin, margin - reach])
+    return {
+        "pause": findings.pauses,
+        "unusable": findings.spoilt,
+        "gaps": findings.gaps,
+        "noisy": without(noisy.clip(0, findings.recording.samples), findings.unusable),
+    }
+
+
+def _idle(findings: Findings) -> dict[str, Spans]:
+    """For each of several leads, the stretches around the beats at which it was not in use."""
+    edges = np.r_[0, (findings.index[1:] + findings.index[:-1]) // 2, findings.recording.samples]
+    return {f"idle{lead}": edges[runs(~used)] for lead, used in enumerate(findings.in_use.T)}
 
 
 def _asset(name: str) -> str:

@@ -10,8 +10,10 @@ const MARKS = {
 const STRETCHES = {
   gaps: { label: "gap", sign: "■", colour: "#7b8794" },
   noisy: { label: "noisy", sign: "■", colour: "#d9a400" },
-  silent: { label: "no beats", sign: "■", colour: "#d9627a" },
+  unusable: { label: "unusable", sign: "■", colour: "#8a5a2b" },
+  pause: { label: "pause", sign: "■", colour: "#e0245e" },
 };
+const IDLE = { label: "lead not in use", sign: "■", colour: "#4a6fa5" };
 
 function element(tag, text = "", parent = null) {
   const node = document.createElement(tag);
@@ -110,10 +112,9 @@ function markErrors(u, data) {
   for (const name of ["false", "missed"]) mark(u, data[name], MARKS[name]);
 }
 
-function markBeats(u, data) {
+function markBeats(u, data, ecg) {
   const count = firstFrom(data.beats, u.scales.x.max) - firstFrom(data.beats, u.scales.x.min);
   if (count > u.width / 5) return;
-  const ecg = data.traces[0];
   mark(u, data.beats, MARKS.beats, (seconds) => {
     const index = Math.round(seconds * ecg.fs);
     return extremes(ecg, index, index + 1)?.[1] ?? null;
@@ -145,7 +146,9 @@ function overviewPlot(data, view, show) {
 }
 
 function panelPlot(data, panel, view, show) {
-  const isEcg = panel === data.panels[0];
+  const isEcg = "lead" in panel;
+  const leads = data.panels.filter((each) => "lead" in each).length;
+  const idle = data[`idle${panel.lead}`] ?? [];
   const section = element("section", "", document.getElementById("panels"));
   const heading = element("h2", panel.name, section);
   element("span", panel.caption, heading);
@@ -154,10 +157,11 @@ function panelPlot(data, panel, view, show) {
   const colour = (label) => (label ? LINE_COLOURS[named.indexOf(label) % LINE_COLOURS.length] : INK);
   const present = Object.entries({ ...MARKS, ...STRETCHES }).filter(([name]) => data[name].length);
   const lineKeys = named.map((label) => ({ label, sign: "—", colour: colour(label) }));
-  addKeys(heading, isEcg ? present.map(([, key]) => key) : lineKeys);
+  const ecgKeys = [...(panel.lead ? [] : present.map(([, key]) => key)), ...(idle.length ? [IDLE] : [])];
+  addKeys(heading, isEcg ? ecgKeys : lineKeys);
 
-  const times = isEcg || panel === data.panels.at(-1);
-  const height = isEcg ? 210 : times ? 140 : 96;
+  const times = panel.lead === leads - 1 || panel === data.panels.at(-1);
+  const height = isEcg ? ([210, 140][leads - 1] ?? 96) : times ? 140 : 96;
   const options = plotOptions({ height, times, range: () => [view.from, view.to], show });
   options.cursor.sync = { key: "panels", filters: { pub: (type) => type === "mousemove" || type === "mouseleave" } };
   const line = ([label]) => ({ stroke: colour(label), width: label ? 1.3 : 1, points: { show: false }, pxAlign: 0 });
@@ -168,8 +172,8 @@ function panelPlot(data, panel, view, show) {
       return low === null ? [-1, 1] : [low - margin, high + margin];
     },
   };
-  options.hooks.drawAxes = [(u) => shadeStretches(u, data)];
-  if (isEcg) options.hooks.draw = [(u) => markBeats(u, data), (u) => markErrors(u, data)];
+  options.hooks.drawAxes = [(u) => shadeStretches(u, data), (u) => shade(u, idle, IDLE.colour)];
+  if (isEcg) options.hooks.draw = [(u) => markBeats(u, data, data.traces[panel.lead]), (u) => markErrors(u, data)];
 
   // The first stages count from the bottom of a very wide range; show them from where they start.
   const traces = panel.lines.map(([, index]) => data.traces[index]);

@@ -1,6 +1,7 @@
 """Signals cut down to what a page can hold: an outline of all, and every sample of some."""
 
 import base64
+import itertools
 import math
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
@@ -56,7 +57,7 @@ class Trace:
 
 
 class Traces:
-    """The ECG, and the stages' signals as the detector gives them, block by block.
+    """Each lead of the ECG, and the stages' signals as the detector gives them, block by block.
 
     Parameters
     ----------
@@ -68,15 +69,21 @@ class Traces:
     """
 
     def __init__(self, findings: Findings, core_fs: float, moments: Sequence[float]) -> None:
-        fs, signal = findings.recording.fs, findings.recording.signal
+        recording, fs = findings.recording, findings.recording.fs
+        leads = np.atleast_2d(recording.signal.T)
         self._core_fs, self._seconds = core_fs, findings.seconds
-        count = int(_DETAIL_SAMPLES / (TILE_SECONDS * max(core_fs, fs / 4))) + 1
-        self._order = _tile_order(moments, self._seconds)[:count]
+        count = int(_DETAIL_SAMPLES / (TILE_SECONDS * max(core_fs, len(leads) * fs / 4))) + 1
+        self._order = _tile_order(moments, self._seconds, findings.gaps / fs)[:count]
         self.stages: dict[str, Trace] = {}
-        self.ecg = Trace(fs, self._seconds, _ECG_BUCKETS, self._order)
-        for start in range(0, len(signal), _BLOCK):
-            steps = np.rint(signal[start : start + _BLOCK].clip(-1e6, 1e6) / _ECG_STEP_MV)
-            self.ecg.add(start, np.nan_to_num(steps, nan=MISSING).astype(np.int32))
+        buckets = _ECG_BUCKETS // len(leads)
+        self.leads = [Trace(fs, self._seconds, buckets, self._order) for _ in leads]
+        length = leads.shape[1]
+        edges = np.unique(np.r_[0:length:_BLOCK, recording.skipped[:, 0], length]).tolist()
+        for trace, signal in zip(self.leads, leads, strict=True):
+            for start, stop in itertools.pairwise(edges):
+                steps = np.rint(signal[start:stop].clip(-1e6, 1e6) / _ECG_STEP_MV)
+                values = np.nan_to_num(steps, nan=MISSING).astype(np.int32)
+                trace.add(int(recording.in_file(start)), values)
 
     def add(self, start: int, signals: Mapping[str, Ints]) -> None:
         """Take each stage's signal from the core's sample `start` on."""
@@ -101,7 +108,7 @@ class Traces:
                 {
                     "fs": trace.fs,
                     "bucket": trace.bucket,
-                    "step": _ECG_STEP_MV if trace is self.ecg else 1,
+                    "step": _ECG_STEP_MV if trace in self.leads else 1,
                     "outline": outline,
                 }
                 for trace, outline in zip(shown, outlines, strict=True)
@@ -122,9 +129,11 @@ def pack(*arrays: NDArray[Any]) -> str:
     return base64.b64encode(zlib.compress(planes.tobytes(), 4)).decode()
 
 
-def _tile_order(moments: Sequence[float], seconds: float) -> list[int]:
-    """The tiles around each moment, then all others, ever more closely spread."""
+def _tile_order(moments: Sequence[float], seconds: float, gaps: NDArray[Any]) -> list[int]:
+    """The tiles around each moment, then all others but those in gaps, ever more closely spread."""
     count = math.ceil(seconds / TILE_SECONDS)
     around = (int((moment + side) / TILE_SECONDS) for moment in moments for side in (-3, 3))
-    spread = sorted(range(count), key=lambda k: f"{k:032b}"[::-1])
+    ends = np.searchsorted(gaps.ravel(), TILE_SECONDS * np.arange(count + 1), "right")
+    filled = np.flatnonzero((ends[:-1] % 2 == 0) | (ends[1:] > ends[:-1])).tolist()
+    spread = sorted(filled, key=lambda k: f"{k:032b}"[::-1])
     return [k for k in dict.fromkeys((*around, *spread)) if 0 <= k < count]

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ import wfdb
 from mamemi.ecg import outputs
 from mamemi.ecg.synthetic import synthetic_ecg
 from mamemi.evaluation.scoring import score
-from mamemi.golden import PROFILES
+from mamemi.golden import PROFILES, Config
 from tests.cli.records import write_record
 from tests.ecg.records import room_for
 from tests.support import ROOT
@@ -142,7 +143,7 @@ def test_names_cannot_drive_the_terminal(mamemi):
     ("arguments", "message"),
     [
         (["nothing"], "there is no file nothing"),
-        (["."], "is a folder"),
+        (["rec", "--format", "json"], "give -o FOLDER"),
         (["rec", "--channel", "V5"], "no channel 'V5'.* 0 'II'"),
         (["rec", "--fs", "2"], "at least 25 Hz"),
         (["rec", "--profile", "x"], "unknown profile"),
@@ -202,3 +203,48 @@ def test_a_fast_heart_is_told_the_flag_that_helps(command, mamemi):
     assert "warning" not in err
     assert float(re.search(r"Heart rate +([\d.]+) bpm\n", out)[1]) == pytest.approx(400, rel=0.02)
     assert (f"--max-rate {limit} -o" in out) == (command == "report")
+
+
+def test_the_json_says_which_weights_ran(mamemi, tmp_path):
+    write_record(tmp_path, 5)
+    own = shutil.copy(ROOT / "golden/config/weights.json", "w.json")
+    checksum = f"{Config(profile='neural').constants.weights.checksum:08x}"
+    for flags, expected in [
+        ((), (None, None)),
+        (("--profile", "neural"), (None, checksum)),
+        (("--profile", "neural", "--weights", own), (own, checksum)),
+    ]:
+        found = json.loads(mamemi("detect", "rec", "--json", *flags)[0])
+        assert (found["weights"], found["weights_checksum"]) == expected
+
+
+def test_a_jump_of_weeks_takes_no_room_and_moves_every_position(mamemi):
+    ecg, jump = synthetic_ecg(40, 250, first_beat=0.8, noise=0.01), 17 * 86_400 * 250
+    ecg.signal[7000:8500] = 0
+    rows = np.arange(10_000) + jump * (np.arange(10_000) >= 5000)
+    np.savetxt("a.csv", np.c_[rows / 250, ecg.signal], "%.3f", ",", header="t,ecg_mV", comments="")
+    mamemi("detect", "a.csv", "-o", "a.qrs")
+    tracemalloc.start()
+    found = json.loads(mamemi("detect", "a.csv", "--json")[0])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 30e6
+    assert (found["samples"], found["gaps"]) == (10_000 + jump, [[5000, 5000 + jump]])
+    beats = rows[ecg.beats[ecg.signal[ecg.beats] > 0]]
+    np.testing.assert_allclose(found["beats"], beats, rtol=0, atol=3)
+    assert wfdb.rdann("a", "qrs").sample.tolist() == found["beats"]
+    flat = rows[[7000, 8500]] / 250
+    np.testing.assert_allclose(found["unusable_s"], [*found["gaps_s"], flat], rtol=0, atol=1)
+    assert found["heart_rate"] == pytest.approx(72, abs=2)
+
+
+@pytest.mark.parametrize("command", ["detect", "report"])
+def test_a_pause_and_an_unusable_stretch_are_told_apart(command, mamemi):
+    signal = synthetic_ecg(60, 250, rate=60, variability=0, pauses=[(10, 7)], noise=0.01).signal
+    signal[30 * 250 : 45 * 250] = 5
+    np.save("a.npy", signal)
+    out, err = mamemi(command, "a.npy", "--fs", 250)
+    assert "Pauses      1, of 8.0 s" in out and "Heart rate  60.0 bpm" in out
+    assert re.search(r"Usable      7[2-6] %", out)
+    assert "no beats for 8.0 s on a quiet baseline" in err and "no usable ECG for 1" in err
+    assert "Pauses      " not in mamemi(command, "a.npy", "--fs", 250, "--pause", 9)[0]

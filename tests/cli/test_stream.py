@@ -132,6 +132,20 @@ def test_a_signal_that_stops_is_reported_and_gives_no_false_rate(mamemi, tmp_pat
     assert "first beat" in after.splitlines()[0]
 
 
+@pytest.mark.parametrize("fault", ["gap", "flat", "pause"])
+def test_a_played_recording_has_its_unusable_stretches_and_pauses(fault, mamemi, tmp_path):
+    signal = synthetic_ecg(24, 250, rate=60, pauses=[(8, 8)], noise=0.01).signal
+    if fault != "pause":
+        signal[8 * 250 : 16 * 250] = np.nan if fault == "gap" else 0
+    np.save(tmp_path / "a.npy", signal)
+    with Cable(make_board("serial"), realtime=False) as cable:
+        flags = tmp_path / "a.npy", "--fs", 250, "--unit", "mV", "--json"
+        found = json.loads(mamemi("stream", "--port", cable.port, *flags)[0])
+    there, other = ("pauses_s", "unusable_s")[:: 1 if fault == "pause" else -1]
+    np.testing.assert_allclose(found[there], [[8, 16]], atol=0.7)
+    assert (found[other], found["mean_bpm"]) == ([], pytest.approx(60, abs=2))
+
+
 @pytest.mark.parametrize("end", ["SIGINT", "SIGTERM", "SIGKILL", "unplug"])
 def test_a_capture_survives(end, tmp_path):
     codes, path = real_codes(ADC, 300), tmp_path / "capture.csv"
