@@ -38,6 +38,7 @@ def detect_each(
         folder.mkdir(parents=True, exist_ok=True)
         check_output(summary := folder / f"{batch.SUMMARY}.csv", protect=inputs)
     results, rows = [], []
+    result: dict[str, Any]
     for path in _with_bar(list(names)):
         target = folder and folder / f"{names[path]}.{suffix}"
         try:

@@ -26,7 +26,7 @@ def beat_evidence(signal: NDArray[Any], fs: float, beats: NDArray[np.int64]) -> 
     small ones between pacing pulses, do not stand out, but their whole cycle repeats.
     """
     columns, repeats = features(signal, fs, beats)
-    odds = (columns @ WEIGHTS).clip(-_SUREST, _SUREST)
+    odds: Floats = (columns @ WEIGHTS).clip(-_SUREST, _SUREST)
     return np.where(repeats, odds.clip(min=_REPEATING), odds)
 
 

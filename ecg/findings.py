@@ -112,7 +112,8 @@ class Findings:
         """Beats by leads: whether each lead was in use. It has no columns for a single lead."""
         if not self.recording.channels:
             return np.zeros((len(self.beats), 0), np.bool_)
-        return (self.beats.leads[:, None] >> np.arange(len(self.recording.channels)) & 1) == 1
+        bits = self.beats.leads[:, None] >> np.arange(len(self.recording.channels))
+        return np.asarray(bits & 1, np.bool_)
 
     @property
     def _main_lead(self) -> NDArray[np.float32]:

@@ -62,7 +62,7 @@ def _long_intervals(beats: Indices, samples: int, fs: float, seconds: float) -> 
     marks = np.r_[0, beats, samples]
     long = np.diff(marks) > seconds * fs
     long[0] &= marks[1] > _SURE_SECONDS * fs
-    return np.column_stack((marks[:-1], marks[1:]))[long]
+    return np.column_stack((marks[:-1][long], marks[1:][long]))
 
 
 def _unusable(signal: NDArray[Any], fs: float, beats: Indices, gaps: Spans, pause: float) -> Spans:

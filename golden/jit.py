@@ -31,20 +31,20 @@ def jit(function: _Function) -> _Function:
     function.__qualname__ += f"_{_sources.AT_FIRST_IMPORT}_{now}"
     compiled: Any = numba.njit(nogil=True)(function)
     with suppress(RuntimeError, OSError):  # there is no folder that can be written
-        compiled._cache = _OptionalCache(function)
+        compiled._cache = _OptionalCache(function)  # type: ignore[no-untyped-call]
     return cast(_Function, compiled)
 
 
-class _OptionalCache(FunctionCache):  # type: ignore[misc]
+class _OptionalCache(FunctionCache):
     """A cache only saves time, so one that cannot be read or written is passed over."""
 
     def load_overload(self, *arguments: Any) -> Any:
         with suppress(OSError):
-            return super().load_overload(*arguments)
+            return super().load_overload(*arguments)  # type: ignore[no-untyped-call]
 
     def save_overload(self, *arguments: Any) -> None:
         with suppress(OSError):
-            super().save_overload(*arguments)
+            super().save_overload(*arguments)  # type: ignore[no-untyped-call]
 
 
 def registers(**first: int) -> State:

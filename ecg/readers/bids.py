@@ -49,7 +49,9 @@ def read_sidecars(files: list[Path]) -> Preamble:
         raise ValueError(f"{files[-1].name} must list the names of the Columns: mend it")
     if fs is not None and not (isinstance(fs, int | float) and 0 < fs < math.inf):
         raise ValueError(f"the SamplingFrequency in {files[-1].name} must be a positive number")
-    described = [facts[name] if isinstance(facts.get(name), dict) else {} for name in names]
+    described: list[dict[str, Any]] = [
+        facts[name] if isinstance(facts.get(name), dict) else {} for name in names
+    ]
     return Preamble(
         names=names,
         units=[str(column.get("Units", "")) for column in described],

@@ -33,7 +33,9 @@ def join_blocks(blocks: Iterable[tuple[float | None, Source]], request: Request)
         first = first or block
         if not (fs := request.fs or first.fs) or block.fs != first.fs:
             raise ValueError("its blocks do not state one sample rate: export one block at a time")
-        missing = None if start is None or origin is None else round((start - origin) * fs)
+        missing: int | None = (
+            None if start is None or origin is None else round((start - origin) * fs)
+        )
         if missing is not None and missing - len(samples) >= -1:
             samples.skip(max(missing - len(samples), 0))
         else:

@@ -18,7 +18,7 @@ from mamemi.golden.feed import Feed
 from .. import summary
 from ..findings import Findings, clock
 from ..panels import CAPTIONS, lag_of, stage_panels
-from ..spans import Indices, Spans, joined, length, runs, without
+from ..spans import Indices, Spans, joined, length, runs
 from .traces import Trace, Traces, pack
 
 MAX_BYTES = 19_000_000
@@ -45,7 +45,7 @@ def trace(findings: Findings, feed: Feed, score: Score | None, around: Sequence[
     traces = Traces(findings, feed.config.fs, _moments(findings, score, around))
     for block in feed.run(feed.start(Model), signals=True):
         at = feed.positions(np.array(block.first))
-        skipped = round((findings.recording.in_file(at) - at) * feed.up / feed.down)
+        skipped = int(findings.recording.in_file(at) - at) * feed.up // feed.down
         for name, values in block.results.signals.items():
             start = block.start - lag_of(name, feed.config)
             first = max(start, block.first)
@@ -133,12 +133,14 @@ def _stretches(findings: Findings) -> dict[str, Spans]:
     fs, beats = findings.recording.fs, findings.index[findings.beats.noisy]
     # Noisy beats that are close make one stretch.
     reach, margin = round(_NOISY_JOIN_SECONDS * fs / 2), round(0.3 * fs)
-    noisy = joined(beats[:, None] + [-reach, reach]) + np.array([reach - margin, margin - reach])
+    noisy = joined(np.column_stack((beats - reach, beats + reach))) + np.array(
+        [reach - margin, margin - reach]
+    )
     return {
         "pause": findings.pauses,
         "unusable": findings.spoilt,
         "gaps": findings.gaps,
-        "noisy": without(noisy.clip(0, findings.recording.samples), findings.unusable),
+        "noisy": noisy.clip(0, findings.recording.samples),
     }
 
 
