@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 
 _FORMAT_VERSION = 1
 
+Rhythm = Annotated[
+    bool, typer.Option("--rhythm", help="Score the beats' labels and the episodes, as EC57 does.")
+]
 Stress = Annotated[
     bool,
     typer.Option("--stress", help="Also with gain changes, hum, spikes, other rates and noise."),
@@ -36,6 +39,7 @@ def evaluate(
     listed: scores.Listed = False,
     annotator: scores.Annotator = "atr",
     unlabelled_ends: scores.UnlabelledEnds = False,
+    rhythm: Rhythm = False,
     stress: Stress = False,
     noise: scores.NoiseFrom = None,
     jobs: scores.Jobs = None,
@@ -51,6 +55,28 @@ def evaluate(
     arch = options.engine_arch(profile, engine, arch)
     if noise and not stress:
         raise ValueError("--noise-from is for the noise sweep: add --stress")
+    heading: dict[str, Any] = {
+        "format_version": _FORMAT_VERSION,
+        "database": database,
+        "profile": profile,
+        **scores.settings_json(settings, [profile]),
+        "engine": engine,
+        "arch": arch,
+        "channel": channel,
+        "protocol": protocol,
+    }
+    if rhythm:
+        from mamemi.evaluation.rhythm import RhythmHarness
+
+        from .rhythm_scores import evaluate_rhythm
+
+        if stress:
+            raise ValueError("--stress scores only the detector: leave out --rhythm")
+        unit = RhythmHarness(
+            profile, settings, engine, arch, protocol, channel, annotator, unlabelled_ends, jobs
+        )
+        evaluate_rhythm(unit, database, records, listed, heading if as_json else None)
+        return
     detector = our_detector(profile, engine=engine, arch=arch, **settings)
     harness = scores.harness([detector], protocol, channel, annotator, unlabelled_ends, jobs)
     folder, names = scores.open_database(database, records, listed, annotator)
@@ -74,15 +100,7 @@ def evaluate(
         tell(f"warning: no annotated beat is left to score. {scores.describe_protocol(protocol)}")
 
     if as_json:
-        document: dict[str, Any] = {
-            "format_version": _FORMAT_VERSION,
-            "database": database,
-            "profile": profile,
-            **scores.settings_json(settings, [profile]),
-            "engine": engine,
-            "arch": arch,
-            "channel": channel,
-            "protocol": protocol,
+        document = heading | {
             "total": standing_json(standing),
             "records": {name: _record_json(each) for name, each in standing.records.items()},
         }

@@ -5,5 +5,18 @@ from .config import PROFILES, Config
 from .millivolts import Beats, detect, find_beats, to_codes
 from .model import Model
 from .results import Results
+from .rhythm import Episode, Rhythm, find_rhythm
 
-__all__ = ["PROFILES", "Beats", "Config", "Model", "Results", "detect", "find_beats", "to_codes"]
+__all__ = [
+    "PROFILES",
+    "Beats",
+    "Config",
+    "Episode",
+    "Model",
+    "Results",
+    "Rhythm",
+    "detect",
+    "find_beats",
+    "find_rhythm",
+    "to_codes",
+]
