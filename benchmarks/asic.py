@@ -8,7 +8,7 @@ The tables are those of `TABLES`, by default all. It needs OpenSTA and MIT-BIH.
 import inspect
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from pages import publish
 
 from mamemi.ecg.stimulus import bench_codes
 from mamemi.evaluation import find_database, load_record
-from mamemi.flow.asic import area_of, asic_resources, energy, mapped_netlist, synthesise
+from mamemi.flow.asic import area_of, energy, mapped_netlist, synthesise
 from mamemi.flow.cache import cached
 from mamemi.flow.export import Export
 from mamemi.golden import PROFILES, Config, to_codes
@@ -27,25 +27,26 @@ from mamemi.sim.vectors import model_vectors
 from tests.sim import faults as faults_module
 from tests.sim.faults import sample_faults, undetected
 
-TABLES = ("sky130", "steps", "stages", "faults", "ihp")
+TABLES = ("sky130", "faults", "ihp")
 RECORD = "100"
 FAULTS = {"parallel": 1000, "compact": 200}
-HEADINGS = [
-    "Area, µm²",
-    "A sample, pJ",
-    "An idle clock, pJ",
-    "Leakage, µW",
-    "Clock, kHz",
-    "Power, µW",
-]
-# Every profile as it is built by default, and the default profile's other architecture.
-CORES = [*((profile, None) for profile in PROFILES), ("robust", "compact")]
-STEPS = {
-    "No gating": {},
-    "Gates: `--clock-gating --delay-line bram`": {"delay_line": "bram"},
-    "A shift register: `--clock-gating`": {"delay_line": "ff"},
-    "No pipeline: `--clock-gating --no-pipeline`": {"pipelined": False},
+HEADINGS = {
+    "area": "Area, µm²",
+    "energy_pj": "A sample, pJ",
+    "idle_clock_pj": "An idle clock, pJ",
+    "leakage_uw": "Leakage, µW",
+    "clock": "Clock, kHz",
+    "power_uw": "Power, µW",
 }
+CORES = {
+    "`robust`, ungated": {"profile": "robust", "clock_gating": False},
+    "`robust`": {"profile": "robust"},
+    "`robust`, `--no-pipeline`": {"profile": "robust", "pipelined": False},
+    "`robust`, compact": {"profile": "robust", "arch": "compact"},
+    **{f"`{profile}`": {"profile": profile} for profile in PROFILES if profile != "robust"},
+    "`robust`, `--rhythm`": {"profile": "robust", "rhythm": True},
+}
+ON_IHP = ("`robust`", "`paper-lite`", "`neural`")
 
 
 def core(profile: str, **options: Any) -> Export:
@@ -64,7 +65,7 @@ def remembered(export: Export, liberty: Path, codes: Any, measure: Callable[[], 
     return json.loads((folder / "it.json").read_text())
 
 
-def figures(export: Export, liberty: Path) -> list[str]:
+def figures(export: Export, liberty: Path) -> dict[str, str]:
     record = load_record(find_database("mitdb") / RECORD)
     signal = record.signal[: round(default_seconds(export) * record.fs)]
     codes = to_codes(signal, export.config, fs=record.fs)
@@ -72,42 +73,18 @@ def figures(export: Export, liberty: Path) -> list[str]:
     spent = remembered(
         export, liberty, codes, lambda: measure_power(export, liberty, codes, clock_mhz)
     )
-    return [
-        f"{round(area_of(export, liberty), -1):,.0f}",
-        *(rounded(spent[key]) for key in ("energy_pj", "idle_clock_pj", "leakage_uw")),
-        f"{1000 * clock_mhz:.0f}",
-        rounded(spent["power_uw"]),
-    ]
-
-
-def every_core(name: str, liberty: Path) -> None:
-    rows = []
-    for profile, arch in CORES:
-        # Nobody would build a compact core's RAM of flip-flops without gating them.
-        for gated in (False, True) if core(profile, arch=arch).arch == "parallel" else (True,):
-            export = core(profile, arch=arch, clock_gating=gated)
-            label = f"`{profile}`, {export.arch}{', gated' * gated}"
-            rows.append([label, *figures(export, liberty)])
-    publish("power.md", name, ["Core", *HEADINGS], rows)
-
-
-def steps(liberty: Path) -> None:
-    rows = (
-        [name, *figures(core("robust", **options, clock_gating=bool(options)), liberty)]
-        for name, options in STEPS.items()
-    )
-    publish("power.md", "steps", ["Step", *HEADINGS], rows)
-
-
-def stages(liberty: Path) -> None:
-    report = asic_resources(Config(), clock_gating=True, liberty=liberty)
-    columns = {"ff": "Flip-flops", "clock_gates": "Clock gates", "nand2": "NAND2 equivalents"}
-    columns["area"] = "Area, µm²"
-    named = report["stages"] | {
-        f"whole core, Fmax {report['total']['fmax_mhz']:.0f} MHz": report["total"]
+    return {key: rounded(value) for key, value in spent.items()} | {
+        "area": f"{round(area_of(export, liberty), -1):,.0f}",
+        "clock": f"{1000 * clock_mhz:,.0f}",
     }
-    rows = ([name, *(f"{row[key]:,.0f}" for key in columns)] for name, row in named.items())
-    publish("power.md", "stages", ["Stage", *columns.values()], rows)
+
+
+def table(name: str, liberty: Path, cores: Iterable[str], columns: Sequence[str]) -> None:
+    rows = []
+    for label in cores:
+        measured = figures(core(**{"clock_gating": True, **CORES[label]}), liberty)
+        rows.append([label, *(measured[key] for key in columns)])
+    publish("power.md", name, ["Core", *(HEADINGS[key] for key in columns)], rows)
 
 
 def coverage(export: Export, liberty: Path) -> list[str]:
@@ -126,7 +103,8 @@ def coverage(export: Export, liberty: Path) -> list[str]:
 
 
 def faults(liberty: Path) -> None:
-    exports = (core(profile, arch=arch) for profile, arch in CORES if profile != "neural")
+    exports = [core(profile) for profile in PROFILES if profile != "neural"]
+    exports.append(core("robust", arch="compact"))
     rows = (coverage(export, liberty) for export in exports)
     publish("verilog.md", "faults", ["Core", "Samples", "Faults drawn", "Found"], rows)
 
@@ -136,10 +114,12 @@ def main() -> None:
         sys.exit(f"{__doc__}\nTABLES = {TABLES}")
     sky130, ihp = map(Path, sys.argv[1:3])
     for name in sys.argv[3:] or TABLES:
-        if name in ("sky130", "ihp"):
-            every_core(name, ihp if name == "ihp" else sky130)
+        if name == "sky130":
+            table(name, sky130, CORES, list(HEADINGS))
+        elif name == "ihp":
+            table(name, ihp, ON_IHP, ["area", "leakage_uw", "power_uw"])
         else:
-            {"steps": steps, "stages": stages, "faults": faults}[name](sky130)
+            faults(sky130)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,17 @@
-"""What the bus peripheral costs on iCE40, and how fast its SPI clock may be.
+"""Measure the bus peripheral on iCE40, and rewrite the table of docs/peripheral.md.
 
     python benchmarks/peripheral.py [SKY130.lib]
 
-With the library it also gives the area and the tiles of some Tiny Tapeout projects.
+It also prints how fast the clocks may be. Given the library, it rewrites the table of
+docs/tiny-tapeout.md instead.
 """
 
 import json
 import sys
 import tempfile
 from pathlib import Path
+
+from pages import publish
 
 from mamemi.ecg.stimulus import resting_codes
 from mamemi.flow import tools
@@ -17,22 +20,18 @@ from mamemi.flow.synthesis import TARGETS
 from mamemi.flow.tiny_tapeout import tiny_tapeout
 from mamemi.flow.tiny_tapeout.area import DENSITY
 from mamemi.golden import Config
-from mamemi.hdl.bus import BUSES
 from mamemi.sim.vectors import model_vectors
 
 DESIGNS = {
     "The core alone": {},
-    **{f"`--interface {bus}`": {"interface": bus} for bus in ("axis", *BUSES)},
-    "APB with `--fifo-depth 1`": {"interface": "apb", "fifo_depth": 1},
-    "APB with `--fifo-depth 256`": {"interface": "apb", "fifo_depth": 256},
-    "APB with `--decimate 16`": {"interface": "apb", "decimate": 16},
-    "APB with `--sample-clock`": {"interface": "apb", "sample_clock": True},
+    **{f"`--interface {bus}`": {"interface": bus} for bus in ("axis", "apb", "spi")},
 }
+# Everything at once.
+MONITOR = {"channels": 2, "fuse": True, "rhythm": True, "interface": "spi"}
 PROJECTS = [
     {},
-    {"profile": "paper"},
     {"profile": "paper-lite"},
-    {"profile": "paper-lite", "fs": 128, "bits": 8, "gain": 64},
+    {"profile": "paper"},
 ]
 
 
@@ -46,50 +45,58 @@ def nextpnr_report(export, *options):
         return json.loads((folder / "report.json").read_bytes())
 
 
+def sizes(report):
+    return [f"{report['utilization'][f'ICESTORM_{kind}']['used']:,}" for kind in ("LC", "RAM")]
+
+
+def routed(export):
+    """An SPI export has few enough ports to be routed to real pins."""
+    report = nextpnr_report(export, "--seed", "1", "--timing-allow-fail")
+    clocks = {name.split("$")[0]: round(f["achieved"], 1) for name, f in report["fmax"].items()}
+    paths = {
+        f"{path['from'].split('$')[0]} to {path['to'].split('$')[0]}": round(
+            sum(step["delay"] for step in path["path"]), 1
+        )
+        for path in report["critical_paths"]
+    }
+    print(f"Fastest clocks in MHz: {clocks}\nLongest paths in ns: {paths}")
+    return report, clocks
+
+
 def fpga_costs():
-    print("| Export | Cells | Added | Block RAMs added |\n|---|--:|--:|--:|")
-    bare = None
-    for name, options in DESIGNS.items():
-        used = nextpnr_report(Export(**options), "--pack-only")["utilization"]
-        cells, rams = (used[kind]["used"] for kind in ("ICESTORM_LC", "ICESTORM_RAM"))
-        bare = bare or (cells, rams)
-        print(f"| {name} | {cells:,} | {cells - bare[0]} | {rams - bare[1]} |", flush=True)
-
-
-def spi_clock():
-    """The SPI export has few enough ports to be routed to real pins."""
-    for seed in (1, 2, 3):
-        report = nextpnr_report(Export(interface="spi"), "--seed", str(seed))
-        clocks = {name.split("$")[0]: round(f["achieved"], 1) for name, f in report["fmax"].items()}
-        paths = {
-            f"{path['from'].split('$')[0]} to {path['to'].split('$')[0]}": round(
-                sum(step["delay"] for step in path["path"]), 1
-            )
-            for path in report["critical_paths"]
-        }
-        print(f"\nSeed {seed}: fastest clocks in MHz {clocks}\nlongest paths in ns {paths}")
+    rows = [
+        [name, *sizes(nextpnr_report(Export(**options), "--pack-only"))]
+        for name, options in DESIGNS.items()
+    ]
+    monitor = Export(config=Config(profile="neural"), **MONITOR)
+    report, clocks = routed(monitor)
+    name = (
+        "Two fused `neural` leads, `--rhythm` and SPI; it needs "
+        f"{monitor.lowest_clock_hz / 1e6:.2f} MHz and reaches {clocks['clk']}"
+    )
+    rows.append([name, *sizes(report)])
+    publish("peripheral.md", "cost", ["Export", "Cells", "Block RAMs"], rows)
 
 
 def projects(liberty):
-    print("\n| Flags | Cells, µm² | Estimate, µm² | Tiles | Cells / block |\n|---|--:|--:|---|--:|")
+    rows = []
     for facts in PROJECTS:
         config = Config(**facts)
-        rows = model_vectors(config, resting_codes(config, None, None)).tolist()
+        vectors = model_vectors(config, resting_codes(config, None, None)).tolist()
         measured, estimated = (
-            tiny_tapeout(Export(config=config), rows, liberty=path).facts
+            tiny_tapeout(Export(config=config), vectors, liberty=path).facts
             for path in (liberty, None)
         )
-        flags = " ".join(f"--{name} {value}" for name, value in facts.items())
+        areas = (f"{each['area_um2']:,}" for each in (measured, estimated))
         share = DENSITY * measured["area_um2"] / measured["capacity_um2"]
-        print(
-            f"| {f'`{flags}`' if flags else 'none'} | {measured['area_um2']:,} "
-            f"| {estimated['area_um2']:,} | {measured['tiles']} | {share:.0%} |",
-            flush=True,
-        )
+        rows.append([f"`{config.profile}`", *areas, measured["tiles"], f"{share:.0%}"])
+    publish(
+        "tiny-tapeout.md", "tiles", ["Profile", "Cells, µm²", "Estimate", "Tiles", "Full"], rows
+    )
 
 
 if __name__ == "__main__":
-    fpga_costs()
-    spi_clock()
     if sys.argv[1:]:
         projects(Path(sys.argv[1]))
+    else:
+        fpga_costs()

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from importlib.resources import files
 from string import Template
 
-from mamemi.hdl import QRSDetector
+from mamemi.golden.config.fields import ALL_FIELDS
+from mamemi.golden.config.rhythm import RHYTHM_FIELDS, Q
 from mamemi.hdl.bus import spi
-from mamemi.hdl.bus.registers import REGISTERS, Access, Register
+from mamemi.hdl.bus.registers import ALL_REGISTERS, EPISODES, Access, Register
 
-from ..bench import VECTORS_VERSION, fail_task
+from ..bench import VECTORS_VERSION, columns, fail_task
 from ..top import Top
 
 BUS_NAMES = {"apb": "APB", "axi-lite": "AXI4-Lite", "wishbone": "Wishbone", "spi": "SPI"}
@@ -19,7 +20,8 @@ BUS_NAMES = {"apb": "APB", "axi-lite": "AXI4-Lite", "wishbone": "Wishbone", "spi
 def bench(export: Top, registers: tuple[Register, ...]) -> str:
     """The text of the bench: `bench.v`, with the task that makes a transfer on the export's bus."""
     config, folder = export.config, files(__package__)
-    core = QRSDetector(config, arch=export.arch, channels=export.channels)
+    names = [f"row_{name}" for name in columns(export)]
+    possible = "sample", *ALL_FIELDS, *RHYTHM_FIELDS  # a column that is missing stays 0
     is_spi = export.interface == "spi"
     access = folder.joinpath(f"bench_{export.interface.replace('-', '_')}.v").read_text("utf-8")
     own_clock = "  wire port_clk = sample_clk;\n  always #PORT_HALF sample_clk = !sample_clk;\n"
@@ -36,8 +38,14 @@ def bench(export: Top, registers: tuple[Register, ...]) -> str:
         code_msb=config.bits - 1,
         version=VECTORS_VERSION,
         fail=fail_task("%0d samples", "sent"),
-        settle=40 + core.startup_clocks + 4 * core.clocks_per_sample,
-        constants="\n".join(_constants(export)),
+        settle=settling_clocks(export),
+        off_msb=export.leads - 1,
+        row=_wrapped(", ".join(f"row_{name}\0=\0{0}" for name in possible)),
+        formats=" ".join("%d" for _ in names),
+        columns=_wrapped(", ".join(names)),
+        count=len(names),
+        episodes=_wrapped(" | ".join(f"row_{kind}\0*\0RHYTHM_{kind.upper()}" for kind in EPISODES)),
+        constants="\n".join(_constants(export, registers)),
         identity="\n".join(_identity(registers)),
         device="\n".join(_device(export)) + "\n",
         port_half=37 if export.sample_clock else "HALF",
@@ -47,31 +55,49 @@ def bench(export: Top, registers: tuple[Register, ...]) -> str:
     )
 
 
-def _constants(export: Top) -> Iterator[str]:
+def settling_clocks(export: Top) -> int:
+    """Clocks in which every sample that was sent has had its result, even from a full queue."""
+    core = export.core()
+    return int(40 + core.startup_clocks + 4 * core.clocks_per_sample)
+
+
+def _wrapped(text: str) -> str:
+    """It is broken at spaces, and not at the NULs that stand for them."""
+    return "\n    ".join(textwrap.wrap(text, 80)).replace("\0", " ")
+
+
+def _constants(export: Top, registers: tuple[Register, ...]) -> Iterator[str]:
     def line(width: str, values: dict[str, str]) -> str:
         text = ", ".join(f"{name.upper()}\0=\0{value}" for name, value in values.items())
-        lines = textwrap.wrap(f"  localparam {width}{text};", 100, subsequent_indent="    ")
-        return "\n".join(lines).replace("\0", " ")
+        return f"  localparam {width}{_wrapped(text)};"
 
-    (events,) = (register for register in REGISTERS if register.name == "EVENTS")
+    built = {register.name: register.fields for register in registers}
+    has = {"has_fusion": export.fuse, "has_rhythm": "RHYTHM" in built}
+    unmapped = next((r.offset for r in reversed(ALL_REGISTERS) if r.name not in built), 0)
     yield line("", {"watermark": str(export.fifo_depth // 2)})
-    yield line("", {"has_lanes": str(int(export.interface != "spi"))})
+    has |= {"has_lanes": export.interface != "spi", "has_unmapped": bool(unmapped)}
+    yield line("", {name: str(int(value)) for name, value in has.items()} | {"label_q": str(Q)})
     yield "\n  // Each register's offset, and the value of the lowest bit of each field."
-    yield line("[5:0] ", {register.name: f"6'h{register.offset:02x}" for register in REGISTERS})
+    offsets = {register.name: register.offset for register in ALL_REGISTERS} | {
+        "unmapped": unmapped
+    }
+    yield line("[5:0] ", {name: f"6'h{offset:02x}" for name, offset in offsets.items()})
     fields = {
         register.name_of(field): f"32'h{1 << field.low:x}"
-        for register in REGISTERS
+        for register in ALL_REGISTERS
         for field in register.fields
         if field.access is not Access.CONSTANT and register.name != "ENABLE"
     }
-    yield line("[31:0] ", fields | {"all_events": f"32'h{sum(f.mask for f in events.fields):x}"})
+    all_events = sum(field.mask for field in built["EVENTS"])
+    yield line("[31:0] ", fields | {"all_events": f"32'h{all_events:x}"})
     if export.interface == "spi":
         yield line("[7:0] ", {f"spi_{name}": f"8'h{bits:02x}" for name, bits in spi.CODES.items()})
 
 
 def _identity(registers: tuple[Register, ...]) -> Iterator[str]:
+    """Check what a reset leaves in each register that has constants or settings."""
     for register in registers:
-        if all(field.access is Access.CONSTANT for field in register.fields):
+        if any(field.value for field in register.fields):
             value = sum(field.value << field.low for field in register.fields)
             yield f'      check("{register.name}", {register.name}, 32\'h{value:08x});'
 

@@ -39,7 +39,7 @@ def constraints(export: Top, clock_mhz: float) -> str:
         lines.append("")
     lines += [
         "# This input goes through a synchroniser.",
-        "set_false_path -from [get_ports lead_off]",
+        f"set_false_path -from [get_ports {'{lead_off[*]}' if export.fuse else 'lead_off'}]",
     ]
     for clock in list(periods)[1:]:
         lines += ["", _CROSSING.format(other=clock)]

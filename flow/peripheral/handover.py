@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from mamemi.hdl.bus.registers import built_registers
+from mamemi.hdl.bus.peripheral import registers_of
 
 from ..top import Top
 from .bench import bench
@@ -13,12 +13,7 @@ from .maps import driver_files, system_rdl
 def amend_handover(export: Top, texts: Mapping[str, str], clock_mhz: float) -> dict[str, str]:
     """The core's folder, with the peripheral's bench, constraints, map and driver."""
     name = export.name
-    registers = built_registers(
-        export.config,
-        channels=export.channels,
-        fifo_depth=export.fifo_depth,
-        decimate=export.decimate,
-    )
+    registers = registers_of(export.core(), export.fifo_depth, export.decimate)
     return {
         **texts,
         f"{name}.sdc": constraints(export, clock_mhz),

@@ -124,6 +124,7 @@ mamemi_result mamemi_read_beat(const mamemi_device *device, mamemi_beat *beat)
     beat->rr = GET(word, BEAT_RR);
     beat->lead = GET(word, BEAT_LEAD);
     beat->noisy = GET(word, BEAT_NOISY);
+    beat->label = GET(word, BEAT_LABELLED) ? "NSVQ"[GET(word, BEAT_LABEL)] : '\0';
     /* The beat stays in the FIFO until all of it has been read. */
     if (load(device, MAMEMI_TIME, &beat->time) || load(device, MAMEMI_AMPLITUDE, &beat->amplitude))
         return MAMEMI_BUS_ERROR;
@@ -135,6 +136,61 @@ uint32_t mamemi_heart_rate(const mamemi_device *device, uint32_t rr)
     if (rr == 0 || rr >= device->millihertz / 100)
         return 0;
     return (6 * device->millihertz + 5 * rr) / (10 * rr);
+}
+
+/* An option's registers are unmapped without it, so BUILD is asked first. */
+static mamemi_result require(const mamemi_device *device, uint32_t option)
+{
+    uint32_t build;
+    if (load(device, MAMEMI_BUILD, &build))
+        return MAMEMI_BUS_ERROR;
+    return build & option ? MAMEMI_OK : MAMEMI_NOT_BUILT;
+}
+
+mamemi_result mamemi_read_leads(const mamemi_device *device, mamemi_leads *leads)
+{
+    uint32_t word;
+    mamemi_result result = require(device, MAMEMI_BUILD_FUSED_MASK);
+    if (result)
+        return result;
+    if (load(device, MAMEMI_LEADS, &word))
+        return MAMEMI_BUS_ERROR;
+    leads->used = GET(word, LEADS_USED);
+    leads->off = GET(word, LEADS_OFF);
+    return MAMEMI_OK;
+}
+
+mamemi_result mamemi_set_leads_off(const mamemi_device *device, uint32_t mask)
+{
+    mamemi_result result = require(device, MAMEMI_BUILD_FUSED_MASK);
+    if (result)
+        return result;
+    if (mask >> device->leads)
+        return MAMEMI_OUT_OF_RANGE;
+    return change_control(device, MAMEMI_CONTROL_OFF_MASK, PUT(mask, CONTROL_OFF));
+}
+
+mamemi_result mamemi_read_rhythm(const mamemi_device *device, mamemi_rhythm *rhythm)
+{
+    uint32_t word;
+    mamemi_result result = require(device, MAMEMI_BUILD_RHYTHM_MASK);
+    if (result)
+        return result;
+    if (load(device, MAMEMI_RHYTHM, &word))
+        return MAMEMI_BUS_ERROR;
+    rhythm->rate = GET(word, RHYTHM_RATE);
+    rhythm->episodes = word & ~MAMEMI_RHYTHM_RATE_MASK;
+    return MAMEMI_OK;
+}
+
+mamemi_result mamemi_set_rate_limits(const mamemi_device *device, uint32_t brady, uint32_t tachy)
+{
+    mamemi_result result = require(device, MAMEMI_BUILD_RHYTHM_MASK);
+    if (result)
+        return result;
+    if (brady > tachy || tachy > GET(UINT32_MAX, LIMITS_TACHY))
+        return MAMEMI_OUT_OF_RANGE;
+    return store(device, MAMEMI_LIMITS, PUT(brady, LIMITS_BRADY) | PUT(tachy, LIMITS_TACHY));
 }
 
 /* Send a frame until it is accepted. Returns its status byte, or -1. */

@@ -25,7 +25,8 @@ typedef enum {
     MAMEMI_OUT_OF_RANGE,  /* an argument does not suit this peripheral */
     MAMEMI_BUS_ERROR,     /* a callback failed */
     MAMEMI_NOT_FOUND,     /* something else answers at this address */
-    MAMEMI_WRONG_VERSION  /* the peripheral has another version of the register map */
+    MAMEMI_WRONG_VERSION, /* the peripheral has another version of the register map */
+    MAMEMI_NOT_BUILT      /* it was exported without the option that this call needs */
 } mamemi_result;
 
 /* Read or write the 32-bit register at a byte offset. They return 0 on success. */
@@ -52,6 +53,7 @@ typedef struct {
     uint32_t amplitude; /* the height after filtering, in ADC codes */
     uint32_t lead;
     bool noisy;
+    char label; /* 'N', 'S', 'V' or 'Q' from a rhythm unit, and otherwise 0 */
 } mamemi_beat;
 
 typedef struct {
@@ -95,6 +97,28 @@ mamemi_result mamemi_read_beat(const mamemi_device *device, mamemi_beat *beat);
 /* Tenths of a beat per minute for an RR interval. It is 0 if the interval is unknown, or if it is
  * 10 s or more, where it may have saturated. */
 uint32_t mamemi_heart_rate(const mamemi_device *device, uint32_t rr);
+
+/* For an export with --fuse. Each mask has a bit for each lead. */
+typedef struct {
+    uint32_t used; /* the leads from which the beats now come */
+    uint32_t off;  /* those that are off, by their pins or by software */
+} mamemi_leads;
+
+mamemi_result mamemi_read_leads(const mamemi_device *device, mamemi_leads *leads);
+
+/* Do without these leads, and take the others back. With all of them it is mamemi_set_lead_off. */
+mamemi_result mamemi_set_leads_off(const mamemi_device *device, uint32_t mask);
+
+/* For an export with --rhythm. An episode's event is set when it begins and when it ends. */
+typedef struct {
+    uint32_t rate;     /* averaged beats a minute, or 0 if that is unknown */
+    uint32_t episodes; /* those under way, such as MAMEMI_EVENTS_AF_MASK, joined with | */
+} mamemi_rhythm;
+
+mamemi_result mamemi_read_rhythm(const mamemi_device *device, mamemi_rhythm *rhythm);
+
+/* In beats a minute, with brady <= tachy <= 1023. The widest limits turn these episodes off. */
+mamemi_result mamemi_set_rate_limits(const mamemi_device *device, uint32_t brady, uint32_t tachy);
 
 /* For SPI, give mamemi_init the two functions below, with one of these as the context. */
 typedef struct {

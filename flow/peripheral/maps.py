@@ -6,10 +6,11 @@ from importlib.resources import files
 from mamemi.hdl.bus import spi
 from mamemi.hdl.bus.registers import (
     ADDRESS_BITS,
+    ALL_REGISTERS,
     MAGIC,
     MAP_VERSION,
-    REGISTERS,
     Access,
+    Field,
     Register,
 )
 
@@ -49,12 +50,12 @@ def c_header() -> str:
         define("map_version", f"{MAP_VERSION}u"),
         define("span", f"{1 << ADDRESS_BITS}u", "bytes of address space"),
     ]
-    for register in REGISTERS:
+    for register in ALL_REGISTERS:
         lines += ["", define(register.name, f"0x{register.offset:02X}u", register.meaning)]
         for field in register.fields:
             name = register.name_of(field)
             lines += [
-                f"/* {field.access.value}: {field.meaning} */",
+                f"/* {field.access.value}{_option(field)}: {field.meaning} */",
                 define(f"{name}_shift", str(field.low)),
                 define(f"{name}_mask", f"UINT32_C(0x{field.mask:08X})"),
             ]
@@ -89,13 +90,22 @@ def system_rdl(registers: Sequence[Register], name: str) -> str:
     return "\n".join([*lines, "};", ""])
 
 
-def markdown_table() -> str:
-    """A row for each register, and below it one for each field."""
-    lines = ["| Offset | Name | Bits | Access | Meaning |", "|---|---|---|---|---|"]
-    for register in REGISTERS:
-        lines.append(f"| 0x{register.offset:02X} | **{register.name}** | | | {register.meaning} |")
-        lines += [
-            f"| | `{field.name}` | {field.bits} | {field.access.value} | {field.meaning} |"
+def markdown_table(registers: Sequence[Register] = ALL_REGISTERS) -> str:
+    """A row for each field. A register with the names of the one before it has one row."""
+    lines, before = ["| Register | Field | Meaning |", "|---|---|---|"], []
+    for register in registers:
+        rows = [
+            f"`{field.name}[{field.bits}]` {field.access.value}{_option(field)} | {field.meaning}"
             for field in register.fields
         ]
+        names = [field.name for field in register.fields]
+        if names == before:
+            rows = [f"the same bits, {register.fields[0].access.value} | {register.meaning}"]
+        before = names
+        lines.append(f"| 0x{register.offset:02X} **{register.name}** | {rows[0]} |")
+        lines += [f"|| {row} |" for row in rows[1:]]
     return "\n".join(lines) + "\n"
+
+
+def _option(field: Field) -> str:
+    return f", --{field.option}" if field.option else ""

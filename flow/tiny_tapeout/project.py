@@ -10,11 +10,13 @@ from string import Template
 from typing import Any
 
 from mamemi.hdl.bus import spi
+from mamemi.hdl.bus.peripheral import has_rhythm
 from mamemi.hdl.bus.registers import REGISTERS
 
 from ..bench import Vectors
 from ..export import Export
 from ..handover import CLOCK_MHZ
+from ..peripheral.bench import settling_clocks
 from ..peripheral.maps import markdown_table
 from .area import DENSITY, capacity, choose_tiles, sky130_area
 
@@ -103,6 +105,11 @@ def tiny_tapeout(
 def _fitted(design: Export, fifo_depth: int | None) -> Export:
     if design.sample_clock:
         raise ValueError("a Tiny Tapeout project takes its samples over SPI: drop --sample-clock")
+    if design.fuse or has_rhythm(design.core()):
+        raise ValueError(
+            "a Tiny Tapeout project has neither --fuse nor --rhythm: leave them out, or wrap an "
+            "export with --interface spi yourself"
+        )
     return replace(
         design,
         interface="spi",
@@ -159,9 +166,9 @@ def _values(export: Export, clock_hz: int) -> dict[str, Any]:
         "depth": export.fifo_depth,
         "clock_hz": clock_hz,
         "lowest_hz": _lowest_hz(export),
-        "settle": 40 + 4 * export.clocks_per_sample,
+        "settle": settling_clocks(export),
         "pinout": "\n".join(f'  {pin}: "{PINS.get(pin, "")}"' for pin in pins),
-        "registers": markdown_table(),
+        "registers": markdown_table(REGISTERS),
         "constants": "\n".join(constants),
     }
 

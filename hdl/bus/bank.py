@@ -74,12 +74,15 @@ class Bank(wiring.Component):  # type: ignore[misc]
                 passed_on.update(_lanes(field))
                 m.d.comb += port.eq(data)
                 continue
-            (lane,) = _lanes(field)  # so a field changes whole, or not at all
-            written = write & self.bus.w_lanes[lane]
             if field.access is Access.READ_WRITE:
-                with m.If(written):
-                    m.d.sync += port.eq(data)
-            elif field.access is Access.STICKY:
+                for lane in _lanes(field):
+                    byte = slice(max(8 * lane - field.low, 0), 8 * lane + 8 - field.low)
+                    with m.If(write & self.bus.w_lanes[lane]):
+                        m.d.sync += port[byte].eq(data[byte])
+                continue
+            (lane,) = _lanes(field)
+            written = write & self.bus.w_lanes[lane]
+            if field.access is Access.STICKY:
                 m.d.sync += port.eq(getattr(self, f"set_{name}") | port & ~(written & data))
             else:
                 m.d.comb += port.eq(written & data)
@@ -96,7 +99,7 @@ def _ports(register: Register) -> Iterator[tuple[str, Any]]:
     for field in register.fields:
         name = register.name_of(field)
         if field.access is not Access.CONSTANT:
-            yield name, (In if field.access is Access.READ else Out)(field.width)
+            yield name, (In if field.access is Access.READ else Out)(field.width, init=field.value)
         if field.access is Access.STICKY:
             yield f"set_{name}", In(1)
         if field.access is Access.WRITE:

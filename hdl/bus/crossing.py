@@ -4,12 +4,13 @@ from amaranth import ClockDomain, Const, Module, Signal, Value
 
 
 def synchronised(m: Module, value: Value, *, name: str, domain: str = "sync") -> Value:
-    """One bit from any clock, two flip-flops later. It is 0 after a reset."""
+    """Unrelated bits from any clock, two flip-flops later. They are 0 after a reset."""
     # Clock gating leaves registers without a reset on the free clock. So in `sync` these have
     # none, and no gate's enable is computed from a signal that may not have settled.
-    unsettled = Signal(name=f"{name}_unsettled", reset_less=domain == "sync")
-    settled = Signal(name=f"{name}_settled", reset_less=domain == "sync")
+    unsettled = Signal(len(value), name=f"{name}_unsettled", reset_less=domain == "sync")
+    settled = Signal(len(value), name=f"{name}_settled", reset_less=domain == "sync")
     believed = ~clean_reset(m, name=f"{name}_stale") if domain == "sync" else Const(1)
+    believed = believed.replicate(len(value))
     m.d[domain] += [unsettled.eq(value), settled.eq(unsettled & believed)]
     return settled & believed
 

@@ -16,8 +16,9 @@ from .bank import Bank
 from .crossing import synchronised
 from .fifo import Fifo
 from .intake import Intake
+from .labeller import Labeller
 from .port import SamplePort
-from .registers import REGISTERS, built_registers
+from .registers import EPISODES, FUSE, RHYTHM, Register, built_registers
 from .supervisor import Supervisor
 
 FIFO_DEPTH, MAX_FIFO_DEPTH = 16, 256
@@ -34,8 +35,9 @@ class Peripheral(wiring.Component):  # type: ignore[misc]
 
     Parameters
     ----------
-    core : QRSDetector
-        Of any profile and architecture, with any number of channels.
+    core : QRSDetector or RhythmCore
+        Of any profile and architecture, with any number of channels. Fusion and the rhythm unit
+        each add registers. With the unit, a beat enters the FIFO when it has its label.
     fifo_depth : int
         The beats that the FIFO holds, 1 to 256.
     decimate : int
@@ -47,8 +49,8 @@ class Peripheral(wiring.Component):  # type: ignore[misc]
     ----------
     sample : In(stream.Signature)
         ADC codes. A sample that is withdrawn before it is taken counts as dropped.
-    lead_off : In(1)
-        An electrode is off. It may change at any time.
+    lead_off : In
+        An electrode is off. It may change at any time. Fused leads have a bit each.
     irq : Out(1)
         High while an enabled event is set.
     beat, trigger : Out(1)
@@ -76,18 +78,13 @@ class Peripheral(wiring.Component):  # type: ignore[misc]
         check_options(fifo_depth, decimate)
         self._core, self._sample_clock = core, sample_clock
         self._fifo_depth, self._decimate = int(fifo_depth), int(decimate)
-        self.registers = built_registers(
-            core.config,
-            channels=core.channels,
-            fifo_depth=self._fifo_depth,
-            decimate=self._decimate,
-        )
+        self.registers = registers_of(core, self._fifo_depth, self._decimate)
         super().__init__(
             {
                 **self.BUS_PORTS,
                 **({"sample_clk": In(1)} if sample_clock else {}),
                 "sample": In(stream.Signature(sample_shape(core.config))),
-                "lead_off": In(1),
+                "lead_off": In(core.leads),
                 "irq": Out(1),
                 "beat": Out(1),
                 "trigger": Out(1),
@@ -110,7 +107,8 @@ class Peripheral(wiring.Component):  # type: ignore[misc]
         port = SamplePort(shape, channels=core.channels, own_clock=self._sample_clock)
         intake = Intake(shape, channels=core.channels, decimate=self._decimate)
         supervisor = Supervisor(core)
-        fifo = Fifo(supervisor.layout, self._fifo_depth)
+        labeller = Labeller(supervisor.layout) if has_rhythm(core) else None
+        fifo = Fifo((labeller or supervisor).layout, self._fifo_depth)
         bank = Bank(self.registers)
 
         # The soft reset spares the adapter, which has a transfer to finish, and the port, which
@@ -124,6 +122,8 @@ class Peripheral(wiring.Component):  # type: ignore[misc]
             parts["queue"] = queue = Fifo(shape, depth)
             wiring.connect(m, samples, queue.i)
             samples = queue.o
+        if labeller:
+            parts["labeller"] = labeller
         for name, part in parts.items():
             m.submodules[name] = ResetInserter(soft_reset)(part)
 
@@ -131,7 +131,12 @@ class Peripheral(wiring.Component):  # type: ignore[misc]
         self._samples(m, port, intake, bank)
         wiring.connect(m, samples, supervisor.sample)
         self._beats(m, supervisor, fifo, bank)
-        self._events(m, supervisor, bank, soft_reset)
+        if labeller:
+            self._rhythm(m, supervisor, labeller, fifo, bank, soft_reset)
+        else:
+            m.d.comb += [fifo.i.payload.eq(supervisor.beat), fifo.i.valid.eq(supervisor.found)]
+        self._leads(m, supervisor, bank, soft_reset)
+        self._interrupt(m, bank)
         return m
 
     def _queue_depth(self) -> int:
@@ -163,8 +168,6 @@ class Peripheral(wiring.Component):  # type: ignore[misc]
     def _beats(self, m: Module, supervisor: Supervisor, fifo: Fifo, bank: Bank) -> None:
         oldest = fifo.o.payload
         m.d.comb += [
-            fifo.i.payload.eq(supervisor.beat),
-            fifo.i.valid.eq(supervisor.found),
             fifo.o.ready.eq(bank.command_pop),
             bank.beat_valid.eq(fifo.o.valid),
             bank.beat_rr.eq(oldest.rr),
@@ -176,28 +179,90 @@ class Peripheral(wiring.Component):  # type: ignore[misc]
             bank.events_level.eq(fifo.level > getattr(bank, "control_watermark", 0)),
             bank.set_events_beat_dropped.eq(fifo.i.valid & ~fifo.i.ready),
         ]
-        if self._core.channels > 1:
+        if self._core.channels > self._core.leads:
             m.d.comb += bank.beat_lead.eq(oldest.lead)
         m.d.sync += [self.beat.eq(supervisor.found), self.trigger.eq(supervisor.trigger)]
 
-    def _events(self, m: Module, supervisor: Supervisor, bank: Bank, soft_reset: Value) -> None:
-        is_off = Signal()
-        was_off = Signal()
-        m.d.sync += was_off.eq(is_off & ~soft_reset)
+    def _rhythm(
+        self,
+        m: Module,
+        supervisor: Supervisor,
+        labeller: Labeller,
+        fifo: Fifo,
+        bank: Bank,
+        soft_reset: Value,
+    ) -> None:
+        core, word = self._core, self._core.rhythm.payload
         m.d.comb += [
-            is_off.eq(synchronised(m, self.lead_off, name="lead_off") | bank.control_lead_off),
-            supervisor.lead_off.eq(is_off),
-            bank.status_lead_off.eq(is_off),
+            core.rhythm.ready.eq(1),  # as for the result, so the two go together
+            core.brady.eq(bank.limits_brady),
+            core.tachy.eq(bank.limits_tachy),
+            labeller.i.eq(supervisor.beat),
+            labeller.found.eq(supervisor.found),
+            labeller.label.eq(word.label),
+            labeller.labelled.eq(supervisor.reporting & word.labelled),
+            labeller.give_up.eq(supervisor.paused),
+            fifo.i.payload.eq(labeller.o),
+            fifo.i.valid.eq(labeller.complete),
+            bank.beat_label.eq(fifo.o.payload.label),
+            bank.beat_labelled.eq(1),
+        ]
+        _follow(m, bank.rhythm_rate, word.rate, supervisor, soft_reset)
+        for kind in EPISODES:
+            changes = _follow(
+                m, getattr(bank, f"rhythm_{kind}"), word[kind], supervisor, soft_reset
+            )
+            m.d.comb += getattr(bank, f"set_events_{kind}").eq(changes)
+
+    def _leads(self, m: Module, supervisor: Supervisor, bank: Bank, soft_reset: Value) -> None:
+        """Fusion does without the leads that are off. When all are, the core pauses."""
+        core = self._core
+        is_off = Signal(core.leads)
+        was_off = Signal(core.leads)
+        pins = synchronised(m, self.lead_off, name="lead_off")
+        told = bank.control_lead_off.replicate(core.leads)
+        m.d.sync += was_off.eq(is_off & ~soft_reset.replicate(core.leads))
+        m.d.comb += [
+            is_off.eq(pins | told | bank.control_off if core.fuse else pins | told),
+            supervisor.lead_off.eq(is_off.all()),
+            bank.status_lead_off.eq(is_off.all()),
             bank.set_events_lead_off.eq(is_off != was_off),
             bank.status_lost.eq(supervisor.lost),
             bank.set_events_lost.eq(supervisor.lost_changes),
         ]
-        (events,) = (register.fields for register in REGISTERS if register.name == "EVENTS")
+        if core.fuse:
+            changes = _follow(m, bank.leads_used, core.result.payload.leads, supervisor, soft_reset)
+            m.d.comb += [
+                supervisor.off.eq(is_off),
+                bank.leads_off.eq(is_off),
+                bank.set_events_leads.eq(changes),
+            ]
+
+    def _interrupt(self, m: Module, bank: Bank) -> None:
+        (events,) = (register.fields for register in self.registers if register.name == "EVENTS")
         raised = (
             getattr(bank, f"events_{event.name}") & getattr(bank, f"enable_{event.name}")
             for event in events
         )
         m.d.sync += self.irq.eq(Cat(raised).any())
+
+
+def has_rhythm(core: QRSDetector) -> bool:
+    return "rhythm" in core.signature.members
+
+
+def registers_of(core: QRSDetector, fifo_depth: int, decimate: int) -> tuple[Register, ...]:
+    """The map of a peripheral around this core."""
+    options = [FUSE] * core.fuse + [RHYTHM] * has_rhythm(core)
+    sizes = {"channels": core.channels, "fifo_depth": fifo_depth, "decimate": decimate}
+    return built_registers(core.config, **sizes, options=options)
+
+
+def _follow(m: Module, field: Signal, new: Value, supervisor: Supervisor, reset: Value) -> Value:
+    """Keep in `field` what the latest result said, or 0 in a pause. Returns whether it changes."""
+    following = Mux(supervisor.reporting, new, Mux(supervisor.paused, 0, field))
+    m.d.sync += field.eq(Mux(reset, 0, following))
+    return following != field
 
 
 def check_options(fifo_depth: int, decimate: int) -> None:

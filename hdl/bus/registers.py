@@ -1,14 +1,17 @@
 """The peripheral's register map, from which come the RTL, the C header, SystemRDL and the docs."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum
 
 from mamemi.golden.config import Config
+from mamemi.golden.config.rhythm import BRADY, KINDS, RATE_BITS, RHYTHM_FIELDS, TACHY
 
 MAGIC = 0x4D4D  # "MM"
 MAP_VERSION = 1
 ADDRESS_BITS = 6  # of a byte address
+FUSE, RHYTHM = "fuse", "rhythm"  # the options that add fields
+EPISODES = tuple(kind.replace("-", "_") for kind in KINDS)
 
 
 class Access(Enum):
@@ -24,7 +27,10 @@ class Access(Enum):
 
 @dataclass(frozen=True)
 class Field:
-    """Some bits of a register. `value` is that of a constant; any other field starts at 0."""
+    """Some bits of a register. `value` is that of a constant, or of a setting after a reset.
+
+    A field with an `option` is only in the designs that have it.
+    """
 
     name: str
     low: int
@@ -32,6 +38,7 @@ class Field:
     access: Access
     meaning: str
     value: int = 0
+    option: str | None = None
 
     @property
     def mask(self) -> int:
@@ -60,6 +67,20 @@ class Register:
 
 _CONSTANT, _READ, _READ_WRITE, _STICKY, _COMMAND, _WRITE = Access
 
+
+def _only_with(option: str, *fields: Field) -> tuple[Field, ...]:
+    return tuple(replace(field, option=option) for field in fields)
+
+
+def _episodes(access: Access, meaning: str) -> tuple[Field, ...]:
+    """A bit for each kind, in the same place in every register."""
+    fields = (
+        Field(kind, low, 1, access, meaning.format(kind=kind, state=RHYTHM_FIELDS[kind].meaning))
+        for low, kind in enumerate(EPISODES, 8)
+    )
+    return _only_with(RHYTHM, *fields)
+
+
 _EVENTS = (
     Field("beat", 0, 1, _READ, "The FIFO holds a beat."),
     Field("level", 1, 1, _READ, "The FIFO holds more beats than the watermark."),
@@ -67,10 +88,12 @@ _EVENTS = (
     Field("lead_off", 3, 1, _STICKY, "Lead-off has begun or ended."),
     Field("beat_dropped", 4, 1, _STICKY, "A beat was dropped, because the FIFO was full."),
     Field("sample_dropped", 5, 1, _STICKY, "A sample was dropped."),
+    Field("leads", 6, 1, _STICKY, "The leads in use have changed.", option=FUSE),
+    *_episodes(_STICKY, "RHYTHM.{kind} has changed."),
 )
 
 # fmt: off
-REGISTERS = (
+ALL_REGISTERS = (
     Register("ID", 0x00, "What this is.", (
         Field("version", 0, 8, _CONSTANT, f"The version of this map, {MAP_VERSION}.", MAP_VERSION),
         Field("magic", 16, 16, _CONSTANT, f"Always 0x{MAGIC:X}.", MAGIC),
@@ -82,6 +105,8 @@ REGISTERS = (
     Register("BUILD", 0x08, "The sizes that were chosen at export.", (
         Field("latency", 0, 16, _CONSTANT, "Samples from an R peak to its report."),
         Field("fifo_depth", 16, 9, _CONSTANT, "The beats that the FIFO can hold."),
+        Field("fused", 25, 1, _CONSTANT, "The leads are fused.", 1, FUSE),
+        Field("rhythm", 26, 1, _CONSTANT, "There is a rhythm unit.", 1, RHYTHM),
         Field("leads", 28, 4, _CONSTANT, "The number of leads."),
     )),
     Register("ADC", 0x0C, "The codes that the core expects.", (
@@ -93,6 +118,7 @@ REGISTERS = (
         Field("software", 0, 1, _READ_WRITE, "Take samples from SAMPLE, and ignore the port."),
         Field("lead_off", 1, 1, _READ_WRITE, "Act as if the lead-off pin were high."),
         Field("watermark", 8, 8, _READ_WRITE, "For the level event; below the FIFO's depth."),
+        Field("off", 16, 12, _READ_WRITE, "A bit for each lead: it is off.", option=FUSE),
     )),
     Register("COMMAND", 0x14, "Actions.", (
         Field("pop", 0, 1, _COMMAND, "Remove the oldest beat from the FIFO, if there is one."),
@@ -116,6 +142,8 @@ REGISTERS = (
     Register("BEAT", 0x28, "The oldest beat in the FIFO, or 0 if there is none.", (
         Field("rr", 0, 16, _READ, "Samples since the beat before: 0 if unknown, and saturating."),
         Field("lead", 16, 4, _READ, "The lead in which it was found."),
+        Field("label", 20, 2, _READ, "0 is N, 1 is S, 2 is V and 3 is Q.", option=RHYTHM),
+        Field("labelled", 22, 1, _READ, "It has a label.", option=RHYTHM),
         Field("noisy", 24, 1, _READ, "It was found in noise."),
         Field("valid", 31, 1, _READ, "There is a beat."),
     ), only_if="beat_valid"),
@@ -125,14 +153,41 @@ REGISTERS = (
     Register("AMPLITUDE", 0x30, "How tall that beat was.", (
         Field("codes", 0, 25, _READ, "Its height after filtering, in ADC codes."),
     ), only_if="beat_valid"),
+    Register("LEADS", 0x34, "The state of fused leads.", _only_with(
+        FUSE,
+        Field("used", 0, 12, _READ, "A bit for each lead: it is in use."),
+        Field("off", 16, 12, _READ, "A bit for each lead: its pin or bit is set."),
+    )),
+    Register("LIMITS", 0x38, "The limits of the rate, in beats a minute.", _only_with(
+        RHYTHM,
+        Field("brady", 0, RATE_BITS, _READ_WRITE, f"In beats a minute; {BRADY} at reset.", BRADY),
+        Field("tachy", 16, RATE_BITS, _READ_WRITE, f"In beats a minute; {TACHY} at reset.", TACHY),
+    )),
+    Register("RHYTHM", 0x3C, "The present rhythm.", (
+        *_episodes(_READ, "Set while {state}."),
+        Field("rate", 16, RATE_BITS, _READ, "Averaged beats a minute, or 0.", option=RHYTHM),
+    )),
 )
 # fmt: on
 
 
+def registers_with(options: Collection[str]) -> tuple[Register, ...]:
+    """The map of the designs that have these options."""
+    chosen = (
+        replace(register, fields=tuple(f for f in register.fields if f.option in (None, *options)))
+        for register in ALL_REGISTERS
+    )
+    return tuple(register for register in chosen if register.fields)
+
+
+REGISTERS = registers_with(())
+
+
 def built_registers(
-    config: Config, *, channels: int, fifo_depth: int, decimate: int
+    config: Config, *, channels: int, fifo_depth: int, decimate: int, options: Collection[str] = ()
 ) -> tuple[Register, ...]:
     """The map of one design: with its constants, and only the bits that it needs."""
+    streams = 1 if FUSE in options else channels  # of results
     values = {
         "rate_millihertz": round(config.fs * 1000),
         "rate_decimate_log2": decimate.bit_length() - 1,
@@ -146,14 +201,15 @@ def built_registers(
     widths = {
         "control_watermark": (fifo_depth - 1).bit_length(),
         "status_level": fifo_depth.bit_length(),
-        "status_lost": channels,
+        "status_lost": streams,
         "sample_code": config.bits,
         "sample_lead": (channels - 1).bit_length(),
         "beat_rr": config.rr_bits,
-        "beat_lead": (channels - 1).bit_length(),
+        "beat_lead": (streams - 1).bit_length(),
         "amplitude_codes": config.bits + 1,
+        **dict.fromkeys(("control_off", "leads_used", "leads_off"), channels),
     }
-    return tuple(_fitted(register, values, widths) for register in REGISTERS)
+    return tuple(_fitted(register, values, widths) for register in registers_with(options))
 
 
 def _fitted(register: Register, values: Mapping[str, int], widths: Mapping[str, int]) -> Register:

@@ -1,6 +1,6 @@
 """The core at work: time stamps for its beats, and a pause while an electrode is off."""
 
-from amaranth import Module, Mux, ResetInserter, Signal, Value
+from amaranth import Const, Module, Mux, ResetInserter, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -18,34 +18,44 @@ class Supervisor(wiring.Component):  # type: ignore[misc]
     it, and counts the samples that follow without passing them on, so that time stays true. The
     core starts afresh with the first sample of lead 0 after `lead_off` ends.
 
+    A core that fuses its leads gives one result for each round of them.
+
     Attributes
     ----------
+    off : In(channels)
+        Only with fusion: the leads that the core is to do without.
+    reporting, paused : Out(1)
+        The core has a result that counts, and it is about to be reset or is being passed by.
     found : Out(1)
         `beat` holds a beat, for this clock only.
-    lost : Out(channels)
-        For each lead, `lost` in its latest result. `lost_changes` is set as a result changes it.
+    lost : Out
+        `lost` in the latest result of each lead, or of them all if they are fused. `lost_changes`
+        is set as a result changes it.
     """
 
     def __init__(self, core: QRSDetector) -> None:
         self._core = core
-        result = core.result.payload
+        result, streams = core.result.payload, core.channels // core.leads
         self.layout = data.StructLayout(
             {
                 "time": 32,
                 "rr": len(result.rr),
                 "amplitude": len(result.amplitude),
                 "noisy": 1,
-                **({"lead": range(core.channels)} if core.channels > 1 else {}),
+                **({"lead": range(streams)} if streams > 1 else {}),
             }
         )
         super().__init__(
             {
                 "sample": In(stream.Signature(sample_shape(core.config))),
                 "lead_off": In(1),
+                **({"off": In(core.channels)} if core.fuse else {}),
+                "reporting": Out(1),
+                "paused": Out(1),
                 "beat": Out(self.layout),
                 "found": Out(1),
                 "trigger": Out(1),
-                "lost": Out(core.channels),
+                "lost": Out(streams),
                 "lost_changes": Out(1),
             }
         )
@@ -64,9 +74,15 @@ class Supervisor(wiring.Component):  # type: ignore[misc]
 
         most = MOST_OWED if core.clocks_per_sample == 1 else 1
         owed = Signal(range(most + 1))
-        tally(m, owed, up=core.sample.valid & core.sample.ready, down=core.result.valid)
+        asked, answered = core.sample.valid & core.sample.ready, core.result.valid
+        code = self.sample.payload
+        if core.fuse:  # only the last lead's sample has a result
+            last = lead == core.channels - 1
+            asked, answered = asked & last, answered | asked & ~last
+            code = Mux(self.off.bit_select(lead, 1), core.config.code_min, code)
+        tally(m, owed, up=asked, down=core.result.valid)
 
-        paused = Signal()
+        paused = self.paused
         fresh = Signal()  # in this pause, the core has had its reset
         hold = Signal()
         feeding = Signal()
@@ -81,18 +97,19 @@ class Supervisor(wiring.Component):  # type: ignore[misc]
             hold.eq(self.lead_off | (lead != 0)),
             feeding.eq(~paused & (owed != most)),
             skipping.eq(drained & hold),
-            core.sample.payload.eq(self.sample.payload),
+            core.sample.payload.eq(code),
             core.sample.valid.eq(self.sample.valid & feeding),
             core.result.ready.eq(1),
             self.sample.ready.eq(skipping | feeding & core.sample.ready),
-            step.eq(core.result.valid | self.sample.valid & skipping),
+            step.eq(answered | self.sample.valid & skipping),
             self.beat.time.eq(peak_time),
+            self.reporting.eq(core.result.valid & ~paused & ~self.lead_off),
         ]
-        self._report(m, core.result.valid & ~paused & ~self.lead_off, lead, forget=paused)
+        self._report(m, Const(0) if core.fuse else lead)
         return m
 
-    def _report(self, m: Module, counts: Value, lead: Value, *, forget: Value) -> None:
-        result = self._core.result.payload
+    def _report(self, m: Module, lead: Value) -> None:
+        result, counts = self._core.result.payload, self.reporting
         m.d.comb += [
             self.found.eq(counts & result.beat),
             self.trigger.eq(counts & result.trigger),
@@ -100,10 +117,10 @@ class Supervisor(wiring.Component):  # type: ignore[misc]
             self.beat.amplitude.eq(result.amplitude),
             self.beat.noisy.eq(result.noisy),
         ]
-        if self._core.channels > 1:
+        if len(self.lost) > 1:
             m.d.comb += self.beat.lead.eq(lead)
         for index, lost in enumerate(self.lost):
             changes = counts & (lead == index) & (result.lost != lost)
-            m.d.sync += lost.eq(Mux(forget, 0, lost ^ changes))
+            m.d.sync += lost.eq(Mux(self.paused, 0, lost ^ changes))
             with m.If(changes):
                 m.d.comb += self.lost_changes.eq(1)

@@ -14,11 +14,12 @@ from mamemi.flow.peripheral.maps import driver_files
 from mamemi.golden import Config, Model
 from mamemi.hdl import QRSDetector
 from mamemi.hdl.bus import SpiPeripheral
+from tests.hdl.bus.test_options import Fuser, Rhythmic, labelled
 from tests.support import ROOT, real_codes, require
 
 pytestmark = pytest.mark.slow
 
-OK, EMPTY, BUSY, OUT_OF_RANGE, BUS_ERROR, NOT_FOUND, WRONG_VERSION = range(7)
+OK, EMPTY, BUSY, OUT_OF_RANGE, BUS_ERROR, NOT_FOUND, WRONG_VERSION, NOT_BUILT = range(8)
 BYTES = c.POINTER(c.c_uint8)
 TRANSFER = c.CFUNCTYPE(c.c_int, c.c_void_p, BYTES, BYTES, c.c_size_t)
 READ = c.CFUNCTYPE(c.c_int, c.c_void_p, c.c_uint32, c.POINTER(c.c_uint32))
@@ -34,8 +35,10 @@ Device = structure(
     uint32="millihertz decimate latency fifo_depth leads gain",
     int32="code_min code_max",
 )
-Beat = structure(uint32="time rr amplitude lead", bool="noisy")
+Beat = structure(uint32="time rr amplitude lead", bool="noisy", char="label")
 Status = structure(uint32="level lost", bool="lead_off ready")
+Leads = structure(uint32="used off")
+Rhythm = structure(uint32="rate episodes")
 Spi = structure(void_p="transfer context", uint32="tries")
 
 
@@ -121,7 +124,7 @@ def test_the_driver_gets_the_models_beats(library):
     for place in places:
         beat = rig.fetch("read_beat", Beat)
         wanted = place - config.latency, results.rr[place], results.amplitude[place]
-        assert (beat.time, beat.rr, beat.amplitude) == wanted
+        assert (beat.time, beat.rr, beat.amplitude, beat.label) == (*wanted, b"\0")
     assert rig.read_beat(c.byref(Beat())) == EMPTY
 
     assert rig.set_lead_off(True) == OK
@@ -130,6 +133,28 @@ def test_the_driver_gets_the_models_beats(library):
     assert rig.reset() == OK
     assert not rig.fetch("read_status", Status).lead_off
     assert [rig.heart_rate(rr) for rr in (0, 67, 83, 1004, 1005)] == [0, 900, 727, 60, 0]
+
+
+def test_the_driver_marks_fused_leads_as_off(library):
+    rig = Rig(library, Fuser())
+    assert [rig.set_leads_off(mask) for mask in (8, 2)] == [OUT_OF_RANGE, OK]
+    assert rig.set_software_samples(True) == OK
+    assert all(rig.write_sample(lead, 5) == OK for lead in range(3))
+    leads = rig.fetch("read_leads", Leads)
+    assert (leads.used, leads.off, rig.fetch("read_beat", Beat).amplitude) == (5, 2, 10)
+    assert rig.read_rhythm(c.byref(Rhythm())) == rig.set_rate_limits(40, 100) == NOT_BUILT
+
+
+def test_the_driver_reads_labels_and_the_rhythm(library):
+    rig = Rig(library, Rhythmic())
+    assert rig.set_rate_limits(61, 60) == rig.set_rate_limits(0, 1024) == OUT_OF_RANGE
+    assert rig.set_rate_limits(23, 1023) == rig.set_software_samples(True) == OK
+    assert all(rig.write_sample(0, code) == OK for code in (1, labelled("V") | 0x100))
+    rhythm = rig.fetch("read_rhythm", Rhythm)
+    assert (rhythm.rate, rhythm.episodes) == (1000, 0x1000)
+    assert rig.fetch("take_events", c.c_uint32).value == 0x1003
+    assert rig.fetch("read_beat", Beat).label == b"V"
+    assert rig.read_leads(c.byref(Leads())) == rig.set_leads_off(0) == NOT_BUILT
 
 
 def test_the_first_frame_after_a_reset_is_refused_and_sent_again(library):

@@ -13,13 +13,13 @@ from mamemi.golden import Config, Model
 from mamemi.hdl import QRSDetector
 from mamemi.hdl.bus import ApbPeripheral
 from mamemi.hdl.bus.intake import Intake
-from mamemi.hdl.bus.registers import REGISTERS
+from mamemi.hdl.bus.registers import ALL_REGISTERS
 from tests.hdl.bus.test_axis import Puppet
 from tests.hdl.streams import simulate
 from tests.support import real_codes
 
-AT = {register.name: register.offset for register in REGISTERS}
-BIT = {register.name_of(f): 1 << f.low for register in REGISTERS for f in register.fields}
+AT = {register.name: register.offset for register in ALL_REGISTERS}
+BIT = {register.name_of(f): 1 << f.low for register in ALL_REGISTERS for f in register.fields}
 
 
 async def access(ctx, dut, name, word=None):
@@ -40,6 +40,7 @@ class Echo(Puppet):
     """A slow core that reports each sample as a beat of that height, lost if it is odd."""
 
     clocks_per_sample, startup_clocks = 2, 0
+    fuse, leads = False, 1
 
     def __init__(self, channels):
         super().__init__(Config())
