@@ -12,6 +12,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..detector import QRSDetector
 from ..ports import sample_shape
+from ..rhythm import RhythmCore
 from .bank import Bank
 from .crossing import synchronised
 from .fifo import Fifo
@@ -68,7 +69,7 @@ class Peripheral(wiring.Component):  # type: ignore[misc]
 
     def __init__(
         self,
-        core: QRSDetector,
+        core: QRSDetector | RhythmCore,
         *,
         fifo_depth: int = FIFO_DEPTH,
         decimate: int = 1,
@@ -247,11 +248,13 @@ class Peripheral(wiring.Component):  # type: ignore[misc]
         m.d.sync += self.irq.eq(Cat(raised).any())
 
 
-def has_rhythm(core: QRSDetector) -> bool:
+def has_rhythm(core: QRSDetector | RhythmCore) -> bool:
     return "rhythm" in core.signature.members
 
 
-def registers_of(core: QRSDetector, fifo_depth: int, decimate: int) -> tuple[Register, ...]:
+def registers_of(
+    core: QRSDetector | RhythmCore, fifo_depth: int, decimate: int
+) -> tuple[Register, ...]:
     """The map of a peripheral around this core."""
     options = [FUSE] * core.fuse + [RHYTHM] * has_rhythm(core)
     sizes = {"channels": core.channels, "fifo_depth": fifo_depth, "decimate": decimate}

@@ -6,6 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..detector import QRSDetector
 from ..ports import sample_shape
+from ..rhythm import RhythmCore
 from .counting import cycle, tally
 
 MOST_OWED = 15  # samples in the core at once: more than any pipeline holds
@@ -33,7 +34,7 @@ class Supervisor(wiring.Component):  # type: ignore[misc]
         is set as a result changes it.
     """
 
-    def __init__(self, core: QRSDetector) -> None:
+    def __init__(self, core: QRSDetector | RhythmCore) -> None:
         self._core = core
         result, streams = core.result.payload, core.channels // core.leads
         self.layout = data.StructLayout(
