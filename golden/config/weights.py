@@ -10,7 +10,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-FORMAT, FORMAT_VERSION = "mamemi-weights", 1
+FORMAT, FORMAT_VERSION = "mamemi-weights", 2  # version 1 has no `step` and no `limit`
 
 # A weight counts sixteenths. It is a sign, and one of these high terms plus one of these low ones.
 WEIGHT_SHIFT = 4
@@ -61,6 +61,9 @@ class Weights:
     threshold, doubt
         A score within `doubt` of `threshold` is doubtful, and the rhythm decides whether it is a
         beat. A higher score is a beat, and a lower one is not.
+    step, limit
+        What one layer hands to the next is rounded down to a multiple of `step`, and is at most
+        `limit`. Only the bits that are set in `limit` need to be stored.
     source
         The file that it came from.
     """
@@ -70,6 +73,8 @@ class Weights:
     threshold: int
     doubt: int
     source: str = field(default="", compare=False)
+    step: int = field(default=1, kw_only=True)
+    limit: int = field(default=MAX_VALUE, kw_only=True)
 
     def __post_init__(self) -> None:
         _check_range("the number of filters", len(self.filters), 1, MAX_CHANNELS - 1)
@@ -87,6 +92,13 @@ class Weights:
         _check_range("the frames that the layers span (2 × dilation + 1)", frames, 1, MAX_FRAMES)
         _check_range("threshold", self.threshold, 0, MAX_VALUE - 1)
         _check_range("doubt", self.doubt, 0, min(self.threshold, MAX_VALUE - self.threshold))
+        _check_range("limit", self.limit, 1, MAX_VALUE)
+        _check_range("step", self.step, 1, self.limit)
+        if self.step.bit_count() != 1 or (self.limit + self.step).bit_count() != 1:
+            raise ValueError(
+                "step must be a power of two, and so must limit + step, "
+                f"which {self.step} and {self.limit + self.step} are not both"
+            )
 
     def __str__(self) -> str:
         return self.source or f"weights {self.checksum:08x}"
@@ -118,7 +130,7 @@ class Weights:
         return zlib.crc32(self.to_json().encode())
 
     def to_json(self, note: str = "") -> str:
-        """The text of a weights file, with a row on each line."""
+        """The text of a weights file, with a row on each line, in the oldest version that fits."""
 
         def rows(values: Rows, indent: str) -> str:
             lines = ",\n".join(f"{indent}  {json.dumps(row)}" for row in values)
@@ -130,10 +142,13 @@ class Weights:
             f'      "weights": {rows(layer.weights, " " * 6)}\n    }}'
             for layer in self.layers
         )
+        version, bits = FORMAT_VERSION, f'  "step": {self.step},\n  "limit": {self.limit},\n'
+        if self.limit == MAX_VALUE:
+            version, bits = 1, ""
         return (
-            f'{{\n  "format": "{FORMAT}",\n  "format_version": {FORMAT_VERSION},\n'
+            f'{{\n  "format": "{FORMAT}",\n  "format_version": {version},\n'
             f'  "note": {json.dumps(note)},\n'
-            f'  "threshold": {self.threshold},\n  "doubt": {self.doubt},\n'
+            f'  "threshold": {self.threshold},\n  "doubt": {self.doubt},\n{bits}'
             f'  "filters": {rows(self.filters, "  ")},\n  "layers": [\n{layers}\n  ]\n}}\n'
         )
 
@@ -171,12 +186,14 @@ def _parse(data: bytes, source: str) -> Weights:
         raise ValueError(f"it is not JSON ({error})") from error
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise ValueError(f'it does not say "format": "{FORMAT}"')
-    if (version := content.get("format_version")) != FORMAT_VERSION:
+    if (version := content.get("format_version")) not in (1, FORMAT_VERSION):
         raise ValueError(
-            f"its format_version is {version!r:.20}, and this release reads {FORMAT_VERSION}"
+            f"its format_version is {version!r:.20}, and this release reads 1 and {FORMAT_VERSION}"
         )
     body = {key: value for key, value in content.items() if key != "note"}
-    _check_keys("it", body, "format", "format_version", "threshold", "doubt", "filters", "layers")
+    bits = () if version == 1 else ("step", "limit")
+    keys = "format", "format_version", "threshold", "doubt", *bits, "filters", "layers"
+    _check_keys("it", body, *keys)
     layers = []
     for number, layer in enumerate(_list("layers", body["layers"])):
         name = f"layers[{number}]"
@@ -184,7 +201,8 @@ def _parse(data: bytes, source: str) -> Weights:
         weights = _rows(f"{name}.weights", layer["weights"])
         layers.append(Layer(layer["dilation"], weights, _list(f"{name}.biases", layer["biases"])))
     filters = _rows("filters", body["filters"])
-    return Weights(filters, tuple(layers), body["threshold"], body["doubt"], source)
+    kept = {key: body[key] for key in bits}
+    return Weights(filters, tuple(layers), body["threshold"], body["doubt"], source, **kept)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -16,9 +16,13 @@ def weighted_sums(weights: NDArray[Any], values: Ints) -> Ints:
 
 
 class Convolution:
-    """One layer: a weighted sum of three frames and a bias, limited to 0 to `MAX_VALUE`."""
+    """One layer: a weighted sum of three frames and a bias, limited to 0 to `limit`.
 
-    def __init__(self, layer: Layer) -> None:
+    The bits that `limit` lacks are dropped, which rounds down to a multiple of `Weights.step`.
+    """
+
+    def __init__(self, layer: Layer, limit: int = MAX_VALUE) -> None:
+        self._limit = limit
         self._weights = np.array(layer.weights)
         self._biases = np.array(layer.biases, np.int32)[:, None]
         self._starts = [tap * layer.dilation for tap in reversed(range(LAYER_TAPS))]
@@ -28,14 +32,15 @@ class Convolution:
         line, count = self._history(frames), frames.shape[1]
         taps = np.concatenate([line[:, start : start + count] for start in self._starts])
         sums = weighted_sums(self._weights, taps)
-        return np.clip((sums >> WEIGHT_SHIFT) + self._biases, 0, MAX_VALUE)
+        return np.clip((sums >> WEIGHT_SHIFT) + self._biases, 0, self._limit) & self._limit
 
 
 class Network:
     """The layers in order. No layer feeds back, so the network cannot lock onto a wrong rhythm."""
 
     def __init__(self, weights: Weights) -> None:
-        self._layers = [Convolution(layer) for layer in weights.layers]
+        *hidden, last = weights.layers
+        self._layers = [*(Convolution(each, weights.limit) for each in hidden), Convolution(last)]
 
     def __call__(self, frames: Ints) -> Ints:
         """From a column for each frame to a score for each."""

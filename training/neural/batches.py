@@ -5,31 +5,28 @@ that are renewed all the time, and each batch mixes its own from those.
 """
 
 from collections.abc import Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mamemi.golden import Config
-from mamemi.golden.config import NeuralConstants
-from mamemi.golden.config.neural import FRAME_TICKS, LOOKAHEAD, SAMPLE_PARTS, TICK_HZ
+from mamemi.golden.config.neural import FRAME_TICKS, LOOKAHEAD, TICK_HZ
 from mamemi.golden.config.weights import MAX_VALUE
-from mamemi.golden.neural.resample import Resample
-from mamemi.golden.neural.smooth import Smooth
 
-from . import devices, hearts, noises
+from . import devices, hearts, noises, pacemakers
 from .chance import Chance, Floats
 from .corpus import Group
+from .residues import Residues
+from .ticks import frame_of, ticks_of
 
 FRAMES = 384  # 12 s, from reset
 TICKS = FRAMES * FRAME_TICKS
 _RATES = (100, 100, 128, 128, 200, 250, 250, 256, 360, 360, 360, 500)
-_CODES_PER_MV = 200
 # Every excerpt is played this much larger than it is. To a network that is used to large signals,
 # the P waves of a real one do not look like beats.
 _ENLARGED = 2
 _FAINTEST_MV = 0.04  # a beat that is lower than this in a lead may be found there or not
+_FIBRILLATION = 0.2  # how much a beat in it counts as an error: some of it looks like tachycardia
 _NEAR = 1.75  # in frames; any further from a beat, the score should be low
 
 
@@ -43,7 +40,7 @@ class Batch(NamedTuple):
     high
         1 where this frame's score or the next one's should be high: a beat lies between them.
     low
-        1 where the score should be low.
+        1 where the score should be low, or less where that matters less.
     """
 
     ticks: Floats
@@ -58,6 +55,7 @@ class Batches:
         self, groups: Sequence[Group], recordings: Sequence[Floats], *, pool: int, seed: int
     ) -> None:
         self._groups, self._recordings, self._chance = groups, recordings, Chance(seed)
+        self._residues = Residues(each for group in groups for each in group.sources)
         self._shares = np.cumsum([group.share for group in groups])
         self._hearts, self._sizes, self._noises = np.zeros((3, pool, TICKS), np.float32)
         self._high, self._low = np.zeros((2, pool, FRAMES), np.float32)
@@ -71,7 +69,8 @@ class Batches:
         self._renewed += 1
         self._hearts[row], self._sizes[row], self._high[row], self._low[row] = self._heart()
         fs, times = self._sampling()
-        self._noises[row] = _ticks(noises.noise(self._recordings, times, fs, self._chance), fs)
+        noise = noises.noise(self._recordings, self._residues, times, fs, self._chance)
+        self._noises[row] = _ticks(noise, fs)
 
     def draw(self, count: int) -> Batch:
         """Mix a batch. The network cannot tell a signal from its inverse, so that is not drawn."""
@@ -92,14 +91,18 @@ class Batches:
         chance, (fs, times) = self._chance, self._sampling()
         if chance.happens(0.04):
             return self._silence(fs, times)
-        if chance.happens(0.12):
+        if simulated := chance.happens(0.03):
+            excerpt = hearts.simulated(times, chance)
+        elif chance.happens(0.1):
             excerpt = hearts.invented(times, fs, chance)
         else:
             drawn = np.searchsorted(self._shares, chance.between(0, self._shares[-1]))
             sources = self._groups[int(drawn)].sources
             excerpt = hearts.recorded(sources[chance.index(len(sources))], times, chance)
         size = _measure(excerpt, fs)
-        if chance.happens(0.07):
+        if not simulated and chance.happens(0.02):
+            hearts.stop_ventricles(excerpt, times, chance)
+        if chance.happens(0.05):
             hearts.add_pacing(excerpt, fs, size, chance)
         if chance.happens(0.04):
             hearts.add_flutter(excerpt, times, size, chance)
@@ -113,31 +116,35 @@ class Batches:
             start, end = devices.drop_out(excerpt, times, chance)
             sizes[int(start * TICK_HZ) : int(end * TICK_HZ)] *= chance.happens(0.3)
         hiss = chance.normal(len(times)) * min(chance.ratio(0.0007, 0.025), 0.08 * height)
-        ticks = _ticks(excerpt.signal * (height / size) + hiss, fs)
-        return ticks, sizes, *_labels(excerpt, fs)
+        excerpt.signal = excerpt.signal * (height / size) + hiss
+        if chance.happens(0.6 if simulated else 0.03):
+            excerpt.signal += pacemakers.pulses(excerpt.beats, times, fs, chance) / _ENLARGED
+        if simulated and chance.happens(0.6):
+            sizes[:] = 0
+        if chance.happens(0.4):
+            end = TICKS / TICK_HZ - chance.between(0.4, 0.6)
+            devices.end_recording(excerpt, times, end)
+            sizes[int(frame_of(np.array(end), fs) - LOOKAHEAD + 1) * FRAME_TICKS :] = 0
+        return _ticks(excerpt.signal, fs), sizes, *_labels(excerpt, fs)
 
     def _silence(
         self, fs: float, times: Floats
     ) -> tuple[NDArray[np.int32], Floats, Floats, Floats]:
-        """No heart: only an amplifier's hiss, or mains hum."""
+        """No heart: only an amplifier's hiss, mains hum or a pacemaker."""
         chance = self._chance
         signal = chance.normal(len(times)) * chance.between(0.005, 0.025)
         if chance.happens(0.4):
             hz = (50, 60)[chance.index(2)] + chance.between(-0.4, 0.4)
             hum = chance.ratio(0.1, 3) * np.sin(2 * np.pi * hz * times + chance.between(0, 7))
             signal = hum + signal * chance.happens(0.3)
+        elif chance.happens(0.6):
+            signal *= chance.happens(0.5)
+            signal += pacemakers.pulses(np.zeros(0), times, fs, chance) / _ENLARGED
         return _ticks(signal, fs), np.zeros(TICKS), np.zeros(FRAMES), np.ones(FRAMES)
 
 
-@cache
-def _config(fs: float) -> Config:
-    return Config(profile="neural", fs=fs, bits=24, signed=True, gain=_CODES_PER_MV)
-
-
 def _ticks(millivolts: Floats, fs: float) -> NDArray[np.int32]:
-    config = _config(fs)
-    _, slope = Smooth(config)(np.rint(millivolts * (_ENLARGED * _CODES_PER_MV)).astype(np.int32))
-    return Resample(config)(slope)[0][:TICKS]
+    return ticks_of(millivolts * _ENLARGED, fs)[:TICKS]
 
 
 def _measure(excerpt: hearts.Excerpt, fs: float) -> float:
@@ -151,18 +158,14 @@ def _measure(excerpt: hearts.Excerpt, fs: float) -> float:
 
 
 def _labels(excerpt: hearts.Excerpt, fs: float) -> tuple[Floats, Floats]:
-    k = NeuralConstants.of(_config(fs))
-
-    def frame(seconds: Floats) -> Floats:
-        """The frame, with a fraction, whose score speaks of this time."""
-        ticks = (seconds * fs + sum(k.windows) / 2 - 1) * SAMPLE_PARTS / k.tick_period
-        return np.asarray(ticks / FRAME_TICKS - 0.5 + LOOKAHEAD)
-
-    frames, beats = np.arange(FRAMES), frame(excerpt.beats)
+    frames, beats = np.arange(FRAMES), frame_of(excerpt.beats, fs)
     known = np.abs(frames - LOOKAHEAD) > 1  # a beat may be cut in two by the start
-    for start, end in frame(excerpt.unlabelled):
+    for start, end in frame_of(excerpt.unlabelled, fs):
         known &= (frames < start - 0.5) | (frames > end + 0.5)
     high, before = np.zeros(FRAMES), beats[beats < FRAMES - 1].astype(int)
     high[before] = known[before] & known[before + 1]
     distance = np.abs(frames[:, None] - beats).min(axis=1, initial=FRAMES)
-    return high, 1.0 * (known & (distance > _NEAR))
+    low = 1.0 * (known & (distance > _NEAR))
+    for start, end in frame_of(excerpt.fibrillation, fs):
+        low[(frames > start) & (frames < end)] *= _FIBRILLATION
+    return high, low

@@ -28,6 +28,15 @@ def distort(excerpt: Excerpt, times: Floats, fs: float, size: float, chance: Cha
     excerpt.signal = signal
 
 
+def end_recording(excerpt: Excerpt, times: Floats, end: float) -> None:
+    """Hold the signal from `end` on, as is done after a recording to bring out its last beat."""
+    last = np.searchsorted(times, end)
+    excerpt.signal[last:] = excerpt.signal[last]
+    cut = excerpt.beats[abs(excerpt.beats - end - 0.005) < 0.02]
+    excerpt.beats = excerpt.beats[excerpt.beats < end]
+    excerpt.unlabelled = np.concatenate((excerpt.unlabelled, cut[:, None] + (-0.08, 0.08)))
+
+
 def drop_out(excerpt: Excerpt, times: Floats, chance: Chance) -> tuple[float, float]:
     """Hold the signal still for a while, as when a lead comes off. Return from when to when."""
     held = np.flatnonzero(chance.span(times, 1, 20))

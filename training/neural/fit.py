@@ -46,6 +46,7 @@ def fit(
     else:
         rng, dilations = np.random.default_rng(recipe.seed), recipe.dilations
         parameters = fresh(recipe.channels, len(dilations), rng)
+    shape = graph.Shape(dilations, recipe.step, recipe.limit)
     moments = [optimiser.start(each) for each in jax.tree.leaves(parameters)]
     free = [jnp.ones(each.shape, bool) for each in parameters.matrices]
     losses = []
@@ -55,7 +56,7 @@ def fit(
         rounded = recipe.rounded_from < done <= recipe.fixed_from
         batch = batches.draw(recipe.batch)
         parameters, moments, cost = _step(
-            parameters, moments, free, batch, step, rate, recipe.decay, rounded, dilations
+            parameters, moments, free, batch, step, rate, recipe.decay, rounded, shape
         )
         losses.append(cost)
         if step % 2 == 0:
@@ -69,16 +70,16 @@ def fit(
             progress(step, float(np.mean(losses)))
             losses.clear()
     limits = start or recipe
-    return to_weights(parameters, dilations, threshold=limits.threshold, doubt=limits.doubt)
+    return to_weights(parameters, shape, threshold=limits.threshold, doubt=limits.doubt)
 
 
-def loss(net: graph.Network, dilations: tuple[int, ...], batch: Batch) -> Array:
+def loss(net: graph.Network, shape: graph.Shape, batch: Batch) -> Array:
     """The cross-entropy of the labels, for about one beat.
 
     It counts in full up to about `_KNEE` in an excerpt, and ever less after that. So the one error
     in a clean excerpt weighs more than one of many in a hopeless or mislabelled one.
     """
-    odds = (graph.scores(net, dilations, jnp.asarray(batch.ticks)) - EVEN_ODDS) / VALUE_ONE
+    odds = (graph.scores(net, shape, jnp.asarray(batch.ticks)) - EVEN_ODDS) / VALUE_ONE
 
     def surprise(odds: Array) -> Array:
         return -jnp.log((jax.nn.sigmoid(odds) + _WRONG_LABEL) / (1 + _WRONG_LABEL))
@@ -89,7 +90,7 @@ def loss(net: graph.Network, dilations: tuple[int, ...], batch: Batch) -> Array:
     return _KNEE * jnp.log1p(each / _KNEE).mean() / 16
 
 
-@partial(jax.jit, static_argnames="dilations")
+@partial(jax.jit, static_argnames="shape")
 def _step(
     parameters: Parameters,
     moments: list[optimiser.Moments],
@@ -99,10 +100,10 @@ def _step(
     rate: Array,
     decay: Array,
     rounded: Array,
-    dilations: tuple[int, ...],
+    shape: graph.Shape,
 ) -> tuple[Parameters, list[optimiser.Moments], Array]:
     def cost_of(parameters: Parameters) -> Array:
-        return loss(network(parameters, rounded), dilations, batch)
+        return loss(network(parameters, rounded), shape, batch)
 
     cost, (of_matrices, of_biases) = jax.value_and_grad(cost_of)(parameters)
     gradients = [each * mask for each, mask in zip(of_matrices, free, strict=True)] + of_biases

@@ -6,6 +6,7 @@ all the excerpts of a batch come for one frame, then all for the next, which kee
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import jax
@@ -19,7 +20,7 @@ from mamemi.golden.config.neural import (
     LOG_FRACTION,
     LOG_SHIFT,
 )
-from mamemi.golden.config.weights import FILTER_TAPS, LAYER_TAPS, MAX_VALUE, WEIGHT_SHIFT
+from mamemi.golden.config.weights import FILTER_TAPS, LAYER_TAPS, WEIGHT_SHIFT
 
 
 class Network(NamedTuple):
@@ -30,14 +31,23 @@ class Network(NamedTuple):
     biases: list[Array]
 
 
-def scores(network: Network, dilations: Sequence[int], ticks: Array) -> Array:
+class Shape(NamedTuple):
+    """What else there is to a `Weights`, which training does not move."""
+
+    dilations: Sequence[int]
+    step: int
+    limit: int
+
+
+def scores(network: Network, shape: Shape, ticks: Array) -> Array:
     """From a row of excerpts for each tick to one for each frame. Scores are not yet limited."""
     batch = ticks.shape[1]
     values = _features(network.filters, ticks)
-    for weights, biases, dilation in zip(network.weights, network.biases, dilations, strict=True):
+    layers = zip(network.weights, network.biases, shape.dilations, strict=True)
+    for weights, biases, dilation in layers:
         taps = [_delayed(values, tap * dilation * batch) for tap in range(LAYER_TAPS)]
         sums = _floor(weights @ jnp.concatenate(taps) / (1 << WEIGHT_SHIFT)) + biases
-        values = _limited(sums)
+        values = _limited(sums, shape.step, shape.limit)
     return sums.reshape(-1, batch)
 
 
@@ -90,13 +100,20 @@ def _floor(values: Array) -> Array:
     return jnp.floor(values)
 
 
-@jax.custom_jvp
-def _limited(values: Array) -> Array:
-    return jnp.clip(values, 0, MAX_VALUE)
+@partial(jax.custom_jvp, nondiff_argnums=(1, 2))
+def _limited(values: Array, step: int, limit: int) -> Array:
+    return jnp.floor(jnp.clip(values, 0, limit) * (1 / step)) * step
+
+
+@_limited.defjvp
+def _limited_slope(
+    step: int, limit: int, values: tuple[Array], tangents: tuple[Array]
+) -> tuple[Array, Array]:
+    passed = (values[0] > step // 2) & (values[0] < limit + step)
+    return _limited(values[0], step, limit), jnp.where(passed, tangents[0], 0)
 
 
 _floor.defjvps(lambda tangent, result, values: tangent)
-_limited.defjvps(lambda tangent, result, values: jnp.where(result > 0, tangent, 0))
 
 
 def _delayed(values: Array, count: int) -> Array:

@@ -1,6 +1,6 @@
 """Excerpts of ECG, varied so that a few dozen people stand for many more."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,6 +15,7 @@ class Excerpt:
     signal: Floats
     beats: Floats
     unlabelled: Floats
+    fibrillation: Floats = field(default_factory=lambda: np.zeros((0, 2)))
 
 
 def recorded(source: Source, times: Floats, chance: Chance) -> Excerpt:
@@ -40,6 +41,7 @@ def recorded(source: Source, times: Floats, chance: Chance) -> Excerpt:
     spans = source.unlabelled
     spans = spans[(spans[:, 1] > stored[0]) & (spans[:, 0] < stored[-1])]
     excerpt = Excerpt(signal, np.interp(inside, stored, played), np.interp(spans, stored, played))
+    excerpt.fibrillation = np.interp(source.fibrillation, stored, played)
     if chance.happens(0.2):  # an echo gives other lobes and notches, as in a bundle branch block
         delay, echo = chance.between(0.012, 0.06), chance.between(-0.7, 1.2)
         excerpt.signal = signal + echo * np.interp(times - delay, times, signal)
@@ -91,9 +93,9 @@ def invented(times: Floats, fs: float, chance: Chance) -> Excerpt:
     blocked = rr > 0.9 and chance.happens(0.3)
 
     signal, beats = np.zeros(len(times)), []
-    time, early = chance.between(0, 1.5), False
+    time, early = chance.between(-0.5, 1), False
     while time < times[-1]:
-        if not pause[int(time * fs)]:
+        if not pause[max(int(time * fs), 0)]:
             beats.append(time)
             size = 1 + 0.05 * chance.between(-1, 1)
             for height, offset, rise, fall in shapes[early]:
@@ -107,7 +109,31 @@ def invented(times: Floats, fs: float, chance: Chance) -> Excerpt:
     if blocked:  # the atria keep a rhythm of their own
         for time in np.arange(chance.between(0, 1), times[-1], chance.between(0.5, 1)):
             add_wave(signal, fs, p_wave[0], time, p_wave[1], p_wave[1])
-    return Excerpt(signal, np.array(beats), np.zeros((0, 2)))
+    return Excerpt(signal, np.array([each for each in beats if each > 0]), np.zeros((0, 2)))
+
+
+def simulated(times: Floats, chance: Chance) -> Excerpt:
+    """A patient simulator's triangles, at a steady rate and perhaps with a tall T wave."""
+    rr, width = chance.ratio(0.28, 2.1), chance.between(0.05, 0.13)
+    beats = np.arange(chance.between(0, rr), times[-1], rr)
+    since = (times - beats[0] + width / 2) % rr
+    signal = np.interp(since, (0, width * chance.between(0.4, 0.6), width), (0, 1, 0))
+    if rr > 0.5 and chance.happens(0.5):
+        phase = (since - chance.between(0.15, 0.2)) / chance.between(0.16, 0.2)
+        signal += chance.between(0.2, 1.4) * np.sin(np.pi * phase.clip(0, 1))
+    return Excerpt(signal, beats, np.zeros((0, 2)))
+
+
+def stop_ventricles(excerpt: Excerpt, times: Floats, chance: Chance) -> None:
+    """From some beat on, put a line in place of each QRS complex and T wave. The P waves stay."""
+    beats, start = excerpt.beats, chance.between(1, 8)
+    if len(beats) < 4 or len(excerpt.unlabelled) or np.diff(beats).min() < 0.55:
+        return
+    kept = np.ones(len(times), bool)
+    for beat in beats[beats > start]:
+        kept &= (times < beat - 0.08) | (times > beat + 0.42)
+    excerpt.signal = np.interp(times, times[kept], excerpt.signal[kept])
+    excerpt.beats = beats[beats <= start]
 
 
 _Wave = tuple[float, float, float, float]  # as `add_wave` takes them

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from .chance import Chance, Floats, add_wave
+from .residues import Residues
 from .sources import FS
 
 
@@ -20,11 +21,15 @@ def free_stretches(name: str, channel: Floats) -> list[Floats]:
     return [channel[start * FS : stop * FS] for start, stop in spans]
 
 
-def noise(recordings: Sequence[Floats], times: Floats, fs: float, chance: Chance) -> Floats:
+def noise(
+    recordings: Sequence[Floats], residues: Residues, times: Floats, fs: float, chance: Chance
+) -> Floats:
     """Any of the kinds of noise, or several at once."""
     total = np.zeros(len(times))
     if recordings and chance.happens(0.62):
         total += _recorded(recordings, times, fs, chance) * _envelope(times, chance)
+    elif residues and chance.happens(0.35):
+        total += residues.draw(times, chance)
     if chance.happens(0.25):
         total += _coloured(times, fs, chance) * _envelope(times, chance)
     if chance.happens(0.04):  # tremor

@@ -21,7 +21,7 @@ from mamemi.golden.config.weights import (
 )
 
 from .chance import Floats
-from .graph import Network
+from .graph import Network, Shape
 from .recipe import VALUE_ONE
 
 WEIGHT_ONE = 1 << WEIGHT_SHIFT
@@ -83,16 +83,14 @@ def nearest(matrix: Array) -> Array:
     return jnp.sign(matrix) * whole / WEIGHT_ONE
 
 
-def to_weights(
-    parameters: Parameters, dilations: Sequence[int], *, threshold: int, doubt: int
-) -> Weights:
+def to_weights(parameters: Parameters, shape: Shape, *, threshold: int, doubt: int) -> Weights:
     """The rounded network."""
     filters, weights, biases = network(parameters, True)
     layers = tuple(
         Layer(dilation, _rows(matrix), _rows(bias.T)[0])
-        for dilation, matrix, bias in zip(dilations, weights, biases, strict=True)
+        for dilation, matrix, bias in zip(shape.dilations, weights, biases, strict=True)
     )
-    return Weights(_rows(filters), layers, threshold, doubt)
+    return Weights(_rows(filters), layers, threshold, doubt, step=shape.step, limit=shape.limit)
 
 
 def _usual_sums(first_layer: Array) -> Array:

@@ -1,8 +1,12 @@
 """The settings of a training run."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from mamemi.golden.config.weights import MAX_CHANNELS
+
+# The network that labels records, and from which the shipped one goes on.
+FIRST = Path(__file__).with_name("first.json")
 
 VALUE_ONE = (
     32  # what stands for 1 in a value. A score that is this much higher has e times the odds.
@@ -25,7 +29,7 @@ class Recipe:
     rounded_from, fixed_from
         The shares of the steps after which the network runs on rounded weights, and after which
         they begin to be fixed.
-    threshold, doubt
+    threshold, doubt, step, limit
         As in `Weights`.
     """
 
@@ -39,6 +43,8 @@ class Recipe:
     fixed_from: float = 0.8
     threshold: int = EVEN_ODDS
     doubt: int = 40
+    step: int = 8
+    limit: int = 504
     seed: int = 0
 
     def __post_init__(self) -> None:

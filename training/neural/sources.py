@@ -1,6 +1,6 @@
 """Annotated records, prepared so that excerpts can be cut from them quickly."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
@@ -29,6 +29,8 @@ class Source:
         The beats that are not labelled normal. They are rare, so they are drawn more often.
     unlabelled
         A row of start and end for each span in which the beats are not known.
+    fibrillation
+        The same for ventricular fibrillation, in which there are none.
     """
 
     signal: Floats
@@ -36,15 +38,21 @@ class Source:
     beats: Floats
     unusual: Floats
     unlabelled: Floats
+    fibrillation: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+
+
+def at_rate(leads: Floats, fs: float) -> Floats:
+    """A row for each lead at `FS`, around 0, which also stands for the missing samples."""
+    signal = np.nan_to_num(leads - np.nanmedian(leads, axis=1, keepdims=True))
+    ratio = Fraction(FS / fs).limit_denominator(1000)
+    return np.asarray(resample_poly(signal, *ratio.as_integer_ratio(), axis=1, padtype="edge"))
 
 
 def prepare(leads: Floats, fs: float, beats: Floats, unusual: Floats, unlabelled: Floats) -> Source:
     """Make a `Source` of a row for each lead at `fs`, whose missing samples are NaN."""
     missing = np.flatnonzero(np.diff(np.isnan(leads).any(axis=0), prepend=False, append=False))
     unlabelled = np.concatenate((unlabelled.reshape(-1, 2), missing.reshape(-1, 2) / fs))
-    signal = np.nan_to_num(leads - np.nanmedian(leads, axis=1, keepdims=True))
-    ratio = Fraction(FS / fs).limit_denominator(1000)
-    signal = resample_poly(signal, ratio.numerator, ratio.denominator, axis=1, padtype="edge")
+    signal = at_rate(leads, fs)
     beats = _centred(beats, signal)
     slow = _slow_waves(signal, beats)
     return Source(signal.astype(np.float32), slow.astype(np.float32), beats, unusual, unlabelled)
