@@ -1,7 +1,7 @@
 # amaranth: UnusedElaboratable=no
 """The unit that runs the network: its memories, and how its parts are joined."""
 
-from amaranth import Const, Module, Mux, Signal, signed
+from amaranth import Module, Mux, Signal, Value, signed
 from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -13,9 +13,9 @@ from mamemi.golden.config.weights import (
     Weights,
 )
 
-from ..words import Words
 from .features import Features
 from .schedule import WORDS, Schedule
+from .store import Store
 from .sums import WEIGHT_BITS, WeightedSum, encode, split_bias
 
 
@@ -43,7 +43,7 @@ class Network(wiring.Component):  # type: ignore[misc]
         self._sum = WeightedSum(weights.largest_sum)
         self.slices, self.slice_clocks = schedule.slices, schedule.slice_clocks
         self.startup_clocks = WORDS
-        self.words = Words(VALUE_BITS, WORDS)
+        self.store, self._limit = Store(weights), weights.limit
         super().__init__(
             {
                 "tick": In(signed(VALUE_BITS)),
@@ -58,7 +58,7 @@ class Network(wiring.Component):  # type: ignore[misc]
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.schedule = schedule = self._schedule
-        m.submodules.words = words = self.words
+        m.submodules.store = store = self.store
         m.submodules.sums = sums = self._sum
         m.submodules.features = features = Features(len(sums.total))
         m.submodules.weights = rom = memory.Memory(
@@ -69,10 +69,12 @@ class Network(wiring.Component):  # type: ignore[misc]
         )
         weight, step = rom.read_port(), schedule.step
 
-        # A layer's output is its sum without the fraction, limited to 0 to MAX_VALUE.
-        whole = sums.total[WEIGHT_SHIFT:].as_signed()
-        too_large = whole[VALUE_BITS - 1 : -1].any()
-        output = Mux(too_large, Const(MAX_VALUE), whole[: VALUE_BITS - 1])
+        def limited(limit: int) -> Value:
+            """A layer's output is its sum without the fraction, from 0 to `limit`."""
+            whole, bits = sums.total[WEIGHT_SHIFT:], limit.bit_length()
+            return Mux(whole[-1], 0, Mux(whole[bits:-1].any(), limit, whole[:bits]))
+
+        storing = schedule.working & step.store
         moving = Signal()
         m.d.comb += [
             moving.eq(schedule.working | self.clearing),
@@ -80,24 +82,24 @@ class Network(wiring.Component):  # type: ignore[misc]
             schedule.run.eq(self.run),
             self.pausing.eq(schedule.pausing),
             self.clearing.eq(schedule.clearing),
-            self.score.eq(Mux(whole[-1], 0, output)),
+            self.score.eq(limited(MAX_VALUE)),
             weight.addr.eq(schedule.weight_address),
             weight.en.eq(moving),
             sums.enable.eq(moving),
             sums.clear.eq(step.first | self.clearing),
-            sums.value.eq(words.read_data),
+            sums.value.eq(store.value),
             sums.source.eq(schedule.source),
             sums.weight.eq(weight.data),
             features.enable.eq(schedule.working),
             features.total.eq(sums.total),
             features.step.eq(step),
-            words.read.eq(schedule.working),
-            words.read_address.eq(schedule.address),
-            words.write.eq(self.push | self.clearing | schedule.working & step.store),
-            words.write_address.eq(schedule.address),
-            words.write_data.eq(
-                Mux(self.run, Mux(schedule.filtering, features.feature, self.score), self.tick)
-            ),
+            store.address.eq(schedule.address),
+            store.read.eq(schedule.reading),
+            store.early.eq(schedule.early),
+            store.write_input.eq(self.push | self.clearing | storing & schedule.filtering),
+            store.input.eq(Mux(self.run, features.feature, self.tick)),
+            store.write_hidden.eq(self.clearing | storing & ~schedule.filtering),
+            store.hidden.eq(limited(self._limit)),
         ]
         return m
 

@@ -13,8 +13,8 @@ from mamemi.golden.config.weights import FILTER_TAPS, LAYER_TAPS, Weights
 from ..compact.tables import look_up
 from .sums import SOURCE
 
-# The RAM is a ring of rows, which turns by one in each frame. A row holds a frame of some layer's
-# input, and in its last four columns the ticks of a frame.
+# Values are kept in a ring of rows, which turns by one in each frame. A row holds a frame of some
+# layer's input, and in its last four columns the ticks of a frame. `Store` keeps the parts in use.
 ROWS, COLUMNS = 64, 16
 WORDS = ROWS * COLUMNS
 
@@ -57,6 +57,8 @@ class Schedule(wiring.Component):  # type: ignore[misc]
                 "working": Out(1),
                 "pausing": Out(1),
                 "filtering": Out(1),
+                "reading": Out(1),
+                "early": Out(1),  # the filters and the first layer read ticks and features
                 "step": Out(STEP),
                 "address": Out(range(WORDS)),
                 "source": Out(SOURCE),
@@ -81,6 +83,8 @@ class Schedule(wiring.Component):  # type: ignore[misc]
             self.working.eq(self.run & busy),
             filtering.eq(layer == 0),
             ending.eq(tap == _ENDING),
+            self.reading.eq(self.working & ~ending),
+            self.early.eq(layer[1:] == 0),
             channel_done.eq(sum_done & (~filtering | (phase == FRAME_TICKS - 1))),
             last_layer.eq(layer == len(self._layers)),
             last_channel.eq((channel == self._channels - 1) | last_layer),
@@ -150,7 +154,7 @@ class Schedule(wiring.Component):  # type: ignore[misc]
         tap: Signal,
         column: Signal,
     ) -> None:
-        """One address serves both ports: a read that collides with a write is not used."""
+        """One address serves for reading and for writing, which never share a clock."""
         # Where each layer's newest frame is. The last row takes the score, which is not read.
         newest = [end - 1 for end in accumulate(each.frames for each in self._layers)] + [ROWS - 1]
         rows = [0] * LAYER_TAPS + newest[:1]

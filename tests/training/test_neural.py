@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -29,6 +31,10 @@ def batches(seed=0, pool=60):
     return Batches([Group([source], 1)], [], pool=pool, seed=seed)
 
 
+def shape_of(weights):
+    return graph.Shape([layer.dilation for layer in weights.layers], weights.step, weights.limit)
+
+
 def model_scores(weights, ticks):
     return np.transpose([Network(weights)(Features(weights)(each)[0]) for each in ticks.T])
 
@@ -39,18 +45,21 @@ def assert_the_graph_equals_the_model(weights):
     signals = ecg, ecg // 16, rails(config, 30)
     ticks = np.transpose([Resample(config)(Smooth(config)(x)[1])[0][:3600] for x in signals])
     network = parameters.network(parameters.from_weights(weights), True)
-    scores = graph.scores(network, [layer.dilation for layer in weights.layers], 1.0 * ticks)
+    scores = graph.scores(network, shape_of(weights), 1.0 * ticks)
     expected = model_scores(weights, ticks)
     assert len(np.unique(expected)) > 20
     np.testing.assert_array_equal(np.clip(scores, 0, 2047), expected)
 
 
-@pytest.mark.parametrize("weights", [load_weights(), random_network(5, (2, 7), 1)], ids=repr)
+ANY = random_network(5, (2, 7), 1)
+
+
+@pytest.mark.parametrize("weights", [load_weights(), ANY, replace(ANY, step=4, limit=60)], ids=repr)
 def test_the_graph_equals_the_integer_model(weights):
     assert_the_graph_equals_the_model(weights)
-    dilations = [layer.dilation for layer in weights.layers]
     limits = {"threshold": weights.threshold, "doubt": weights.doubt}
-    assert parameters.to_weights(parameters.from_weights(weights), dilations, **limits) == weights
+    start = parameters.from_weights(weights)
+    assert parameters.to_weights(start, shape_of(weights), **limits) == weights
 
 
 def test_a_few_steps_learn_and_a_seed_repeats_them():

@@ -1,5 +1,7 @@
 """The unit that runs the network, on Amaranth's simulator, with networks of every shape."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -15,6 +17,8 @@ NETWORKS = {
     "smallest": random_network(2, (1,), 4),
     "odd": random_network(5, (1, 2), 1, choices=range(-3, 5)),
     "deep": random_network(3, (1,) * 7, 5, choices=range(-3, 6)),
+    "coarse": replace(random_network(5, (1, 2), 1, choices=range(-3, 5)), step=8, limit=248),
+    "far-sighted": random_network(3, (4, 1), 5, choices=range(-3, 6)),
     # Every sum is as large as it can be, in one direction or the other.
     "highest": random_network(4, (1, 1, 1), choices=[-18]),
     "shipped": load_weights(),
@@ -31,7 +35,9 @@ def test_gives_the_scores_of_the_model_in_the_slices_that_it_states(name):
     ticks = ticks.clip(-2047, 2047).astype(np.int32)
     expected = ModelNetwork(weights)(Features(weights)(ticks.ravel())[0]).tolist()
     unit, scores, lengths = Network(weights), [], []
-    unit.words.cells.init = rng.integers(-2000, 2000, unit.words.cells.depth).tolist()
+    for words in (unit.store.input_words, unit.store.hidden_words):
+        top = 1 << len(words.write_data) - 1
+        words.cells.init = rng.integers(-top, top, words.cells.depth).tolist()
 
     async def bench(ctx, domain):
         await ctx.tick().repeat(unit.startup_clocks - 1)
