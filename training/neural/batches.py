@@ -100,8 +100,6 @@ class Batches:
             sources = self._groups[int(drawn)].sources
             excerpt = hearts.recorded(sources[chance.index(len(sources))], times, chance)
         size = _measure(excerpt, fs)
-        if not simulated and chance.happens(0.02):
-            hearts.stop_ventricles(excerpt, times, chance)
         if chance.happens(0.05):
             hearts.add_pacing(excerpt, fs, size, chance)
         if chance.happens(0.04):
@@ -119,7 +117,7 @@ class Batches:
         excerpt.signal = excerpt.signal * (height / size) + hiss
         if chance.happens(0.6 if simulated else 0.03):
             excerpt.signal += pacemakers.pulses(excerpt.beats, times, fs, chance) / _ENLARGED
-        if simulated and chance.happens(0.6):
+        if chance.happens(0.6 if simulated else 0.2):  # no noise is added
             sizes[:] = 0
         if chance.happens(0.4):
             end = TICKS / TICK_HZ - chance.between(0.4, 0.6)

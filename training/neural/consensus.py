@@ -17,7 +17,7 @@ from mamemi.golden.neural.network import Network
 
 from .chance import Floats
 from .recipe import EVEN_ODDS, VALUE_ONE
-from .sources import FS
+from .sources import FS, Source
 from .ticks import frame_of, ticks_of
 
 # Each hearing's speed, and how high it makes the usual QRS complex, in mV.
@@ -59,17 +59,40 @@ def label(leads: Floats, weights: Weights) -> Labels | None:
     return Labels(times[found], times[found & (~sure | (likeness < 0.6))], unlabelled)
 
 
+def hard_places(source: Source, leads: int, weights: Weights) -> Floats:
+    """A row of lead and time wherever the network doubts a label of one of the first `leads`.
+
+    A beat of which it sees no trace is left out: that lead may well be dead there.
+    """
+    places = []
+    for lead, signal in enumerate(source.signal[:leads]):
+        odds = _odds(signal, 1, weights)
+        at = np.rint(source.beats * FS / _GRID).astype(int).clip(0, len(odds) - 1)
+        found = maximum_filter1d(odds, 9)[at]
+        peaks = find_peaks(odds, height=-1.5, distance=0.17 * FS / _GRID)[0] * _GRID / FS
+        away = np.searchsorted(source.beats, peaks - 0.12) == np.searchsorted(
+            source.beats, peaks + 0.12
+        )
+        times = np.concatenate((source.beats[(found > -3.5) & (found < 1.5)], peaks[away]))
+        for start, stop in source.unlabelled:
+            times = times[(times < start) | (times > stop)]
+        places += [(lead, time) for time in times]
+    return np.array(places).reshape(-1, 2)
+
+
 def _hear(lead: Floats, band: Floats, weights: Weights) -> Floats:
     """The network's odds of a beat at every `_GRID`th sample, as a mean of `_HEARINGS`."""
     height = np.median(np.ptp(band[: len(band) // (2 * FS) * 2 * FS].reshape(-1, 2 * FS), axis=1))
-    held = np.pad(lead, (0, FS), "edge") / max(height, 0.1)
-    samples, total = np.arange(0, len(lead), _GRID), []
-    for speed, millivolts in _HEARINGS:
-        fs = FS * speed
-        scores = Network(weights)(Features(weights)(ticks_of(held * millivolts, fs))[0])
-        pairs = np.maximum(scores[:-1], scores[1:])
-        total.append(np.interp(frame_of(samples / fs, fs) - 0.5, np.arange(len(pairs)), pairs))
-    return np.asarray((np.mean(total, axis=0) - EVEN_ODDS) / VALUE_ONE)
+    lead = lead / max(height, 0.1)
+    return np.asarray(np.mean([_odds(lead * mv, speed, weights) for speed, mv in _HEARINGS], 0))
+
+
+def _odds(lead: Floats, speed: float, weights: Weights) -> Floats:
+    fs, samples = FS * speed, np.arange(0, len(lead), _GRID)
+    scores = Network(weights)(Features(weights)(ticks_of(np.pad(lead, (0, FS), "edge"), fs))[0])
+    pairs = np.maximum(scores[:-1], scores[1:])
+    spread = np.interp(frame_of(samples / fs, fs) - 0.5, np.arange(len(pairs)), pairs)
+    return np.asarray((spread - EVEN_ODDS) / VALUE_ONE)
 
 
 def _trust(odds: Floats, times: Floats) -> Floats:

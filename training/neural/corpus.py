@@ -1,7 +1,6 @@
 """Loading the records that a network learns from."""
 
-import csv
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,7 +8,8 @@ import numpy as np
 
 from mamemi.evaluation import find_database, load_record
 from mamemi.evaluation.conventions import DEFAULT_ANNOTATOR
-from mamemi.golden.config.weights import load_weights
+from mamemi.evaluation.databases import local_database
+from mamemi.golden.config.weights import Weights, load_weights
 
 from .. import split
 from . import consensus
@@ -20,16 +20,16 @@ from .sources import Source, at_rate, prepare
 
 # Each public database's leads, and its share of the excerpts.
 _PUBLIC = {
-    "mitdb": (2, 0.29),
+    "mitdb": (2, 0.34),
     "svdb": (2, 0.12),
     "qtdb": (2, 0.08),
     "ludb": (12, 0.11),
     "challenge-2014": (1, 0.13),
-    "wrist": (1, 0.04),
+    "wrist": (1, 0.05),
 }
-_FIBRILLATING = 0.03  # the share of cudb
-_MODEL_LABELLED = {"challenge-2017": 0.1, "challenge-2015": 0.1}
-_ALARM_SECONDS = 20  # the end of a record with a true alarm is too strange for a model to label
+_FIBRILLATING = 0.02  # the share of cudb
+# The share, and the seconds left off the end: what sets off an alarm is too strange for a model.
+_MODEL_LABELLED = {"challenge-2017": (0.07, 0), "challenge-2015": (0.08, 20)}
 # How often each stretch of a noise's two channels is drawn. `em` comes in seven stretches, and its
 # first channel is the most like heartbeats.
 _NOISE_COPIES = {"em": (3, 1), "ma": (3, 3), "bw": (1, 1)}
@@ -44,64 +44,67 @@ class Group:
     share: float
 
 
-def public_groups(part: str = "train") -> list[Group]:
-    """One part of the public databases, with all their leads."""
-    names = split.records(part)
-    return [
-        load_group(find_database(database), names[database], range(leads), share=share)
-        for database, (leads, share) in _PUBLIC.items()
-    ]
+def public_groups(most: int, tell: Callable[[str], None]) -> list[Group]:
+    """The training part of the public databases, with at most `most` model-labelled records each.
+
+    Those with beat labels are downloaded if need be. The two challenges are used if they are here.
+    """
+    names, first, groups = split.records("train"), load_weights(FIRST), []
+    for database, (leads, share) in _PUBLIC.items():
+        folder, labelled = find_database(database), leads if database == "ludb" else 1
+        sources = [
+            replace(each, hard=consensus.hard_places(each, labelled, first))
+            for each in load_group(folder, names[database], range(leads)).sources
+        ]
+        groups.append(Group(sources, share))
+    cudb = [_fibrillating(path) for path in _training(find_database("cudb"), "cudb")]
+    groups.append(Group(cudb, _FIBRILLATING))
+    for database, (share, left_off) in _MODEL_LABELLED.items():
+        paths = _training(here, database)[:most] if (here := local_database(database)) else []
+        found = (_model_labelled(path, left_off, first) for path in paths)
+        if sources := [each for each in found if each]:
+            groups.append(Group(sources, share))
+        else:
+            tell(f"warning: {database} is not in MAMEMI_DATA, so the network will see fewer people")
+    return groups
 
 
-def fibrillating_group(folder: Path) -> Group:
-    """The training part of cudb, whose ventricular fibrillation is labelled as holding no beats."""
-    sources = [_load(folder / row["record"], [0], DEFAULT_ANNOTATOR) for row in _training(folder)]
-    for number, each in enumerate(sources):
-        spans = each.unlabelled
-        long = spans[:, 1] - spans[:, 0] > 4
-        edges = spans[long].reshape(-1, 1) + (-1, 1)
-        unlabelled = np.concatenate((spans[~long], edges))
-        sources[number] = replace(each, unlabelled=unlabelled, fibrillation=spans[long])
-    return Group(sources, _FIBRILLATING)
+def _training(folder: Path, database: str) -> list[Path]:
+    """The records of the training part, in a database that is split by their numbers."""
+    paths = (header.with_suffix("") for header in sorted(folder.rglob("*.hea")))
+    return [path for path in paths if split.part_of(database, path.name) == "train"]
 
 
-def model_labelled_group(folder: Path, share: float) -> Group:
-    """Those records of a challenge's training part that `consensus` can label."""
-    sources, labeller = [], load_weights(FIRST)
-    for row in _training(folder):
-        path = folder / row["record"]
-        count = int(Path(f"{path}.hea").read_text(encoding="ascii").split()[1])
-        records = [load_record(path, channel=each, annotator=None) for each in range(count)]
-        leads, fs = np.stack([each.signal for each in records]), records[0].fs
-        if row.get("true") == "1":
-            leads = leads[:, : -round(_ALARM_SECONDS * fs)]
-        leads = leads[np.isnan(leads).mean(axis=1) < 0.1]
-        if len(leads) and (labels := consensus.label(at_rate(leads, fs), labeller)):
-            sources.append(prepare(leads, fs, *labels))
-    return Group(sources, share)
+def _fibrillating(path: Path) -> Source:
+    """A record whose long spans without labels are ventricular fibrillation."""
+    source = _load(path, [0], DEFAULT_ANNOTATOR)
+    spans = source.unlabelled
+    long = spans[:, 1] - spans[:, 0] > 4
+    unlabelled = np.concatenate((spans[~long], spans[long].reshape(-1, 1) + (-1, 1)))
+    return replace(source, unlabelled=unlabelled, fibrillation=spans[long])
 
 
-def _training(folder: Path) -> Iterator[dict[str, str]]:
-    """For each record of the training part, its name and whatever labels.csv says of it."""
-    rows = [{"record": path.stem} for path in sorted(folder.glob("*.hea"))]
-    if (labels := folder / "labels.csv").exists():
-        rows = list(csv.DictReader(labels.read_text(encoding="utf-8").splitlines()))
-    return (row for row in rows if split.part_of(folder.name, row["record"]) == "train")
+def _model_labelled(path: Path, left_off: float, labeller: Weights) -> Source | None:
+    """All the ECG leads of a record, less `left_off` seconds, if `consensus` can label them."""
+    record = load_record(path, channel="all", annotator=None)
+    leads = np.atleast_2d(record.signal.T)[:, : len(record.signal) - round(left_off * record.fs)]
+    leads = leads[np.isnan(leads).mean(axis=1) < 0.1]
+    labels = consensus.label(at_rate(leads, record.fs), labeller) if len(leads) else None
+    return prepare(leads, record.fs, *labels) if labels else None
 
 
 def load_group(
     folder: Path,
     names: Sequence[str],
-    channels: Sequence[int | str],
+    channels: Sequence[int | str | None],
     *,
     annotator: str = DEFAULT_ANNOTATOR,
-    share: float = 1,
 ) -> Group:
     """These leads of these records. The first lead's annotations stand for all."""
-    return Group([_load(folder / name, channels, annotator) for name in names], share)
+    return Group([_load(folder / name, channels, annotator) for name in names], 1)
 
 
-def _load(path: Path, channels: Sequence[int | str], annotator: str) -> Source:
+def _load(path: Path, channels: Sequence[int | str | None], annotator: str) -> Source:
     record = load_record(path, channel=channels[0], annotator=annotator)
     if len(record.beats) < _FEWEST_BEATS or not np.isfinite(record.signal).any():
         raise ValueError(

@@ -29,7 +29,7 @@ from .recipe import EVEN_ODDS, VALUE_ONE, Recipe
 
 _WRONG_LABEL = 0.002  # added to each probability, which caps what a wrong label can cost
 _LOW_WEIGHT = 0.6  # a false beat spoils more frames than a missed one
-_KNEE = 6
+_KNEE = 4
 _LARGEST = (MAGNITUDES[-1] + 0.5) / WEIGHT_ONE
 
 
@@ -46,7 +46,8 @@ def fit(
     else:
         rng, dilations = np.random.default_rng(recipe.seed), recipe.dilations
         parameters = fresh(recipe.channels, len(dilations), rng)
-    shape = graph.Shape(dilations, recipe.step, recipe.limit)
+    limits = start or recipe
+    shape = graph.Shape(dilations, limits.step, limits.limit)
     moments = [optimiser.start(each) for each in jax.tree.leaves(parameters)]
     free = [jnp.ones(each.shape, bool) for each in parameters.matrices]
     losses = []
@@ -69,7 +70,6 @@ def fit(
         if step % 100 == 0 or step == recipe.steps:
             progress(step, float(np.mean(losses)))
             losses.clear()
-    limits = start or recipe
     return to_weights(parameters, shape, threshold=limits.threshold, doubt=limits.doubt)
 
 

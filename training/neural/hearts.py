@@ -20,13 +20,12 @@ class Excerpt:
 
 def recorded(source: Source, times: Floats, chance: Chance) -> Excerpt:
     """An excerpt of a record: any lead or mix of two, at another rate, with other P and T waves."""
-    played, stored = _time_map(source, times[-1], chance)
+    lead, aim = _aim(source, chance)
+    played, stored = _time_map(source, aim, times[-1], chance)
     at = np.interp(times, played, stored) * FS
     first, stop = int(at[0]), int(at[-1]) + 2
 
     count = len(source.signal)
-    # A database's first lead is its best, and the one that its labels were made on.
-    lead = 0 if count == 2 and chance.happens(0.3) else chance.index(count)
     mix = np.zeros(count, np.float32)
     mix[lead] = 1
     if count > 1 and chance.happens(0.3):
@@ -49,7 +48,22 @@ def recorded(source: Source, times: Floats, chance: Chance) -> Excerpt:
     return excerpt
 
 
-def _time_map(source: Source, seconds: float, chance: Chance) -> tuple[Floats, Floats]:
+def _aim(source: Source, chance: Chance) -> tuple[int, float | None]:
+    """A lead, and now and then a time that is worth more than others."""
+    if chance.happens(min(len(source.hard) / 25, 0.4)):
+        lead, time = source.hard[chance.index(len(source.hard))]
+        return int(lead), time
+    # A database's first lead is its best, and the one that its labels were made on.
+    count = len(source.signal)
+    lead = 0 if count == 2 and chance.happens(0.3) else chance.index(count)
+    if chance.happens(min(len(source.unusual) / 40, 0.3)):
+        return lead, source.unusual[chance.index(len(source.unusual))]
+    return lead, None
+
+
+def _time_map(
+    source: Source, aim: float | None, seconds: float, chance: Chance
+) -> tuple[Floats, Floats]:
     """Times in the excerpt, and the times in the record that are played there.
 
     The QRS complexes and the stretches between them have speeds of their own, as in a heart that
@@ -57,9 +71,8 @@ def _time_map(source: Source, seconds: float, chance: Chance) -> tuple[Floats, F
     """
     length = (source.signal.shape[1] - 2) / FS
     start = chance.between(0, max(length - seconds, 0.5))
-    if len(source.unusual) and chance.happens(min(len(source.unusual) / 40, 0.3)):
-        aim = source.unusual[chance.index(len(source.unusual))] - chance.between(1, 9)
-        start = min(max(aim, 0), max(length - seconds, 0))
+    if aim is not None:
+        start = min(max(aim - chance.between(1, 9), 0), max(length - seconds, 0.5))
     beats = source.beats[(source.beats > start + 0.1) & (source.beats < start + 4 * seconds)]
     beats = beats[(np.diff(beats, prepend=-1) > 0.2) & (beats < length - 0.1)]
     edges = (beats[:, None] + (-0.07, 0.07)).ravel()
@@ -122,18 +135,6 @@ def simulated(times: Floats, chance: Chance) -> Excerpt:
         phase = (since - chance.between(0.15, 0.2)) / chance.between(0.16, 0.2)
         signal += chance.between(0.2, 1.4) * np.sin(np.pi * phase.clip(0, 1))
     return Excerpt(signal, beats, np.zeros((0, 2)))
-
-
-def stop_ventricles(excerpt: Excerpt, times: Floats, chance: Chance) -> None:
-    """From some beat on, put a line in place of each QRS complex and T wave. The P waves stay."""
-    beats, start = excerpt.beats, chance.between(1, 8)
-    if len(beats) < 4 or len(excerpt.unlabelled) or np.diff(beats).min() < 0.55:
-        return
-    kept = np.ones(len(times), bool)
-    for beat in beats[beats > start]:
-        kept &= (times < beat - 0.08) | (times > beat + 0.42)
-    excerpt.signal = np.interp(times, times[kept], excerpt.signal[kept])
-    excerpt.beats = beats[beats <= start]
 
 
 _Wave = tuple[float, float, float, float]  # as `add_wave` takes them

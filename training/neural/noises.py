@@ -26,9 +26,9 @@ def noise(
 ) -> Floats:
     """Any of the kinds of noise, or several at once."""
     total = np.zeros(len(times))
-    if recordings and chance.happens(0.62):
+    if recordings and chance.happens(0.68):
         total += _recorded(recordings, times, fs, chance) * _envelope(times, chance)
-    elif residues and chance.happens(0.35):
+    elif residues and chance.happens(0.5):
         total += residues.draw(times, chance)
     if chance.happens(0.25):
         total += _coloured(times, fs, chance) * _envelope(times, chance)

@@ -1,11 +1,12 @@
 """The settings of a training run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from mamemi.golden.config.weights import MAX_CHANNELS
+from mamemi.golden.config.weights import MAX_CHANNELS, Weights, load_weights
 
-# The network that labels records, and from which the shipped one goes on.
+# The network that labels records, and from which the shipped one goes on. Release d5f508d shipped
+# it, and `mamemi train` makes it there.
 FIRST = Path(__file__).with_name("first.json")
 
 VALUE_ONE = (
@@ -16,7 +17,7 @@ EVEN_ODDS = 4 * VALUE_ONE  # the score at which a beat is as likely as not
 
 @dataclass(frozen=True, kw_only=True)
 class Recipe:
-    """How to train. The defaults make the shipped weights.
+    """How to train. The defaults are for a fresh network.
 
     Attributes
     ----------
@@ -30,7 +31,7 @@ class Recipe:
         The shares of the steps after which the network runs on rounded weights, and after which
         they begin to be fixed.
     threshold, doubt, step, limit
-        As in `Weights`.
+        As in `Weights`, for a fresh network.
     """
 
     channels: int = 12
@@ -58,3 +59,9 @@ class Recipe:
 
 # For going on from a network that is already trained.
 FURTHER = Recipe(steps=6000, rate=0.0006, rounded_from=0.4, fixed_from=0.4)
+SHIPPED = Recipe(steps=100_000, rate=0.001, decay=0, rounded_from=0.6, fixed_from=0.6)
+
+
+def shipped_start() -> Weights:
+    """What `SHIPPED` goes on from."""
+    return replace(load_weights(FIRST), step=SHIPPED.step, limit=SHIPPED.limit)

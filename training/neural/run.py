@@ -1,29 +1,18 @@
 """A whole training run, from records to weights."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from importlib.util import find_spec
-from pathlib import Path
 
 from mamemi.evaluation import find_database
 from mamemi.evaluation.databases import local_database
 from mamemi.golden.config.weights import Weights
 
 from .batches import Batches
+from .check import OwnRecords
 from .corpus import load_group, noise_recordings, public_groups
 from .recipe import Recipe
 
 _LARGEST_POOL = 6000
-
-
-@dataclass(frozen=True)
-class OwnRecords:
-    """A user's annotated WFDB records, and the leads to learn from."""
-
-    folder: Path
-    names: Sequence[str]
-    channels: Sequence[int | str]
-    annotator: str
 
 
 def check_library() -> None:
@@ -49,16 +38,16 @@ def train(
     check_library()
     from .fit import fit
 
+    pool = min(recipe.steps * recipe.batch // 8 + 1, _LARGEST_POOL)
     groups = (
         [load_group(own.folder, own.names, own.channels, annotator=own.annotator)] if own else []
     )
     if public:
-        groups += public_groups()
+        groups += public_groups(pool, tell)
     if noise := find_database("nstdb") if public else local_database("nstdb"):
         recordings = noise_recordings(noise)
     else:
         recordings = []
         tell("warning: nstdb is not on this machine, so the network will hear only invented noise")
-    pool = min(recipe.steps * recipe.batch // 8 + 1, _LARGEST_POOL)
     batches = Batches(groups, recordings, pool=pool, seed=recipe.seed)
     return fit(batches, recipe, start=start, progress=progress)

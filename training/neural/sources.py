@@ -31,6 +31,8 @@ class Source:
         A row of start and end for each span in which the beats are not known.
     fibrillation
         The same for ventricular fibrillation, in which there are none.
+    hard
+        A row of lead and time for each place that the first network found hard.
     """
 
     signal: Floats
@@ -39,6 +41,7 @@ class Source:
     unusual: Floats
     unlabelled: Floats
     fibrillation: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    hard: Floats = field(default_factory=lambda: np.zeros((0, 2)))
 
 
 def at_rate(leads: Floats, fs: float) -> Floats:

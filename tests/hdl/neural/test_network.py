@@ -18,7 +18,7 @@ NETWORKS = {
     "odd": random_network(5, (1, 2), 1, choices=range(-3, 5)),
     "deep": random_network(3, (1,) * 7, 5, choices=range(-3, 6)),
     "coarse": replace(random_network(5, (1, 2), 1, choices=range(-3, 5)), step=8, limit=248),
-    "far-sighted": random_network(3, (4, 1), 5, choices=range(-3, 6)),
+    "far-sighted": random_network(3, (4, 1), 4, choices=range(-3, 6)),
     # Every sum is as large as it can be, in one direction or the other.
     "highest": random_network(4, (1, 1, 1), choices=[-18]),
     "shipped": load_weights(),
