@@ -12,7 +12,7 @@ from mamemi.ecg.readers import read_recording
 from .conventions import DEFAULT_ANNOTATOR, conventions
 from .scoring import DEFAULT_PROTOCOL, Samples, Score, score
 
-Channel = int | str
+Channel = int | str | None
 
 BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
 NORMAL_SYMBOLS = tuple("NLRB")  # sinus beats, with or without a bundle branch block

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mamemi.evaluation import Record, find_database, load_record
-from mamemi.evaluation.physionet import DownloadError
+from mamemi.evaluation import Record, load_record
+from mamemi.evaluation.databases import local_database
 from mamemi.golden import detect
 from mamemi.golden.config.weights import Weights
 
@@ -84,12 +84,10 @@ def changes(
 ) -> list[Change]:
     """On the people who were kept out, or else on the others; and on a public sample."""
     samples = {"kept out": unseen} if unseen.names else {"trained on": learned}
-    try:
-        public = OwnRecords(find_database(_PUBLIC), split.records("choose")[_PUBLIC], [0], "atr")
-    except DownloadError as error:
-        tell(f"warning: there is no public sample to score, because {error}")
+    if folder := local_database(_PUBLIC):
+        samples["MIT-BIH sample"] = OwnRecords(folder, split.records("choose")[_PUBLIC], [0], "atr")
     else:
-        samples["MIT-BIH sample"] = public
+        tell(f"warning: there is no public sample to score: mamemi evaluate {_PUBLIC} fetches one")
     found = []
     for label, sample in samples.items():
         try:

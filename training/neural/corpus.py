@@ -9,6 +9,7 @@ import numpy as np
 from mamemi.evaluation import find_database, load_record
 from mamemi.evaluation.conventions import DEFAULT_ANNOTATOR
 from mamemi.evaluation.databases import local_database
+from mamemi.evaluation.records import EMERGENCIES
 from mamemi.golden.config.weights import Weights, load_weights
 
 from .. import split
@@ -57,7 +58,8 @@ def public_groups(most: int, tell: Callable[[str], None]) -> list[Group]:
             for each in load_group(folder, names[database], range(leads)).sources
         ]
         groups.append(Group(sources, share))
-    cudb = [_fibrillating(path) for path in _training(find_database("cudb"), "cudb")]
+    paths = _training(find_database("cudb"), "cudb")
+    cudb = [_fibrillating(path) for path in paths if path.name in EMERGENCIES["cudb"]]
     groups.append(Group(cudb, _FIBRILLATING))
     for database, (share, left_off) in _MODEL_LABELLED.items():
         paths = _training(here, database)[:most] if (here := local_database(database)) else []
@@ -80,7 +82,8 @@ def _fibrillating(path: Path) -> Source:
     source = _load(path, [0], DEFAULT_ANNOTATOR)
     spans = source.unlabelled
     long = spans[:, 1] - spans[:, 0] > 4
-    unlabelled = np.concatenate((spans[~long], spans[long].reshape(-1, 1) + (-1, 1)))
+    edges = spans[long].ravel()
+    unlabelled = np.concatenate((spans[~long], edges[:, None] + (-1, 1)))
     return replace(source, unlabelled=unlabelled, fibrillation=spans[long])
 
 

@@ -15,6 +15,17 @@ VERSION_1 = """{"format": "mamemi-weights", "format_version": 1, "threshold": 90
 "layers": [{"dilation": 2, "biases": [-168], "weights": [[1, 2, 3, -4, -5, -6]]}]}"""
 
 
+def test_version_2_adds_the_bits_that_the_layers_keep(tmp_path):
+    (path := tmp_path / "net.json").write_text(VERSION_1)
+    fine = load_weights(path)
+    path.write_text(VERSION_1.replace('version": 1', 'version": 2, "step": 8, "limit": 504'))
+    coarse = load_weights(path)
+    assert (fine.step, fine.limit, coarse.step, coarse.limit) == (1, 2047, 8, 504)
+    assert coarse.checksum != fine.checksum
+    path.write_text(coarse.to_json())
+    assert load_weights(path) == coarse
+
+
 def test_reads_version_1(tmp_path):
     (path := tmp_path / "net.json").write_text(VERSION_1)
     weights = load_weights(path)
@@ -68,7 +79,12 @@ def test_own_weights_are_used(tmp_path):
         ('"doubt": 7', '"doubt": 7, "doubt": 8', "'doubt' is given twice"),
         ('"doubt": 7', '"doubt": 7, "treshold": 8', "unknown key 'treshold'"),
         ("90", '"90"', "threshold must be a whole number"),
-        ('version": 1', 'version": 2', "format_version is 2, and this release reads 1"),
+        ('version": 1', 'version": 3', "format_version is 3, and this release reads 1 and 2"),
+        ('version": 1', 'version": 2', "has no 'step'"),
+        ('version": 1', 'version": 1, "step": 8', "unknown key 'step'"),
+        ('version": 1', 'version": 2, "step": 8, "limit": 500', "so must limit . step"),
+        ('version": 1', 'version": 2, "step": 3, "limit": 61', "step must be a power of two"),
+        ('version": 1', 'version": 2, "step": 8, "limit": 4088', "limit must be a whole number"),
         ("mamemi-weights", "other", 'does not say "format"'),
         ("]]}]}", "]", "it is not JSON"),
     ],
