@@ -88,6 +88,7 @@ class Network(wiring.Component):  # type: ignore[misc]
             sums.enable.eq(moving),
             sums.clear.eq(step.first | self.clearing),
             sums.value.eq(store.value),
+            sums.zero.eq(store.zero),
             sums.source.eq(schedule.source),
             sums.weight.eq(weight.data),
             features.enable.eq(schedule.working),

@@ -45,6 +45,7 @@ class Store(wiring.Component):  # type: ignore[misc]
                 "read": In(1),
                 "early": In(1),
                 "value": Out(signed(VALUE_BITS)),
+                "zero": Out(1),  # `value` is a hidden one, and is 0
                 "write_input": In(1),
                 "input": In(signed(VALUE_BITS)),
                 "write_hidden": In(1),
@@ -76,5 +77,6 @@ class Store(wiring.Component):  # type: ignore[misc]
             hidden.write.eq(self.write_hidden),
             hidden.write_data.eq(self.hidden[self._dropped :]),
             self.value.eq(Mux(was_early, inputs.read_data, restored)),
+            self.zero.eq(~was_early & (hidden.read_data == 0)),
         ]
         return m

@@ -41,6 +41,7 @@ class WeightedSum(wiring.Component):  # type: ignore[misc]
                 "enable": In(1),
                 "clear": In(1),
                 "value": In(signed(VALUE_BITS)),
+                "zero": In(1),  # `value` is known to be 0
                 "source": In(SOURCE),
                 "weight": In(WEIGHT_BITS),
                 "total": Out(signed(max(largest.bit_length() + 1, 18))),
@@ -61,16 +62,20 @@ class WeightedSum(wiring.Component):  # type: ignore[misc]
         )
         one = source.fine_bias << WEIGHT_SHIFT | source.coarse_bias << WEIGHT_SHIFT + 4
         both = (Cat(low_carry, low).as_signed() + Cat(1, high.shift_left(2)).as_signed())[1:]
+        # Half of all terms are 0. A stage that is not given a live one stays still, to save energy.
+        live = Signal(3)
+        begins = source.as_value().any() & ~(source.memory & self.zero)
+        weighs = live[0] & self.weight[:4].any()
         with m.If(self.enable):
+            m.d.sync += live.eq(Cat(begins, weighs, live[1]))
+        with m.If(self.enable & begins):
+            m.d.sync += value.eq(Mux(source.memory, self.value, one))
+        with m.If(self.enable & weighs):
             m.d.sync += [
-                value.eq(Mux(source.memory, self.value, one)),
                 low.eq(Mux(low_choice[1], Mux(low_choice[0], ~value, value.shift_left(1)), 0)),
                 high.eq(Mux(high_choice[0], value.shift_left(2), value.shift_left(1))),
                 low_carry.eq(low_choice == 3),
                 negative.eq(self.weight[4]),
-                product.eq(Mux(negative, ~both, both)[: len(product)]),
-                carry.eq(negative),
-                total.eq((Cat(carry, product).as_signed() + Cat(1, total))[1 : len(total) + 1]),
             ]
             with m.If(low_choice == 1):
                 m.d.sync += low.eq(value)
@@ -78,7 +83,10 @@ class WeightedSum(wiring.Component):  # type: ignore[misc]
                 m.d.sync += high.eq(value)
             with m.If(high_choice == 0):
                 m.d.sync += high.eq(0)
-            with m.If(self.clear):
-                m.d.sync += total.eq(0)
+        with m.If(self.enable & live[1]):
+            m.d.sync += [product.eq(Mux(negative, ~both, both)[: len(product)]), carry.eq(negative)]
+        with m.If(self.enable & (live[2] | self.clear)):
+            added = (Cat(carry, product).as_signed() + Cat(1, total))[1 : len(total) + 1]
+            m.d.sync += total.eq(Mux(self.clear, 0, added))
         m.d.comb += self.total.eq(total)
         return m

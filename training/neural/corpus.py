@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from mamemi.evaluation import find_database, load_record
+from mamemi.evaluation.alarms import before_alarm, read_alarm
 from mamemi.evaluation.conventions import DEFAULT_ANNOTATOR
 from mamemi.evaluation.databases import local_database
 from mamemi.evaluation.records import EMERGENCIES
@@ -29,8 +30,8 @@ _PUBLIC = {
     "wrist": (1, 0.05),
 }
 _FIBRILLATING = 0.02  # the share of cudb
-# The share, and the seconds left off the end: what sets off an alarm is too strange for a model.
-_MODEL_LABELLED = {"challenge-2017": (0.07, 0), "challenge-2015": (0.08, 20)}
+_MODEL_LABELLED = {"challenge-2017": 0.07, "challenge-2015": 0.08}
+_ALARM_SECONDS = 20  # what sets off a true alarm is too strange for a model to label
 # How often each stretch of a noise's two channels is drawn. `em` comes in seven stretches, and its
 # first channel is the most like heartbeats.
 _NOISE_COPIES = {"em": (3, 1), "ma": (3, 3), "bw": (1, 1)}
@@ -61,9 +62,9 @@ def public_groups(most: int, tell: Callable[[str], None]) -> list[Group]:
     paths = _training(find_database("cudb"), "cudb")
     cudb = [_fibrillating(path) for path in paths if path.name in EMERGENCIES["cudb"]]
     groups.append(Group(cudb, _FIBRILLATING))
-    for database, (share, left_off) in _MODEL_LABELLED.items():
+    for database, share in _MODEL_LABELLED.items():
         paths = _training(here, database)[:most] if (here := local_database(database)) else []
-        found = (_model_labelled(path, left_off, first) for path in paths)
+        found = (_model_labelled(path, database, first) for path in paths)
         if sources := [each for each in found if each]:
             groups.append(Group(sources, share))
         else:
@@ -87,10 +88,14 @@ def _fibrillating(path: Path) -> Source:
     return replace(source, unlabelled=unlabelled, fibrillation=spans[long])
 
 
-def _model_labelled(path: Path, left_off: float, labeller: Weights) -> Source | None:
-    """All the ECG leads of a record, less `left_off` seconds, if `consensus` can label them."""
-    record = load_record(path, channel="all", annotator=None)
-    leads = np.atleast_2d(record.signal.T)[:, : len(record.signal) - round(left_off * record.fs)]
+def _model_labelled(path: Path, database: str, labeller: Weights) -> Source | None:
+    """All the ECG leads of a record, if `consensus` can label them."""
+    if database == "challenge-2015":
+        record = before_alarm(path, channel="all")
+        stop = -round(_ALARM_SECONDS * record.fs) if read_alarm(path).true else None
+    else:
+        record, stop = load_record(path, annotator=None), None
+    leads = np.atleast_2d(record.signal[:stop].T)
     leads = leads[np.isnan(leads).mean(axis=1) < 0.1]
     labels = consensus.label(at_rate(leads, record.fs), labeller) if len(leads) else None
     return prepare(leads, record.fs, *labels) if labels else None

@@ -59,7 +59,7 @@ class Recipe:
 
 # For going on from a network that is already trained.
 FURTHER = Recipe(steps=6000, rate=0.0006, rounded_from=0.4, fixed_from=0.4)
-SHIPPED = Recipe(steps=100_000, rate=0.001, decay=0, rounded_from=0.6, fixed_from=0.6)
+SHIPPED = Recipe(steps=56_000, rate=0.001, decay=0, rounded_from=0.72, fixed_from=0.72)
 
 
 def shipped_start() -> Weights:
