@@ -11,8 +11,8 @@ from pages import publish
 
 from mamemi.flow.resources import fpga_resources
 from mamemi.flow.synthesis import place_and_route
+from mamemi.flow.top import Top
 from mamemi.golden import PROFILES, Config
-from mamemi.hdl import QRSDetector
 
 ELEMENTS = {"adders": "Adders", "comparators": "Comparators"}
 STORAGE = {"register_bits": "Register bits", "memory_bits": "Memory bits"}
@@ -28,7 +28,7 @@ def table(
 
 
 def whole(target: str, profile: str, **options: Any) -> dict[str, Any]:
-    core = QRSDetector(Config(profile=profile), **options)
+    core = Top(config=Config(profile=profile), **options).core()
     return asdict(place_and_route(core, target=target)) | {"clocks": core.clocks_per_sample}
 
 
@@ -40,6 +40,14 @@ def main() -> None:
     }
     variants = {
         "`robust`, compact, 12 leads": {"profile": "robust", "arch": "compact", "channels": 12},
+        "`robust`, 2 fused leads": {"profile": "robust", "channels": 2, "fuse": True},
+        "`neural`, 2 fused leads": {"profile": "neural", "channels": 2, "fuse": True},
+        "`neural`, 2 fused leads, `--rhythm`": {
+            "profile": "neural",
+            "channels": 2,
+            "fuse": True,
+            "rhythm": True,
+        },
         "`robust`, parallel, `--delay-line ff`": {"profile": "robust", "delay_line": "ff"},
         "`paper`, parallel, `--delay-line ff`": {"profile": "paper", "delay_line": "ff"},
     }

@@ -42,6 +42,7 @@ def export(
     arch: options.Arch = None,
     channels: options.Channels = 1,
     fuse: options.Fuse = False,
+    rhythm: options.RhythmUnit = False,
     fs: Annotated[
         float | None,
         typer.Option("--fs", help="Samples per second. By default 360, or those of --recording."),
@@ -121,6 +122,7 @@ def export(
     from mamemi.ecg.stimulus import bench_codes, resting_codes
     from mamemi.flow.c import is_c
     from mamemi.flow.export import Export
+    from mamemi.hdl.detector import choose_arch
     from mamemi.sim.delivery import Delivery
 
     folder = handover or tiny_tapeout
@@ -130,7 +132,7 @@ def export(
     needs("--tiny-tapeout DIR", tiny_tapeout, liberty=liberty)
     needs("--recording", recording, channel=channel, unit=unit)
     if output is not None and is_c(output) and folder is None:
-        only_arch = arch == "compact" and (fuse or profile == "neural")
+        only_arch = arch == "compact" == choose_arch(Config(profile=profile), fuse=fuse)
         _refuse_in_c(
             channels=channels != 1 and not fuse,
             arch=arch is not None and not only_arch,
@@ -160,6 +162,7 @@ def export(
         arch=arch,
         channels=channels,
         fuse=fuse,
+        rhythm=rhythm,
         delay_line=delay_line,
         name=name,
         reset=reset,
@@ -175,7 +178,7 @@ def export(
     if output is not None:
         delivery.add_source(output)
     if handover is not None:
-        codes = bench_codes(config, source, seconds, short=design.arch == "compact")
+        codes = bench_codes(config, source, seconds, short=design.clocks_per_sample > 1)
         delivery.add_handover(handover, codes, clock_mhz)
     if tiny_tapeout is not None:
         codes = resting_codes(config, source, seconds)

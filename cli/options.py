@@ -110,6 +110,10 @@ Channels = Annotated[
     int, typer.Option("--channels", help="Interleaved leads, up to 12 (compact only).")
 ]
 Fuse = Annotated[bool, typer.Option("--fuse", help="Make one decision from all the --channels.")]
+RhythmUnit = Annotated[
+    bool,
+    typer.Option("--rhythm", help="Add the rhythm unit, which labels beats and finds episodes."),
+]
 NoPipeline = Annotated[
     bool,
     typer.Option("--no-pipeline", help="Leave out the registers that only allow a faster clock."),

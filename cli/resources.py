@@ -46,6 +46,7 @@ def resources(
     arch: options.Arch = None,
     channels: options.Channels = 1,
     fuse: options.Fuse = False,
+    rhythm: options.RhythmUnit = False,
     delay_line: Annotated[
         str | None,
         typer.Option("--delay-line", help="bram, or ff (the default with --clock-gating)."),
@@ -88,7 +89,7 @@ def resources(
     needs("--liberty FILE", liberty, clock_mhz=clock_mhz, recording=recording, seconds=seconds)
     needs("--recording", recording, channel=channel, unit=unit)
     shape: dict[str, Any] = {"arch": arch, "channels": channels, "delay_line": delay_line}
-    shape |= {"fuse": fuse, "pipelined": not no_pipeline}
+    shape |= {"fuse": fuse, "rhythm": rhythm, "pipelined": not no_pipeline}
     design = Export(config=config, **shape, asic=target == "asic", clock_gating=clock_gating)
     if delay_line and design.arch == "compact":
         raise ValueError("--delay-line is a choice for --arch parallel: leave it out")
@@ -158,6 +159,7 @@ def _show(report: dict[str, Any]) -> None:
     leads = (
         f", {report['channels']} {'fused ' * report['fuse']}leads" if report["channels"] > 1 else ""
     )
+    leads += ", with the rhythm unit" * report["rhythm"]
     console = Console(highlight=False, markup=False)
     console.print(
         f"{config['profile']}, {report['arch']}{leads}: {config['fs']:g} Hz, "

@@ -5,6 +5,7 @@ from importlib.resources import files
 from string import Template
 
 from mamemi.golden.config.fields import result_fields
+from mamemi.golden.config.rhythm import BRADY, RATE_BITS, RHYTHM_FIELDS, TACHY
 from mamemi.hdl.bus.axis import FORMAT_VERSION
 
 from .top import Top
@@ -15,8 +16,14 @@ Vectors = Sequence[Sequence[int]]  # a row for each sample, with the `columns`
 
 
 def columns(top: Top) -> list[str]:
-    """The names in a row of vectors: a code, and the fields of its result."""
-    return ["sample", *result_fields(top.config, top.leads)]
+    """The names in a row of vectors: a code, the fields of its result, and of its rhythm word."""
+    return ["sample", *_compared(top)]
+
+
+def _compared(top: Top) -> dict[str, str]:
+    """The port that each column but the first is for."""
+    ports = {name: f"result_{name}" for name in result_fields(top.config, top.leads)}
+    return ports | {name: f"rhythm_{name}" for name in RHYTHM_FIELDS if top.rhythm}
 
 
 def fail_task(progress: str, *values: str) -> str:
@@ -34,7 +41,7 @@ def vectors_file(top: Top, vectors: Vectors) -> str:
 def device(top: Top) -> dict[str, object]:
     """For a bench's template: the core with a wire `got_PORT` on each output, and `code`'s size."""
     ports = top.port_table()
-    own = {"clk": "clk", "rst": "reset", "rst_n": "!reset", "test_enable": "1'b0", **_HANDSHAKES}
+    own = {"clk": "clk", "rst": "reset", "rst_n": "!reset", "test_enable": "1'b0", **_DRIVEN}
     wires = [f"  wire [{width - 1}:0] got_{name};\n" for name, _, width in ports if name not in own]
     pins = ",\n".join(f"    .{name}({own.get(name, f'got_{name}')})" for name, _, _ in ports)
     code_bits = next(width for name, _, width in ports if own.get(name) == "code")
@@ -45,8 +52,11 @@ def device(top: Top) -> dict[str, object]:
 def bench(top: Top) -> str:
     """The text of the bench for the stream or the AXI4-Stream interface."""
     axis = top.interface == "axis"
-    fields = result_fields(top.config, top.leads)
-    compares = "".join(f'      compare("{name}", got_result_{name}, {name});\n' for name in fields)
+    pairs = [(name, port, name) for name, port in _compared(top).items()]
+    pairs += [("rhythm_valid", "rhythm_valid", "1")] * top.rhythm
+    compares = "".join(
+        f'      compare("{name}", got_{port}, {wanted});\n' for name, port, wanted in pairs
+    )
     return Template(files(__package__).joinpath("testbench.v").read_text("utf-8")).substitute(
         name=top.name,
         channels=top.channels // top.leads,
@@ -65,12 +75,15 @@ def bench(top: Top) -> str:
     )
 
 
-_HANDSHAKES = {
+_DRIVEN = {
     "sample_data": "code",
     "sample_valid": "in_valid",
     "sample_ready": "in_ready",
     "result_valid": "out_valid",
     "result_ready": "out_ready",
+    "rhythm_ready": "out_ready",
+    "limit_brady": f"{RATE_BITS}'d{BRADY}",
+    "limit_tachy": f"{RATE_BITS}'d{TACHY}",
     "s_axis_tdata": "code",
     "s_axis_tvalid": "in_valid",
     "s_axis_tready": "in_ready",

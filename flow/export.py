@@ -41,6 +41,7 @@ def export_verilog(
     arch: str | None = None,
     channels: int = 1,
     fuse: bool = False,
+    rhythm: bool = False,
     delay_line: str | None = None,
     name: str = "mamemi",
     reset: str = "sync-high",
@@ -59,6 +60,8 @@ def export_verilog(
     config, arch, channels, fuse, delay_line, pipelined
         As for `mamemi.hdl.QRSDetector`. The delay line is "bram" by default, and "ff" in a parallel
         core with clock gating.
+    rhythm : bool
+        Add the rhythm unit: a second stream, or more registers in a peripheral.
     name : str
         Of the top module. It also prefixes the others.
     reset : str

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from importlib.metadata import version
 
 from mamemi.golden.config.fields import ALL_FIELDS
+from mamemi.golden.config.rhythm import BRADY, RHYTHM_FIELDS, TACHY
 from mamemi.hdl.bus.axis import FORMAT_VERSION
 
 from . import peripheral
@@ -58,6 +59,7 @@ def _flags(top: Top) -> str:
         *config.flags(file_name(config.weights)),
         f"--arch {top.arch} --channels {top.channels}",
         *["--fuse"] * top.fuse,
+        *["--rhythm"] * top.rhythm,
         f"--delay-line {top.delay_line} --name {top.name} --reset {top.reset}",
         f"--interface {top.interface}",
         *[f"--fifo-depth {top.fifo_depth} --decimate {top.decimate}"] * top.is_peripheral,
@@ -108,6 +110,11 @@ _MEANINGS = {
     "result_valid": "the result ports hold a result: one for each sample, in order",
     "result_ready": "the result can be taken",
     **{f"result_{name}": field.meaning for name, field in ALL_FIELDS.items()},
+    "rhythm_valid": "the rhythm ports hold a word: one for each result, rising with result_valid",
+    "rhythm_ready": "the word can be taken; the next sample waits for both streams",
+    **{f"rhythm_{name}": field.meaning for name, field in RHYTHM_FIELDS.items()},
+    "limit_brady": f"in beats a minute, read at each beat; usually {BRADY}",
+    "limit_tachy": f"likewise; usually {TACHY}",
     "s_axis_tdata": "an ADC code in the low bits; the others are ignored",
     "s_axis_tvalid": "s_axis_tdata holds a sample",
     "s_axis_tready": "the core can take a sample",

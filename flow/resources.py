@@ -2,42 +2,36 @@
 
 import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from mamemi.golden.config import Config
-from mamemi.hdl import QRSDetector
 
 from . import elements, tools
 from .cache import cached
 from .synthesis import find_target, place_and_route, to_rtlil
+from .top import Top
 
 CELLS = ("lut", "ff", "bram", "dsp")
 GLUE = "glue"  # the row for logic that is in no stage
+_WRAPPERS = ("compact", "core")  # submodules whose own submodules are the rows
 
 
 def fpga_resources(
-    config: Config,
-    *,
-    target: str = "ice40",
-    arch: str | None = None,
-    channels: int = 1,
-    fuse: bool = False,
-    delay_line: str = "bram",
-    pipelined: bool = True,
-    seed: int = 1,
+    config: Config, *, target: str = "ice40", seed: int = 1, **options: Any
 ) -> dict[str, Any]:
     """Measure a core, and return what ``mamemi resources --json`` prints of it.
+
+    `options` are those of `Top`.
 
     `stages` has, for each stage (or each part of the compact machine), its `elements.ELEMENTS`,
     and its `CELLS` when it is synthesised apart from its neighbours. `total` has the sum of the
     elements, and the `CELLS`, `lc` and `fmax_mhz` of the core synthesised whole.
     """
     device = find_target(target)
-    core = QRSDetector(
-        config, arch=arch, channels=channels, fuse=fuse, delay_line=delay_line, pipelined=pipelined
-    )
+    top = Top(config=config, **options)
+    core = top.core()
     elaborated, mapped = _netlists(to_rtlil(core), device.synthesis)
 
     rows: dict[str, Counter[str]] = {}
@@ -46,10 +40,9 @@ def fpga_resources(
     for name, module in mapped.items():
         if name.partition(".")[0] == "core":
             rows.setdefault(row_of(name.split(".")[1:]), Counter()).update(device.count(module))
-    order = config.stages if core.arch == "parallel" else sorted(rows.keys() - {GLUE})
     stages = {
         name: {key: rows.get(name, Counter())[key] for key in (*elements.ELEMENTS, *CELLS)}
-        for name in (*order, GLUE)
+        for name in row_order(top, rows)
     }
 
     placed = place_and_route(core, target=target, seed=seed)
@@ -65,7 +58,13 @@ def fpga_resources(
 
 def row_of(path: Sequence[str]) -> str:
     """The row of the table for a submodule, given its path below the core."""
-    return next((name for name in path if name != "compact"), GLUE)
+    return next((name for name in path if name not in _WRAPPERS), GLUE)
+
+
+def row_order(top: Top, found: Iterable[str]) -> list[str]:
+    """The rows of the table: the detector's stages or parts, the rhythm unit, and the glue."""
+    parts = top.config.stages if top.arch == "parallel" else sorted(set(found) - {"rhythm", GLUE})
+    return [*parts, *["rhythm"] * top.rhythm, GLUE]
 
 
 def _netlists(design: str, synthesis: str) -> tuple[dict[str, Any], dict[str, Any]]:

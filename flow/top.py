@@ -18,6 +18,7 @@ from mamemi.hdl.bus.axis import AxisDetector
 from mamemi.hdl.bus.peripheral import FIFO_DEPTH
 from mamemi.hdl.bus.port import CROSSING_CLOCKS
 from mamemi.hdl.detector import choose_arch
+from mamemi.hdl.rhythm import RhythmCore
 
 from .verilog import Style, check_identifier
 
@@ -41,6 +42,7 @@ class Top:
     arch: str | None = None
     channels: int = 1
     fuse: bool = False
+    rhythm: bool = False
     delay_line: str | None = None
     name: str = "mamemi"
     reset: str = "sync-high"
@@ -63,6 +65,11 @@ class Top:
                     f"{flag(option)} is for a bus peripheral: leave it out, or "
                     f"choose --interface {', '.join(BUSES)}"
                 )
+        if self.rhythm and self.interface == "axis":
+            raise ValueError(
+                "the AXI4-Stream word has no room for --rhythm: choose --interface stream, "
+                + ", ".join(BUSES)
+            )
         check_identifier(self.name)
         fused_leads(self.config, self.channels, self.fuse)
         object.__setattr__(self, "arch", choose_arch(self.config, self.arch, fuse=self.fuse))
@@ -131,9 +138,9 @@ class Top:
     def is_peripheral(self) -> bool:
         return self.interface in BUSES
 
-    def core(self) -> QRSDetector:
-        """A new detector, without its interface."""
-        return QRSDetector(
+    def core(self) -> QRSDetector | RhythmCore:
+        """A new detector, with the rhythm unit if it has one, and without its interface."""
+        detector = QRSDetector(
             self.config,
             arch=self.arch,
             channels=self.channels,
@@ -141,6 +148,7 @@ class Top:
             delay_line=str(self.delay_line),
             pipelined=bool(self.pipelined),
         )
+        return RhythmCore(detector) if self.rhythm else detector
 
     def rows(self, ports: list[Port]) -> list[tuple[str, str, int]]:
         """`port_table`, for the ports that `build` gave."""
@@ -153,7 +161,15 @@ def _stream_ports(core: Any) -> Iterator[Port]:
     yield Port("sample_data", True, core.sample.payload)
     yield Port("sample_valid", True, core.sample.valid)
     yield Port("sample_ready", False, core.sample.ready)
-    yield Port("result_valid", False, core.result.valid)
-    yield Port("result_ready", True, core.result.ready)
-    for name, _ in core.result.payload.shape():
-        yield Port(f"result_{name}", False, core.result.payload[name])
+    yield from _output_stream("result", core.result)
+    if isinstance(core, RhythmCore):
+        yield from _output_stream("rhythm", core.rhythm)
+        yield Port("limit_brady", True, core.brady)
+        yield Port("limit_tachy", True, core.tachy)
+
+
+def _output_stream(name: str, stream: Any) -> Iterator[Port]:
+    yield Port(f"{name}_valid", False, stream.valid)
+    yield Port(f"{name}_ready", True, stream.ready)
+    for member, _ in stream.payload.shape():
+        yield Port(f"{name}_{member}", False, stream.payload[member])

@@ -8,6 +8,10 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from numpy.typing import NDArray
 
+from mamemi.golden.config.rhythm import RHYTHM_FIELDS
+from mamemi.hdl.rhythm import RhythmCore
+from mamemi.hdl.stage import Probe
+
 # Bits of a traffic pattern, which has a byte for each clock and repeats.
 OFFER, ACCEPT = 1, 2
 # Clocks without a result after which a core counts as hung.
@@ -17,12 +21,17 @@ PATIENCE = 20_000
 class Bench(wiring.Component):  # type: ignore[misc]
     """Gives every core the same ports, so that one driver serves them all.
 
-    Each of the core's probes has a port, `probe0` and so on, and a bit of `strobes`.
+    Each of the core's probes has a port, `probe0` and so on, and a bit of `strobes`. The fields of
+    a rhythm word are read as probes too, and it is taken when the result is.
     """
 
     def __init__(self, core: wiring.Component) -> None:
         self._core = core
-        self._probes = getattr(core, "probes", {})
+        self.rhythm = isinstance(core, RhythmCore)
+        self._probes = getattr(core.core if self.rhythm else core, "probes", {})
+        for name in RHYTHM_FIELDS if self.rhythm else ():
+            word = core.rhythm
+            self._probes[f"rhythm.{name}"] = Probe(word.payload[name], word.valid & word.ready)
         self.probe_names = tuple(self._probes)
         super().__init__(
             {
@@ -50,6 +59,8 @@ class Bench(wiring.Component):  # type: ignore[misc]
             self.result.eq(core.result.payload),
             self.strobes.eq(Cat(probe.strobe for probe in self._probes.values())),
         ]
+        if self.rhythm:
+            m.d.comb += core.rhythm.ready.eq(self.accept)
         for port, probe in zip(self.probes, self._probes.values(), strict=True):
             m.d.comb += port.eq(probe.value)
         return m

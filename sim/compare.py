@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 
 from mamemi.golden import Config, Model, Results
 from mamemi.golden.config.fields import result_fields
+from mamemi.golden.config.rhythm import RHYTHM_FIELDS
+from mamemi.golden.rhythm import RhythmModel
 
 
 class Mismatch(AssertionError):
@@ -17,7 +19,7 @@ class Mismatch(AssertionError):
     stage : str
         The first stage whose output differs there, or "result" if only the result does.
     signal : str
-        That output: a name from `Results.signals`, or ``result.FIELD``.
+        That output: a name from `Results.signals`, ``result.FIELD`` or ``rhythm.FIELD``.
     model, rtl : int
         Its two values.
     lead : int or None
@@ -41,13 +43,16 @@ class Mismatch(AssertionError):
 class Checker:
     """Runs a model for each lead, or one that fuses them, beside the RTL, from reset."""
 
-    def __init__(self, config: Config, channels: int, fuse: bool = False) -> None:
+    def __init__(
+        self, config: Config, channels: int, fuse: bool = False, rhythm: bool = False
+    ) -> None:
         self._models = (
             [Model(config, channels=channels, fuse=True)]
             if fuse
             else [Model(config) for _ in range(channels)]
         )
         self._fields = result_fields(config, channels if fuse else 1)
+        self._rhythm = RhythmModel(config) if rhythm else None
         self._seen = 0
 
     def __call__(self, codes: NDArray[np.int32], rtl: Results) -> None:
@@ -55,7 +60,11 @@ class Checker:
         channels, actual, found = len(self._models), self._columns(rtl), []
         for lead, model in enumerate(self._models):
             own = slice((lead - self._seen) % channels, None, channels)
-            expected = self._columns(model.process(codes[own], signals=bool(rtl.signals)))
+            results = model.process(codes[own], signals=bool(rtl.signals))
+            expected = self._columns(results)
+            if self._rhythm:
+                words = self._rhythm.process(codes, results)
+                expected |= {f"rhythm.{name}": getattr(words, name) for name in RHYTHM_FIELDS}
             for name, wanted in expected.items():
                 if name in actual and (wrong := wanted != actual[name][own]).any():
                     index = int(wrong.argmax())

@@ -10,7 +10,7 @@ from mamemi.flow.c import c_files, is_c
 from mamemi.flow.export import Export
 from mamemi.flow.handover import CLOCK_MHZ, handover_files
 
-from .vectors import model_vectors, untested
+from .vectors import untested, vectors_for
 
 _LITTLE = "warning: the model finds no beat in these vectors, so they test little"
 _PARTLY = "note: these vectors never raise {}, so the bench cannot check that. The default ones do."
@@ -60,7 +60,7 @@ class Delivery:
 
     def add_handover(self, folder: Path, codes: ArrayLike, clock_mhz: float | None) -> None:
         """A hand-over folder whose bench runs these codes."""
-        vectors = self._vectors(codes)
+        vectors = vectors_for(self.design, codes).tolist()
         clock = CLOCK_MHZ if clock_mhz is None else clock_mhz
         self.folders.setdefault(folder, {}).update(
             handover_files(self.design, vectors, clock_mhz=clock)
@@ -73,17 +73,10 @@ class Delivery:
         """A Tiny Tapeout project whose test runs these codes. The options are `tiny_tapeout`'s."""
         from mamemi.flow.tiny_tapeout import tiny_tapeout
 
-        project = tiny_tapeout(self.design, self._vectors(codes), **options)
+        project = tiny_tapeout(self.design, vectors_for(self.design, codes).tolist(), **options)
         self.folders.setdefault(folder, {}).update(project.files)
         self._report_ports()
         self.report["tiny_tapeout"], self.summary["tiny_tapeout"] = project.facts, project.summary
-
-    def _vectors(self, codes: ArrayLike) -> list[list[int]]:
-        design = self.design
-        rows: list[list[int]] = model_vectors(
-            design.config, codes, channels=design.channels, fuse=design.fuse
-        ).tolist()
-        return rows
 
     def _describe_module(self) -> None:
         design, config = self.design, self.design.config

@@ -112,8 +112,8 @@ EXPORT size_t bench_run(Bench *bench, const uint32_t *codes, size_t count, const
         }
         [[maybe_unused]] uint32_t strobes = probes ? top.p_strobes.get<uint32_t>() : 0;
 #define PROBE(n) \
-    if ((strobes >> n & 1) && traced[n] < count) \
-        traces[n * count + traced[n]++] = top.p_probe##n.get<uint32_t>();
+    if ((strobes >> n & 1) && traced[n] < wanted) \
+        traces[n * wanted + traced[n]++] = top.p_probe##n.get<uint32_t>();
         PROBES
         bench->rise();
     }

@@ -15,10 +15,13 @@ from numpy.typing import ArrayLike, NDArray
 from mamemi.flow.asic import liberty
 from mamemi.flow.asic.netlist import HIGH, LOW, Instance, Netlist
 from mamemi.golden.config.fields import ALL_FIELDS
+from mamemi.golden.config.rhythm import BRADY, RHYTHM_FIELDS, TACHY
 
 Numbers = NDArray[np.int64]
 PATIENCE = 50_000  # clocks without a transfer that count as a hang, as in the hand-over bench
 _BLOCK = 64  # gates that are passed over at once if none of their inputs has changed
+# The rhythm unit's inputs. Its word is read with the result, so a core that has it cannot stall.
+_TIED = {"rhythm_ready": 1, "limit_brady": BRADY, "limit_tachy": TACHY}
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -65,7 +68,11 @@ class Pins(NamedTuple):
 def pins_of(netlist: Netlist) -> Pins:
     """Of a netlist that has the stream interface."""
     ports = netlist.ports
-    fields = [ports[f"result_{field}"] for field in ALL_FIELDS if f"result_{field}" in ports]
+    names = [
+        *(f"result_{name}" for name in ALL_FIELDS),
+        *(f"rhythm_{name}" for name in RHYTHM_FIELDS),
+    ]
+    fields = [ports[name] for name in names if name in ports]
     bits = [(net, 1 + at, bit) for at, nets in enumerate(fields) for bit, net in enumerate(nets)]
     single: Any = (ports[name][0] for name in Pins._fields[:-3])
     leads = len(ports.get("result_leads", [0]))
@@ -80,6 +87,9 @@ class GateSimulator:
         self._circuit = _Builder(netlist).circuit()
         states = self._circuit.flip_flops[:, 1].copy()
         _drive_all(self._circuit, states, np.random.default_rng(0).integers(0, 2, len(states)))
+        for port, value in _TIED.items():
+            for bit, net in enumerate(netlist.ports.get(port, ())):
+                _drive(self._circuit, net, value >> bit & 1)
         _reset(self._circuit, self._pins)
         self.take_toggles()
 

@@ -81,7 +81,7 @@ class Interpreter:
                 results[received] = out.result
                 received, waited = received + 1, 0
             for probe, value in self._probed:
-                if traced[probe] < count:
+                if traced[probe] < len(results):
                     traces[probe, traced[probe]] = value
                     traced[probe] += 1
         return received

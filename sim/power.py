@@ -11,7 +11,7 @@ from mamemi.flow.asic.energy import Energy, leakage_watts, missing_for_power
 from mamemi.flow.export import Export
 
 from .gates import GateSimulator
-from .vectors import model_vectors
+from .vectors import vectors_for
 
 LEFT_OUT = (
     "wires",
@@ -56,7 +56,7 @@ def measure_power(
     netlist = mapped_netlist(export, liberty)
     if missing_for_power(netlist):
         return {}
-    vectors = model_vectors(export.config, codes, channels=export.channels, fuse=export.fuse)
+    vectors = vectors_for(export, codes)
     gates = GateSimulator(netlist)
     right, clocks = gates.run(vectors, period=export.clocks_per_sample + _DRAIN)
     if right < len(vectors):

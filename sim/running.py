@@ -13,6 +13,7 @@ from mamemi.golden.config.profiles import fused_leads
 from mamemi.golden.results import blank_results, check_codes
 from mamemi.hdl import QRSDetector
 from mamemi.hdl.ports import result_layout
+from mamemi.hdl.rhythm import RhythmCore
 
 from .bench import ACCEPT, OFFER, PATIENCE, Backend, Bench
 from .compare import Checker
@@ -53,7 +54,7 @@ class Simulator:
         self._random = None if stalls is None else np.random.default_rng(stalls)
         self._traffic = _traffic(self._random)
         bench = Bench(core)
-        self._probe_names = bench.probe_names
+        self._probe_names, self._rhythm = bench.probe_names, bench.rhythm
         self._backend: Backend = _BACKENDS[engine](bench, vcd)
         self._closed = False
         self.reset()
@@ -71,7 +72,9 @@ class Simulator:
                 self._backend.tick(code=code, offer=1)
         busy = self._random is not None
         self._backend.tick(reset=1, offer=busy, accept=busy)
-        self._checker = Checker(self.config, self._channels, self._fuse) if self._check else None
+        self._checker = (
+            Checker(self.config, self._channels, self._fuse, self._rhythm) if self._check else None
+        )
 
     def process(self, codes: ArrayLike, *, signals: bool = False) -> Results:
         """Run the next samples, and clock the core until all their results are out.
@@ -83,16 +86,16 @@ class Simulator:
             are interleaved in lead order from reset. Fused leads are columns, as for the model.
         signals : bool
             Also keep each stage's output, in `Results.signals`. Only the parallel architecture
-            has stages to read.
+            has stages to read. A rhythm unit's fields are always there, as ``rhythm.FIELD``.
         """
         self._require_open()
         array = check_codes(codes, self.config, self._leads)
         results = blank_results(len(array))
-        if signals:
-            results.signals.update({n: np.empty(len(array), np.int32) for n in self._probe_names})
+        kept = [name for name in self._probe_names if signals or name.startswith("rhythm.")]
+        results.signals.update({name: np.empty(len(array), np.int32) for name in kept})
         for start in range(0, len(array), _BLOCK):
             block = slice(start, start + _BLOCK)
-            part = self._run(np.ascontiguousarray(array[block], np.int32), signals)
+            part = self._run(np.ascontiguousarray(array[block], np.int32), bool(kept))
             for name, _ in self._layout:
                 getattr(results, name)[block] = getattr(part, name)
             for name, trace in results.signals.items():
@@ -139,6 +142,7 @@ def simulator(
     arch: str | None = None,
     channels: int = 1,
     fuse: bool = False,
+    rhythm: bool = False,
     delay_line: str = "bram",
     check: bool = False,
     stalls: int | None = None,
@@ -154,6 +158,8 @@ def simulator(
         "amaranth" needs nothing else. "cxxrtl" is far faster, and needs Yosys and a C++ compiler.
     arch, channels, fuse, delay_line
         As for `QRSDetector`.
+    rhythm : bool
+        Put the rhythm unit behind the detector, with its default limits.
     check : bool
         Run the model too, and raise `Mismatch` at the first difference in any stage or result.
     stalls : int, optional
@@ -168,7 +174,7 @@ def simulator(
         raise OSError(f"cannot write a waveform to {path}: name a file in a writable folder")
     core = QRSDetector(config, arch=arch, channels=channels, fuse=fuse, delay_line=delay_line)
     return Simulator(
-        core,
+        RhythmCore(core) if rhythm else core,
         core.config,
         engine=engine,
         channels=channels,

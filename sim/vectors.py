@@ -3,16 +3,19 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mamemi.flow.top import Top
 from mamemi.golden import Config, Model
 from mamemi.golden.config.fields import result_fields
 from mamemi.golden.config.profiles import fused_leads
+from mamemi.golden.config.rhythm import RHYTHM_FIELDS
 from mamemi.golden.results import FIELDS, check_codes, flush_codes
+from mamemi.golden.rhythm import RhythmModel
 
 
 def model_vectors(
-    config: Config, codes: ArrayLike, *, channels: int = 1, fuse: bool = False
+    config: Config, codes: ArrayLike, *, channels: int = 1, fuse: bool = False, rhythm: bool = False
 ) -> NDArray[np.int32]:
-    """One row for each transfer: the code, then the fields of its result.
+    """One row for each transfer: the code, the fields of its result, and any of its rhythm word.
 
     `codes` has a column for each channel, or is one lead from which they are made. The last codes
     are repeated until the last beat is out. The result of fused leads stands in the last one's row,
@@ -33,13 +36,22 @@ def model_vectors(
         raise ValueError("test vectors need at least one sample")
     array = np.concatenate([array, flush_codes(array, config)])
     fields = result_fields(config, leads)
-    rows = np.zeros((len(array), channels, 1 + len(fields)), np.int32)
+    rows = np.zeros((len(array), channels, 1 + len(fields) + rhythm * len(RHYTHM_FIELDS)), np.int32)
     rows[:, :, 0] = array
     for channel in range(leads - 1, channels):
         model = Model(config, channels=leads, fuse=fuse)
         results = model.process(array if fuse else array[:, channel])
-        rows[:, channel, 1:] = np.column_stack([getattr(results, name) for name in fields])
+        columns = [getattr(results, name) for name in fields]
+        if rhythm:
+            words = RhythmModel(config).process(array, results)
+            columns += [getattr(words, name) for name in RHYTHM_FIELDS]
+        rows[:, channel, 1:] = np.column_stack(columns)
     return rows.reshape(-1, rows.shape[2])
+
+
+def vectors_for(top: Top, codes: ArrayLike) -> NDArray[np.int32]:
+    """The `model_vectors` of an export."""
+    return model_vectors(top.config, codes, channels=top.channels, fuse=top.fuse, rhythm=top.rhythm)
 
 
 def _rotated(codes: NDArray[np.int32], channels: int) -> NDArray[np.int32]:

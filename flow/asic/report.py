@@ -11,7 +11,7 @@ from mamemi.golden.config import Config
 
 from .. import tools
 from ..export import Export
-from ..resources import GLUE, row_of
+from ..resources import row_of, row_order
 from ..verilog.banks import BANK_SUFFIX
 from ..verilog.design import Design
 from ..verilog.scopes import Scope
@@ -68,10 +68,9 @@ def asic_resources(
 
     sizes = ["ff", "nand2", *["area"] * (library is not None)]
     keys = [*sizes, "clock_gates", "ram_bits", "rom_bits"]
-    rows = config.stages if export.arch == "parallel" else sorted(set(map(row_of, costs)) - {GLUE})
     stages = {
         row: _sum([cost for place, cost in costs.items() if row_of(place) == row], keys)
-        for row in (*rows, GLUE)
+        for row in row_order(export, map(row_of, costs))
     }
     total = _sum(list(costs.values()), keys)
     notes = []

@@ -28,7 +28,7 @@ Its stimulus is a file of your own, with one ADC code on each line and any leads
 
 def handover_files(top: Top) -> dict[str, str]:
     """The files by name. A peripheral has no bench, because its results stay behind registers."""
-    if top.fuse:
+    if top.fuse or top.rhythm:
         return {}
     model, name = Model(top), top.name
     files = model.files(f"{name}_model", ".c")
@@ -60,6 +60,6 @@ def handover_files(top: Top) -> dict[str, str]:
 
 def handover_readme(top: Top) -> str:
     """The paragraph about those files."""
-    if top.fuse:
+    if top.fuse or top.rhythm:
         return ""
     return (_MODEL_README + _BENCH_README * (not top.is_peripheral)).format(name=top.name)

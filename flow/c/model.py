@@ -58,6 +58,8 @@ def c_files(top: Top, stem: str, suffix: str = ".c") -> dict[str, str]:
         )
     if stem in ("stdint", "stdbool"):
         raise ValueError(f"{stem}.h would hide the standard header: choose another name")
+    if top.rhythm:
+        raise ValueError("the C has no rhythm unit: leave out --rhythm, or write Verilog")
     if top.fuse:
         raise ValueError("the C cannot fuse leads: leave out --fuse, or write Verilog")
     return Model(top).files(stem, suffix)

@@ -23,14 +23,14 @@ OSU018 = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
 
 
 @functools.cache
-def vectors(config, seconds, channels=1, *, rough=False, fuse=False):
+def vectors(config, seconds, channels=1, *, rough=False, fuse=False, rhythm=False):
     """Real ECG with the model's results; if `rough`, followed by noise from rail to rail."""
     codes = real_codes(config, seconds)
     if rough:
         rails = [config.code_min, config.code_max]
         noise = np.random.default_rng(0).integers(*rails, config.constants.refractory)
         codes = np.concatenate([codes, noise, np.repeat(rails * 2, 5)])
-    rows = model_vectors(config, codes, channels=channels, fuse=fuse)
+    rows = model_vectors(config, codes, channels=channels, fuse=fuse, rhythm=rhythm)
     assert rows[:, 1].sum() >= 2 * (1 if fuse else channels), "too few beats to test anything"
     return rows.tolist()
 
