@@ -7,7 +7,8 @@
 #define FILTER_TAPS ${filter_taps}
 #define FILTER_TICKS ${frame_ticks} /* in a frame */
 #define LAYER_TAPS ${layer_taps}
-#define LAYER_LARGEST ${max_value}
+#define LAYER_LIMIT ${limit} /* of what a layer hands on, which has only these bits */
+#define SCORE_LIMIT ${max_value}
 
 #ifdef __AVR__ /* which would copy a plain constant to RAM */
 #include <avr/pgmspace.h>
@@ -104,7 +105,8 @@ static int network_neuron(${core}_network *n)
     const int neuron = n->neuron++;
     int32_t sum = weighted_sum(network_weights[neuron], n->inputs, ${padded});
     sum = (sum >> ${weight_shift}) + READ_16(&network_biases[neuron]);
-    return sum < 0 ? 0 : sum > LAYER_LARGEST ? LAYER_LARGEST : (int)sum;
+    const int limit = n->layer < NETWORK_LAYERS ? LAYER_LIMIT : SCORE_LIMIT;
+    return sum < 0 ? 0 : sum > limit ? limit : (int)sum & limit;
 }
 
 /* Gathers the next layer's input, and moves on to the row for its output. */

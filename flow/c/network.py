@@ -47,6 +47,7 @@ def network_source(k: NeuralConstants, core: str) -> str:
         filter_taps=weights.FILTER_TAPS,
         frame_ticks=neural.FRAME_TICKS,
         layer_taps=weights.LAYER_TAPS,
+        limit=net.limit,
         max_value=weights.MAX_VALUE,
         weight_shift=weights.WEIGHT_SHIFT,
         padded=_padded(net),
