@@ -9,6 +9,7 @@ from mamemi.golden.config import Config, PaperConstants, RobustConstants
 from . import robust
 from .compact import CompactCore
 from .decision import Decision
+from .fusion import NeuralFusion, RobustFusion
 from .highpass import Highpass
 from .neural import NeuralCore
 from .peaks import Peaks
@@ -64,8 +65,8 @@ def _robust_stages(config: Config, delay_line: str) -> Builders:
 
 
 TABLE = {
-    "robust": Hardware(_robust_stages, CompactCore),
+    "robust": Hardware(_robust_stages, CompactCore, RobustFusion),
     "paper": Hardware(_paper_stages, CompactCore),
     "paper-lite": Hardware(_paper_stages, CompactCore),
-    "neural": Hardware(None, NeuralCore),
+    "neural": Hardware(None, NeuralCore, NeuralFusion),
 }

@@ -25,10 +25,10 @@ class Profile(NamedTuple):
 
 
 TABLE = {
-    "robust": Profile(RobustConstants, "robust.pipeline.Pipeline"),
+    "robust": Profile(RobustConstants, "robust.pipeline.Pipeline", "fusion.robust.Fusion"),
     "paper": Profile(PaperConstants, "pipeline.Pipeline"),
     "paper-lite": Profile(PaperLiteConstants, "pipeline.Pipeline"),
-    "neural": Profile(NeuralConstants, "neural.pipeline.Pipeline"),
+    "neural": Profile(NeuralConstants, "neural.pipeline.Pipeline", "fusion.neural.Fusion"),
 }
 PROFILES = tuple(TABLE)
 MAX_CHANNELS = 12

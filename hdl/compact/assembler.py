@@ -16,6 +16,7 @@ from .language import (
     Finish,
     If,
     Input,
+    Leave,
     Port,
     Routine,
     Statement,
@@ -48,6 +49,7 @@ class _Emitter:
         self._numbers = count(-1, -1)
         self._selector = Selector(shifts, self._spare)
         self._routine = ""
+        self._leaving: list[_Pending] = []
         self.code: list[Instruction] = []
         self._emit([Instruction(Operation(write=True), 0, sample)])
         self.known: Known | None = (alone(sample),)  # None where no path leads
@@ -72,10 +74,14 @@ class _Emitter:
                     self._arrive(skip)
                     self.block(otherwise)
                     self._arrive(end)
-                case Routine(name, _, inner):
+                case Routine(name, _, inner, leavable):
                     outer, self._routine = self._routine, name
+                    self._leaving += [[]] * leavable
                     self.block(inner)
+                    self._arrive(self._leaving.pop() if leavable else [])
                     self._routine = outer
+                case Leave():
+                    self._leaving[-1] += self._jump()
                 case Finish(rr, amplitude):
                     self._finish(rr, amplitude)
 

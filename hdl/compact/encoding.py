@@ -36,6 +36,7 @@ class Encoding:
         read, written = _unique(i.source for i in code), _unique(i.destination for i in code)
         self.constants = [source for source in read if isinstance(source, int)]
         self.variables = _unique(v for v in written + read if isinstance(v, Variable | Bit))
+        self.variables.sort(key=lambda variable: not variable.shared)  # which is quick to decode
         self.flags = [flag for flag in written if isinstance(flag, Flag)]
         self.shifts = sorted({i.operation.shift or 0 for i in code})
         for constant in self.constants:

@@ -168,7 +168,10 @@ class Bit(Condition):
 
 @dataclass(frozen=True)
 class Flag(Bit):
-    """A bit that is also the result's field of its name, in a sample in which it is stored."""
+    """A bit that is also the result's field of its name, in a sample in which it is stored.
+
+    The field `leads` has a bit for each lead, so each must store it exactly once.
+    """
 
 
 @dataclass(frozen=True)
@@ -230,14 +233,23 @@ class Routine:
     name: str
     doc: str
     body: list[Statement] = field(default_factory=list)
+    leavable: bool = False
+
+
+@dataclass(frozen=True)
+class Leave:
+    """Go to the end of the innermost routine that is `leavable`."""
 
 
 @dataclass(frozen=True)
 class Finish:
-    """The end of a sample. With `rr` and `amplitude` its result is a beat."""
+    """The end of a sample. With `rr` and `amplitude` its result is a beat.
+
+    If leads are fused, only the last lead's is a result.
+    """
 
     rr: Value | None = None
     amplitude: Value | None = None
 
 
-Statement = Assign | If | Routine | Finish
+Statement = Assign | If | Routine | Leave | Finish

@@ -31,7 +31,8 @@ class Attachment(NamedTuple):
 class Machine(wiring.Component):  # type: ignore[misc]
     """Runs `program` once for each sample. See `CompactCore` for its timing.
 
-    `packed` is as in `Ram`, and `immediate` as in `Encoding`.
+    `packed` is as in `Ram`, and `immediate` as in `Encoding`. With `fuse`, only the last lead's
+    sample gives a result.
     """
 
     def __init__(
@@ -40,17 +41,17 @@ class Machine(wiring.Component):  # type: ignore[misc]
         program: Program,
         channels: int,
         *,
-        rom_style: str = "block",
+        fuse: bool = False,
         packed: bool = False,
         immediate: bool = False,
     ) -> None:
-        self.config = config
+        self.config, self._leads = config, channels if fuse else 1
         self._encoding = encoding = Encoding(program, immediate=immediate)
-        self._sequencer, self._alu = Sequencer(encoding, rom_style), Alu(encoding)
+        self._sequencer, self._alu = Sequencer(encoding), Alu(encoding)
         self._ram = Ram(encoding, channels, packed=packed)
         self.clocks_per_sample = program.clocks
         self.startup_clocks = self._ram.depth
-        super().__init__(core_ports(config))
+        super().__init__(core_ports(config, self._leads))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -60,12 +61,13 @@ class Machine(wiring.Component):  # type: ignore[misc]
         control, word = sequencer.control, sequencer.word
         unit = self.attach(m)
         clearing = ram.clearing | unit.clearing if unit else ram.clearing
+        last_lead = ram.lead == self._leads - 1 if self._leads > 1 else 1
         moving = ~self.result.valid | self.result.ready
 
         restarted = Signal()  # the first instruction is in `word`
         m.d.comb += [
             self.sample.ready.eq(restarted & ~clearing),
-            self.result.valid.eq(control.finish),
+            self.result.valid.eq(control.finish & last_lead),
             sequencer.advance.eq(
                 Mux(self.sample.ready, self.sample.valid, moving & ~unit.stall if unit else moving)
             ),
@@ -78,7 +80,7 @@ class Machine(wiring.Component):  # type: ignore[misc]
             ram.destination.eq(sequencer.destination),
             ram.write.eq(control.write),
             ram.write_data.eq(alu.value),
-            ram.next_lead.eq(self.result.valid & self.result.ready),
+            ram.next_lead.eq(control.finish & moving),
         ]
         with m.If(sequencer.advance):
             m.d.sync += restarted.eq(sequencer.restart)
@@ -131,10 +133,12 @@ class Machine(wiring.Component):  # type: ignore[misc]
             result.rr.eq(alu.operand[: len(result.rr)]),
             result.amplitude.eq(unscale(alu.term[:-1], self.config)[: len(result.amplitude)]),
         ]
-        for flag in self._encoding.flags:
-            bit = Signal(name=flag.name)
-            with m.If(self.sample.ready):
-                m.d.sync += bit.eq(0)
-            with m.Elif(self.writes(flag)):
-                m.d.sync += bit.eq(alu.value[-1])
-            m.d.comb += result[flag.name].eq(bit)
+        flags = self._encoding.flags
+        for name in dict.fromkeys(flag.name for flag in flags):
+            field = Signal.like(result[name], name=name)
+            with m.If(Cat(self.writes(flag) for flag in flags if flag.name == name).any()):
+                m.d.sync += field.eq(Cat(field[1:], alu.value[-1]))
+            if len(field) == 1:
+                with m.If(self.sample.ready):
+                    m.d.sync += field.eq(0)
+            m.d.comb += result[name].eq(field)

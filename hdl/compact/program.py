@@ -14,6 +14,7 @@ from .language import (
     Condition,
     Finish,
     If,
+    Leave,
     Routine,
     Statement,
     Tap,
@@ -106,10 +107,38 @@ class Program:
     def else_(self) -> AbstractContextManager[None]:
         return self._inside(self._otherwise()[1])
 
-    def routine(self, name: str, doc: str = "") -> AbstractContextManager[None]:
+    def routine(
+        self, name: str, doc: str = "", *, leavable: bool = False
+    ) -> AbstractContextManager[None]:
         """Give the enclosed statements a name."""
-        self._block.append(statement := Routine(name, doc))
+        self._block.append(statement := Routine(name, doc, leavable=leavable))
         return self._inside(statement.body)
+
+    def leave(self) -> None:
+        """Go to the end of the innermost routine that is `leavable`."""
+        self._block.append(Leave())
+
+    def take_back(self) -> list[Statement]:
+        """Empty the program and return what it held, so that another can be built around that."""
+        body, self.body[:] = list(self.body), []
+        return body
+
+    def include(self, body: list[Statement], change: Callable[[Statement], bool]) -> None:
+        """Add statements. `change` may add others before each, or in its place if it says True."""
+        for statement in body:
+            if change(statement):
+                continue
+            match statement:
+                case If(condition, then, otherwise):
+                    with self.if_(condition):
+                        self.include(then, change)
+                    with self.else_():
+                        self.include(otherwise, change)
+                case Routine(name, doc, inner, leavable):
+                    with self.routine(name, doc, leavable=leavable):
+                        self.include(inner, change)
+                case _:
+                    self._block.append(statement)
 
     def _otherwise(self) -> tuple[If, list[Statement]]:
         if not (self._chain and self._block and self._block[-1] is self._chain[0]):

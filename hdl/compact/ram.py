@@ -39,7 +39,8 @@ class Ram(wiring.Component):  # type: ignore[misc]
         self._page_bits = self._half_bits + bool(encoding.ring_size)
         self._ring_start = 0
         if packed:
-            self._ring_start = 1 << encoding.index_bits
+            step = min(1 << encoding.index_bits, 32)
+            self._ring_start = -(-len(encoding.variables) // step) * step
             self._half_bits = self._page_bits = ceil_log2(self._ring_start + encoding.ring_size)
         self.depth = channels << self._page_bits
         self._words = Words(encoding.width, self.depth)
@@ -52,13 +53,14 @@ class Ram(wiring.Component):  # type: ignore[misc]
                 "write": In(1),
                 "write_data": In(signed(encoding.width)),
                 "next_lead": In(1),
+                "lead": Out(range(channels)),
                 "clearing": Out(1, init=1),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        lead = Signal(range(self._channels))
+        lead = self.lead
         turn = Signal(self._page_bits)  # counts samples, or words while clearing
         with m.If(self.next_lead | self.clearing):
             m.d.sync += lead.eq((lead + 1)[: len(lead)])
@@ -73,15 +75,21 @@ class Ram(wiring.Component):  # type: ignore[misc]
         m.submodules.words = words = self._words
         source, _ = self._address(m, self.source, self._encoding.sources, turn)
         destination, stored = self._address(m, self.destination, self._encoding.destinations, turn)
+        written_page = self._page(self.destination, own=self.clearing)
         m.d.comb += [
             words.read.eq(self.read),
-            words.read_address.eq(Cat(source, lead)),
+            words.read_address.eq(Cat(source, self._page(self.source))),
             self.read_data.eq(words.read_data),
             words.write.eq(self.clearing | (self.write & stored)),
-            words.write_address.eq(Cat(Mux(self.clearing, turn, destination), lead)),
+            words.write_address.eq(Cat(Mux(self.clearing, turn, destination), written_page)),
             words.write_data.eq(self.write_data),
         ]
         return m
+
+    def _page(self, index: Signal, own: Value | int = 0) -> Value:
+        """The variables that all leads share are in the first lead's page."""
+        shared = [at for at, variable in enumerate(self._encoding.variables) if variable.shared]
+        return Mux(index.matches(*shared) & ~own, 0, self.lead) if shared else self.lead
 
     def _address(
         self, m: Module, index: Signal, places: Mapping[Any, int], turn: Value
@@ -100,7 +108,7 @@ class Ram(wiring.Component):  # type: ignore[misc]
         look_up(m, offset, ~index, table)
         place = turn + offset
         if self._ring_start:  # past the end of the page, the ring goes on after the variables
-            bits = self._encoding.index_bits
-            place = Cat(place[:bits], place[bits:-1] + place[-1])
+            bits = (self._ring_start & -self._ring_start).bit_length() - 1
+            place = Cat(place[:bits], place[bits:-1] + Mux(place[-1], self._ring_start >> bits, 0))
         m.d.comb += within.eq(Mux(is_tap, place[: self._half_bits], index))
         return within if self._ring_start else Cat(within, ~is_tap), is_variable | is_tap

@@ -15,11 +15,6 @@ class Sequencer(wiring.Component):  # type: ignore[misc]
     `destination` for the next, while it executes. A branch that is taken, or a restart, discards
     the word behind it.
 
-    Parameters
-    ----------
-    rom_style : str
-        Where FPGA tools should put the ROM: "block" or "logic".
-
     Attributes
     ----------
     restart : In(1)
@@ -28,8 +23,8 @@ class Sequencer(wiring.Component):  # type: ignore[misc]
         The executing instruction's condition holds.
     """
 
-    def __init__(self, encoding: Encoding, rom_style: str) -> None:
-        self._encoding, self._rom_style = encoding, rom_style
+    def __init__(self, encoding: Encoding) -> None:
+        self._encoding = encoding
         super().__init__(
             {
                 "advance": In(1),
@@ -49,7 +44,7 @@ class Sequencer(wiring.Component):  # type: ignore[misc]
             shape=self._encoding.layout.size,
             depth=len(words),
             init=words,
-            attrs={"rom_style": self._rom_style},
+            attrs={"rom_style": "block"},
         )
         port = rom.read_port()
         address = Signal.like(port.addr, name="address", reset_less=True)  # of `word`

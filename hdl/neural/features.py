@@ -7,6 +7,7 @@ from amaranth.lib.wiring import In, Out
 from mamemi.golden.config.neural import LOG_BITS, LOG_FRACTION, LOG_SHIFT
 
 from .schedule import STEP
+from .turns import TURN, rotate
 
 
 class Features(wiring.Component):  # type: ignore[misc]
@@ -16,11 +17,13 @@ class Features(wiring.Component):  # type: ignore[misc]
     `feature` is the largest logarithm of the frame, less the level.
     """
 
-    def __init__(self, total_bits: int) -> None:
+    def __init__(self, total_bits: int, leads: int = 1) -> None:
+        self._leads = leads
         super().__init__(
             {
                 "enable": In(1),
                 "step": In(STEP),
+                "turn": In(TURN),
                 "total": In(signed(total_bits)),
                 "feature": Out(signed(9)),
             }
@@ -55,4 +58,5 @@ class Features(wiring.Component):  # type: ignore[misc]
                     m.d.sync += level.eq(~not_energy)
                 with m.Elif(step.sink):
                     m.d.sync += level.eq((level - 1)[:8])
+        rotate(m, self.turn, self._leads, level)
         return m

@@ -39,7 +39,7 @@ def neural(config: Config, slices: int) -> Program:
     with p.if_(complete):
         p.set(complete, False)
         decision.frame(p, s, k, line)
-    _network(p, slices, s.score)
+    network(p, slices, s.score)
     decision.decide(p, s, k, line)
     return p
 
@@ -127,7 +127,7 @@ def _trigger(p: Program, tick: Variable) -> None:
 
 
 @routine
-def _network(p: Program, slices: int, score: Variable) -> None:
+def network(p: Program, slices: int, score: Variable) -> None:
     """Let the network work on the latest frame. It is done before the next is complete."""
     p.set(WORK, 0)
     for _ in range(slices - 1):

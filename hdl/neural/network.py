@@ -17,6 +17,7 @@ from .features import Features
 from .schedule import WORDS, Schedule
 from .store import Store
 from .sums import WEIGHT_BITS, WeightedSum, encode, split_bias
+from .turns import TURN
 
 
 class Network(wiring.Component):  # type: ignore[misc]
@@ -31,24 +32,27 @@ class Network(wiring.Component):  # type: ignore[misc]
         A tick, and the strobe that stores it. `tick` must be 0 while `clearing` is set.
     run : In(1)
         Work in this clock. It must stay set until `pausing`, and never be set with `push`.
+    turn : In(TURN)
+        With several leads, each must push and run as the first did before its turn ended.
     pausing : Out(1)
         This is the last clock of a slice, or there is no work.
     score : Out
         That of the latest frame, from the last clock of its work.
     """
 
-    def __init__(self, weights: Weights) -> None:
-        self._codes = _codes(weights)
-        self._schedule = schedule = Schedule(weights)
+    def __init__(self, weights: Weights, leads: int = 1) -> None:
+        self._codes, self._leads = _codes(weights), leads
+        self._schedule = schedule = Schedule(weights, leads)
         self._sum = WeightedSum(weights.largest_sum)
         self.slices, self.slice_clocks = schedule.slices, schedule.slice_clocks
-        self.startup_clocks = WORDS
-        self.store, self._limit = Store(weights), weights.limit
+        self.startup_clocks = WORDS * leads
+        self.store, self._limit = Store(weights, leads), weights.limit
         super().__init__(
             {
                 "tick": In(signed(VALUE_BITS)),
                 "push": In(1),
                 "run": In(1),
+                "turn": In(TURN),
                 "pausing": Out(1),
                 "clearing": Out(1),
                 "score": Out(VALUE_BITS - 1),
@@ -60,7 +64,7 @@ class Network(wiring.Component):  # type: ignore[misc]
         m.submodules.schedule = schedule = self._schedule
         m.submodules.store = store = self.store
         m.submodules.sums = sums = self._sum
-        m.submodules.features = features = Features(len(sums.total))
+        m.submodules.features = features = Features(len(sums.total), self._leads)
         m.submodules.weights = rom = memory.Memory(
             shape=WEIGHT_BITS,
             depth=len(self._codes),
@@ -80,6 +84,9 @@ class Network(wiring.Component):  # type: ignore[misc]
             moving.eq(schedule.working | self.clearing),
             schedule.push.eq(self.push),
             schedule.run.eq(self.run),
+            schedule.turn.eq(self.turn),
+            features.turn.eq(self.turn),
+            store.lead.eq(schedule.lead),
             self.pausing.eq(schedule.pausing),
             self.clearing.eq(schedule.clearing),
             self.score.eq(limited(MAX_VALUE)),

@@ -12,6 +12,7 @@ from mamemi.golden.config.weights import FILTER_TAPS, LAYER_TAPS, Weights
 
 from ..compact.tables import look_up
 from .sums import SOURCE
+from .turns import TURN, replay
 
 # Values are kept in a ring of rows, which turns by one in each frame. A row holds a frame of some
 # layer's input, and in its last four columns the ticks of a frame. `Store` keeps the parts in use.
@@ -40,7 +41,8 @@ class Schedule(wiring.Component):  # type: ignore[misc]
     one layer. Each sum has an ending, in which the biases are added and the pipeline empties.
     """
 
-    def __init__(self, weights: Weights) -> None:
+    def __init__(self, weights: Weights, leads: int = 1) -> None:
+        self._leads = leads
         self._channels, self._layers = weights.channels, weights.layers
         self._filters_in_slice = math.ceil(weights.channels / 4)
         self.slices = math.ceil(weights.channels / self._filters_in_slice) + len(weights.layers)
@@ -53,6 +55,8 @@ class Schedule(wiring.Component):  # type: ignore[misc]
             {
                 "push": In(1),
                 "run": In(1),
+                "turn": In(TURN),
+                "lead": Out(range(leads)),
                 "clearing": Out(1, init=1),
                 "working": Out(1),
                 "pausing": Out(1),
@@ -99,12 +103,15 @@ class Schedule(wiring.Component):  # type: ignore[misc]
             step.sink.eq(ticks[2:][: LEVEL_PERIOD.bit_length() - 1] == 0),
         ]
 
+        last_lead = self.lead == self._leads - 1
         with m.If(self.push | self.clearing):
             m.d.sync += ticks.eq((ticks + 1)[: len(ticks)])
         with m.If(self.push & (ticks[:2] == FRAME_TICKS - 1)):
             m.d.sync += busy.eq(1)
         with m.If(self.clearing & ticks.all()):  # `phase` counts the quarters of a row
-            m.d.sync += [phase.eq((phase + 1)[:2]), self.clearing.eq(~phase.all())]
+            m.d.sync += [phase.eq((phase + 1)[:2]), self.clearing.eq(~(phase.all() & last_lead))]
+        with m.If(self.turn.as_value().any() | self.clearing & ticks.all() & phase.all()):
+            m.d.sync += self.lead.eq(Mux(last_lead, 0, (self.lead + 1)[: len(self.lead)]))
 
         with m.If(self.working):
             m.d.sync += [
@@ -132,6 +139,8 @@ class Schedule(wiring.Component):  # type: ignore[misc]
             ]
         self._count_weights(m, busy, again=filtering & (phase != FRAME_TICKS - 1))
         self._address(m, ticks, layer, channel, phase, tap, column)
+        # Between slices the other registers are at rest.
+        replay(m, self.turn, self._leads, busy, ticks, layer, channel, self.weight_address)
         return m
 
     def _count_weights(self, m: Module, busy: Value, *, again: Value) -> None:

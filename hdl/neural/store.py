@@ -11,6 +11,7 @@ from mamemi.golden.config.weights import VALUE_BITS, Weights
 
 from ..words import Words
 from .schedule import ROWS, WORDS
+from .turns import paged, paged_depth
 
 _GROUP = 4  # columns; the last group of a row holds its ticks
 _TICK_GROUP = 3
@@ -29,19 +30,21 @@ class Store(wiring.Component):  # type: ignore[misc]
         Read an input if `early`, or else a hidden value. It is in `value` until the next read.
     """
 
-    def __init__(self, weights: Weights) -> None:
+    def __init__(self, weights: Weights, leads: int = 1) -> None:
+        self._leads = leads
         self._dropped = weights.step.bit_length() - 1
         self._groups = math.ceil(weights.channels / _GROUP)
         self._row_bits = (weights.layers[0].frames - 1).bit_length()
         # The ticks need eight rows. If the features need only four, a fifth group has the others.
         self._folded = self._row_bits == 2
-        self.input_words = Words(
-            VALUE_BITS, (_TICK_GROUP + 1 + self._folded) * _GROUP << self._row_bits, block=True
-        )
-        self.hidden_words = Words(weights.limit.bit_count(), self._groups * _GROUP * ROWS)
+        inputs = (_TICK_GROUP + 1 + self._folded) * _GROUP << self._row_bits
+        hidden = self._groups * _GROUP * ROWS
+        self.input_words = Words(VALUE_BITS, paged_depth(inputs, leads), block=True)
+        self.hidden_words = Words(weights.limit.bit_count(), paged_depth(hidden, leads))
         super().__init__(
             {
                 "address": In(range(WORDS)),
+                "lead": In(range(leads)),
                 "read": In(1),
                 "early": In(1),
                 "value": Out(signed(VALUE_BITS)),
@@ -62,7 +65,9 @@ class Store(wiring.Component):  # type: ignore[misc]
         input_address = Cat(row[: self._row_bits], column, Mux(folded, _TICK_GROUP + 1, group))
         hidden_address = Cat(row, column, Mux(group < self._groups, group, 0))
         for words, address in ((inputs, input_address), (hidden, hidden_address)):
-            used = address[: len(words.read_address)]
+            used = paged(
+                address[: len(words.read_address) - len(self.lead)], self.lead, self._leads
+            )
             m.d.comb += [words.read_address.eq(used), words.write_address.eq(used)]
 
         was_early = Signal(reset_less=True)

@@ -9,23 +9,31 @@ from mamemi.hdl.compact.language import Bit, Flag, Tap, Variable
 
 
 class Interpreter:
-    """`clocks` has the time that each sample took; `edges` has each (address, branch taken)."""
+    """`clocks` has the time that each sample took; `edges` has each (address, branch taken).
 
-    def __init__(self, program, config):
+    `variables` and `ring` are those of the lead whose turn it is.
+    """
+
+    def __init__(self, program, config, leads=1):
         self.program, self.config = program, config
-        self.clocks, self.edges = [], set()
-        self.variables = defaultdict(int)
-        self.ring = deque([0] * program.ring_size)
+        self.clocks, self.edges, self.lead = [], set(), 0
+        self.shared = defaultdict(int)
+        self.pages = [(defaultdict(int), deque([0] * program.ring_size)) for _ in range(leads)]
+        self.variables, self.ring = self.pages[0]
 
     def process(self, codes):
         results = blank_results(len(codes))
         units = _shifted(
             np.asarray(codes, np.int64) - self.config.code_min, self.config.constants.shift
         )
-        for index, sample in enumerate(units.tolist()):
-            for name, value in self._run(sample).items():
+        for index, samples in enumerate(units.reshape(len(codes), -1).tolist()):
+            for self.lead, sample in enumerate(samples):
+                self.variables, self.ring = self.pages[self.lead]
+                result = self._run(sample)
+                self.ring.rotate()
+                results.leads[index] |= result.pop("leads", 0) << self.lead
+            for name, value in result.items():
                 getattr(results, name)[index] = value
-            self.ring.rotate()
         return results
 
     def _run(self, sample):
@@ -56,12 +64,12 @@ class Interpreter:
 
     def _read(self, source):
         if isinstance(source, Variable | Bit):
-            return self.variables[source.name]
+            return (self.shared if source.shared else self.variables)[source.name]
         return self.ring[source.position] if isinstance(source, Tap) else source
 
     def _write(self, destination, value, result):
         if isinstance(destination, Variable | Bit):
-            self.variables[destination.name] = value
+            (self.shared if destination.shared else self.variables)[destination.name] = value
         elif isinstance(destination, Tap):
             self.ring[destination.position] = value
         if isinstance(destination, Flag):

@@ -8,41 +8,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mamemi.golden import Config
-from mamemi.golden.neural.features import Features
-from mamemi.golden.neural.network import Network
-from mamemi.hdl.neural.microprogram import SCORE, TICK, WORK, neural
+from mamemi.hdl.neural.microprogram import neural
 from mamemi.sim.compare import Checker
-from tests.hdl.compact.interpreter import Interpreter
 from tests.hdl.compact.stimuli import CORNERS, corner, rails, spikes
+from tests.hdl.neural.interpreter import WithNetwork
 from tests.networks import random_network
 from tests.support import real_codes
 
 
-class WithNetwork(Interpreter):
-    def __init__(self, config):
-        super().__init__(neural(config, slices=1), config)
-        weights = config.constants.weights
-        self.features, self.network = Features(weights), Network(weights)
-        self.ticks, self.score, self.replying = [], 0, False
-
-    def _read(self, source):
-        if self.replying:
-            assert source == SCORE
-        return self.score if self.replying else super()._read(source)
-
-    def _write(self, destination, value, result):
-        super()._write(destination, value, result)
-        self.replying = destination == WORK
-        if destination == TICK:
-            assert abs(value) < 2048
-            self.ticks.append(value)
-        if self.replying and len(self.ticks) >= 4:
-            frames, _ = self.features(np.array(self.ticks[:4], np.int32))
-            self.score, self.ticks = int(self.network(frames)[0]), self.ticks[4:]
-
-
 def check(config, codes):
-    interpreter = WithNetwork(config)
+    interpreter = WithNetwork(neural(config, slices=1), config)
     Checker(config, 1)(codes, interpreter.process(codes))
     return interpreter
 

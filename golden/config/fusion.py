@@ -1,0 +1,69 @@
+"""The constants with which several leads are fused."""
+
+from dataclasses import dataclass
+
+from .constants import Constants
+
+OUT = 2047  # the cost of a lead that is dead; a live one's is less
+MOST_DOUBT = 1023
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tuning:
+    """The values that `python -m mamemi.training.fusion` fits. Times are in seconds."""
+
+    margin: int  # a lead is in use while half its cost is at most this over the least cost
+    trusted: int  # a lead with no more doubt than this is clean
+    silence: float  # a lead is silent this long after its latest sure beat
+    silent_cost: int
+    blind: float  # a lead is blind once it has been flat for this share of the latency
+    blind_cost: int
+    settle: float  # a dead lead is back once its results speak of this long after its return
+    leak_shift: int  # the doubt loses this many halvings of itself in 32 ms
+    step: int = 0  # `robust`: the doubt of a stray peak
+    reach: int = 0  # `neural`: scores this near the threshold are doubtful
+
+
+TUNINGS = {
+    "robust": Tuning(
+        margin=32,
+        trusted=128,
+        silence=1.5,
+        silent_cost=400,
+        blind=0.8,
+        blind_cost=600,
+        settle=0.05,
+        leak_shift=5,
+        step=12,
+    ),
+    "neural": Tuning(
+        margin=32,
+        trusted=128,
+        silence=1.5,
+        silent_cost=400,
+        blind=0.6,
+        blind_cost=600,
+        settle=0.0,
+        leak_shift=6,
+        reach=128,
+    ),
+}
+
+
+class FusionConstants:
+    """What fusion derives from a profile's constants. Times are in samples."""
+
+    def __init__(self, k: Constants) -> None:
+        tuning = TUNINGS[k.config.profile]
+        self.margin, self.leak_shift = tuning.margin, tuning.leak_shift
+        self.trusted = tuning.trusted
+        self.step, self.reach = tuning.step, tuning.reach
+        self.silent_cost, self.blind_cost = tuning.silent_cost, tuning.blind_cost
+        self.silent_after = k.config.samples(tuning.silence)
+        self.blind_after = round(tuning.blind * k.latency)
+        self.dead_after = k.config.samples(2)
+        self.settle = k.latency + k.config.samples(tuning.settle)
+        self.leak_period = k.config.samples(0.032)
+        self.top_rail = (1 << k.unit_bits) - 1
+        self.refractory, self.lost_after = k.refractory, k.lost_after
+        self.longest_rr = (1 << k.config.rr_bits) - 1
