@@ -92,7 +92,8 @@ def system_rdl(registers: Sequence[Register], name: str) -> str:
 
 def markdown_table(registers: Sequence[Register] = ALL_REGISTERS) -> str:
     """A row for each field. A register with the names of the one before it has one row."""
-    lines, before = ["| Register | Field | Meaning |", "|---|---|---|"], []
+    lines = ["| Register | Field | Meaning |", "|---|---|---|"]
+    before: list[str] = []
     for register in registers:
         rows = [
             f"`{field.name}[{field.bits}]` {field.access.value}{_option(field)} | {field.meaning}"
