@@ -178,7 +178,9 @@ def export(
     if output is not None:
         delivery.add_source(output)
     if handover is not None:
-        codes = bench_codes(config, source, seconds, short=design.clocks_per_sample > 1)
+        codes = bench_codes(
+            config, source, seconds, short=design.clocks_per_sample > 1, rhythm=rhythm
+        )
         delivery.add_handover(handover, codes, clock_mhz)
     if tiny_tapeout is not None:
         codes = resting_codes(config, source, seconds)

@@ -17,18 +17,25 @@ _SPELLS, _SPELL_SECONDS = 36, 4
 
 
 def bench_codes(
-    config: Config, source: Recording | None, seconds: float | None, *, short: bool = False
+    config: Config,
+    source: Recording | None,
+    seconds: float | None,
+    *,
+    short: bool = False,
+    rhythm: bool = False,
 ) -> Codes:
     """For a test bench: the start of `source`, or else the `ordeal`, `barrage` and `borderline`.
 
     Those are cut short or repeated to last `seconds`. Without that, `short` keeps only the ordeal.
+    For a core with the `rhythm` unit, the `arrhythmias` come first.
     """
     _check(seconds)
     if source is not None:
         return _start_of(source, config, seconds)
-    if short and seconds is None:
-        return ordeal(config)
-    codes = np.concatenate([ordeal(config), barrage(config), borderline(config)])
+    parts = [*[arrhythmias] * rhythm, ordeal]
+    if not short or seconds is not None:
+        parts += [barrage, borderline]
+    codes = np.concatenate([part(config) for part in parts])
     return codes if seconds is None else np.resize(codes, round(seconds * config.fs))
 
 
@@ -39,6 +46,26 @@ def resting_codes(config: Config, source: Recording | None, seconds: float | Non
     if source is not None:
         return _start_of(source, config, seconds)
     return to_codes(synthetic_ecg(seconds, config.fs, wander=0.1, noise=0.01).signal, config)
+
+
+def arrhythmias(config: Config) -> Codes:
+    """About 80 s: usual beats, wide ones, a pause, a slow and a fast heart, fibrillation."""
+    fs = config.fs / config.speed
+
+    def heart(seconds: float, widening: float = 1, **options: Any) -> NDArray[np.float64]:
+        return synthetic_ecg(seconds, widening * fs, first_beat=0.2, noise=0.01, **options).signal
+
+    quiet = config.constants.lost_after / fs + 1
+    uneven = np.random.default_rng(0).uniform(0.4, 0.9, 55)
+    parts = [
+        heart(10, rate=75),
+        heart(1.15, 2.2, rate=240, qrs_height=-1.5, t_height=-0.3),
+        heart(3 + quiet, rate=75, pauses=[(3, quiet)]),
+        heart(18, rate=40),
+        heart(6, rate=150),
+        *(heart(each + 0.15, rate=30)[round(0.15 * fs) :] for each in uneven),  # no P waves
+    ]
+    return _codes(config.code_mid + config.gain * np.concatenate(parts), config)
 
 
 def ordeal(config: Config) -> Codes:

@@ -13,7 +13,7 @@ from mamemi.flow.handover import CLOCK_MHZ, handover_files
 from .vectors import untested, vectors_for
 
 _LITTLE = "warning: the model finds no beat in these vectors, so they test little"
-_PARTLY = "note: these vectors never raise {}, so the bench cannot check that. The default ones do."
+_PARTLY = "note: these vectors never raise {}, so the bench cannot check that"
 
 
 @dataclass
@@ -65,7 +65,7 @@ class Delivery:
         self.folders.setdefault(folder, {}).update(
             handover_files(self.design, vectors, clock_mhz=clock)
         )
-        if idle := untested(self.design.config, vectors):
+        if idle := untested(self.design, vectors):
             self.notes.append(_LITTLE if "beat" in idle else _PARTLY.format(" or ".join(idle)))
         self._describe_module()
 

@@ -3,12 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mamemi.flow.bench import columns
 from mamemi.flow.top import Top
 from mamemi.golden import Config, Model
 from mamemi.golden.config.fields import result_fields
 from mamemi.golden.config.profiles import fused_leads
 from mamemi.golden.config.rhythm import RHYTHM_FIELDS
-from mamemi.golden.results import FIELDS, check_codes, flush_codes
+from mamemi.golden.results import check_codes, flush_codes
 from mamemi.golden.rhythm import RhythmModel
 
 
@@ -41,11 +42,11 @@ def model_vectors(
     for channel in range(leads - 1, channels):
         model = Model(config, channels=leads, fuse=fuse)
         results = model.process(array if fuse else array[:, channel])
-        columns = [getattr(results, name) for name in fields]
+        values = [getattr(results, name) for name in fields]
         if rhythm:
             words = RhythmModel(config).process(array, results)
-            columns += [getattr(words, name) for name in RHYTHM_FIELDS]
-        rows[:, channel, 1:] = np.column_stack(columns)
+            values += [getattr(words, name) for name in RHYTHM_FIELDS]
+        rows[:, channel, 1:] = np.column_stack(values)
     return rows.reshape(-1, rows.shape[2])
 
 
@@ -71,8 +72,9 @@ def _taking_turns(codes: NDArray[np.int32], config: Config, leads: int) -> NDArr
     return np.asarray(array, np.int32)
 
 
-def untested(config: Config, vectors: ArrayLike) -> list[str]:
-    """The flags that this profile can raise, and that these vectors never do."""
-    columns = dict(zip(FIELDS, np.asarray(vectors).T[1:], strict=False))
-    flags = ["beat", "noisy", "lost"] if "pause" in config.constants.options else ["beat"]
-    return [flag for flag in flags if not columns[flag].any()]
+def untested(top: Top, vectors: ArrayLike) -> list[str]:
+    """The flags that this core can raise, and that these vectors never do."""
+    raised = dict(zip(columns(top), np.any(vectors, axis=0), strict=True))
+    flags = ["beat", "noisy", "lost"] if "pause" in top.config.constants.options else ["beat"]
+    flags += [name for name, field in RHYTHM_FIELDS.items() if top.rhythm and field.bits == 1]
+    return [flag for flag in flags if not raised[flag]]

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from mamemi.ecg.stimulus import bench_codes
 from mamemi.flow import export_verilog, tools
 from mamemi.flow.bench import columns
 from mamemi.flow.export import Export
@@ -12,6 +13,7 @@ from mamemi.golden.config.rhythm import RHYTHM_FIELDS
 from mamemi.golden.rhythm import RhythmModel
 from mamemi.sim import Mismatch, verify
 from mamemi.sim.compare import Checker
+from mamemi.sim.vectors import untested, vectors_for
 from tests.flow.exports import SLOW_ADC, hand_over, run_bench, vectors
 from tests.sim import verilog
 from tests.sim.tools import require_cxxrtl
@@ -56,6 +58,14 @@ def test_verify_gives_the_words_of_the_rtl():
     assert words.labelled.sum() > 20
     for name in RHYTHM_FIELDS:
         assert np.array_equal(results.signals[f"rhythm.{name}"], getattr(words, name))
+
+
+@pytest.mark.parametrize("profile", ["robust", "neural"])
+def test_the_default_vectors_raise_the_episodes_and_a_note_names_the_rest(profile):
+    export = Export(config=Config(profile=profile), rhythm=True)
+    rows = vectors_for(export, bench_codes(export.config, None, None, short=True, rhythm=True))
+    assert set(untested(export, rows)) <= {"v_run", "af"}  # these are up to the weights
+    assert {"pause", "af"} <= set(untested(export, rows[:2000]))
 
 
 def test_a_wrong_word_is_a_mismatch():
