@@ -172,10 +172,11 @@ class Findings:
         """Of the pauses, and of the stretches that are left out."""
         found, fs = [], self.recording.fs
         if count := len(self.pauses):
+            starts = [clock(round(start / fs, 1)) for start in self.pauses[:_LISTED, 0].tolist()]
             found.append(
                 f"no beats for {'up to ' * (count > 1)}{self.longest_pause:.1f} s on a quiet "
-                f"baseline ({'a pause' if count == 1 else f'{count:,} pauses'}): "
-                f"{self._list(self.pauses)}"
+                f"baseline ({'a pause' if count == 1 else f'{count:,} pauses'}), "
+                f"from {', '.join(starts)}{', ...' * (count > _LISTED)}"
             )
         if len(self.spoilt):
             found.append(

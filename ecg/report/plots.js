@@ -10,7 +10,7 @@ const MARKS = {
 const STRETCHES = {
   gaps: { label: "gap", sign: "■", colour: "#7b8794" },
   noisy: { label: "noisy", sign: "■", colour: "#d9a400" },
-  unusable: { label: "unusable", sign: "■", colour: "#8a5a2b" },
+  unusable: { label: "unusable", sign: "■", colour: "#8a5a2b", fill: "#dccdbf" },
   pause: { label: "pause", sign: "■", colour: "#e0245e" },
 };
 const IDLE = { label: "lead not in use", sign: "■", colour: "#4a6fa5" };
@@ -77,9 +77,9 @@ function paint(u, draw) {
 }
 
 // `edges` holds each stretch's start and stop in turn.
-function shade(u, edges, colour) {
+function shade(u, edges, { colour, fill = `${colour}30` }) {
   paint(u, (ctx, x) => {
-    ctx.fillStyle = `${colour}30`;
+    ctx.fillStyle = fill;
     let covered = -Infinity;
     for (let i = firstFrom(edges, u.scales.x.min) & ~1; edges[i] < u.scales.x.max; i += 2) {
       const left = Math.max(Math.floor(x(edges[i])), covered, 0);
@@ -105,7 +105,7 @@ function mark(u, times, { sign, colour }, level = () => null) {
 }
 
 function shadeStretches(u, data) {
-  for (const [name, { colour }] of Object.entries(STRETCHES)) shade(u, data[name], colour);
+  for (const [name, key] of Object.entries(STRETCHES)) shade(u, data[name], key);
 }
 
 function markErrors(u, data) {
@@ -172,7 +172,7 @@ function panelPlot(data, panel, view, show) {
       return low === null ? [-1, 1] : [low - margin, high + margin];
     },
   };
-  options.hooks.drawAxes = [(u) => shadeStretches(u, data), (u) => shade(u, idle, IDLE.colour)];
+  options.hooks.drawAxes = [(u) => shadeStretches(u, data), (u) => shade(u, idle, IDLE)];
   if (isEcg) options.hooks.draw = [(u) => markBeats(u, data, data.traces[panel.lead]), (u) => markErrors(u, data)];
 
   // The first stages count from the bottom of a very wide range; show them from where they start.
