@@ -1,4 +1,4 @@
-"""Print the table of docs/recordings.md: how often the warning about the heart rate comes.
+"""Print how often the warning about the heart rate comes, which docs/recordings.md sums up.
 
 Usage: python benchmarks/rate_warnings.py [PART]. The limits in ecg/periodicity.py were chosen on
 the part "train"; the default is "test". Excerpts of 20 s are cut from each record's first lead.

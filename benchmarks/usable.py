@@ -1,4 +1,4 @@
-"""Print the table of docs/recordings.md: how much of each kind of signal counts as usable ECG.
+"""Write the table of docs/recordings.md: how much of each kind of signal counts as usable ECG.
 
 Usage: python benchmarks/usable.py [PART]; the default is "test". With the word "fit" it prints the
 weights of ecg/evidence.py, from the part "train". The other limits there and in ecg/quality.py were
@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from pages import publish, show
 
 from mamemi.ecg import Recording
 from mamemi.ecg.evidence import features
@@ -93,11 +94,16 @@ def table(part: str) -> None:
                 for spans in (found.unusable, found.pauses)
             )
             rows[row][profile].append((1 - unusable, paused > 0.5, bool(found.heart_rate)))
-    print("| Signal | Excerpts | Usable, % | A pause, % | A rate, % |\n|---|--:|--:|--:|--:|")
+    lines = []
     for row, results in rows.items():
         shares = 100 * np.array([np.mean(results[profile], axis=0) for profile in PROFILES]).T
         cells = [" / ".join(f"{share:.0f}" for share in pair) for pair in shares]
-        print(f"| {row} | {len(results[PROFILES[0]])} | {' | '.join(cells)} |")
+        lines.append([row, len(results[PROFILES[0]]), *cells])
+    headings = "Signal", "Excerpts", "Usable, %", "Has a pause, %", "Has a rate, %"
+    if part == "test":
+        publish("recordings.md", "usable", headings, lines)
+    else:
+        show(headings, lines)
 
 
 def fit() -> None:

@@ -88,9 +88,18 @@ def _row(path: Path, target: Path | None, result: dict[str, Any]) -> _Row:
         "heart_rate": result.get("heart_rate"),
         "usable_share": result.get("usable_share"),
         "pauses": len(result["pauses_s"]) if read else None,
+        **_rhythm_cells(result),
         "warnings": "; ".join(result.get("warnings", ())),
         "error": result["error"],
     }
+
+
+def _rhythm_cells(result: dict[str, Any]) -> _Row:
+    if "labels" not in result:
+        return {}
+    af = (e["stop_s"] - e["start_s"] for e in result["episodes"] if e["kind"] == "af")
+    figures = {key: result[key] for key in ("sdnn_ms", "rmssd_ms")}
+    return {**result["counts"], **figures, "af_s": round(sum(af), 3)}
 
 
 def _table(rows: list[_Row]) -> Iterator[str]:

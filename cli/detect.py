@@ -41,25 +41,29 @@ def detect(
     unit: flags.Unit = None,
     profile: options.Profile = options.DEFAULT.profile,
     settings: Settings = options.NO_SETTINGS,
+    rhythm: flags.Rhythm = False,
+    brady: flags.Brady = None,
+    tachy: flags.Tachy = None,
     engine: options.Engine = "golden",
     arch: options.Arch = None,
     as_json: options.Json = False,
 ) -> None:
     """Find the beats and the heart rate in a recording, or in many."""
     from mamemi.ecg import outputs
-    from mamemi.ecg.findings import Findings
+    from mamemi.ecg.findings import examine
     from mamemi.evaluation.engines import check_engine, make_engine
-    from mamemi.golden import find_beats
+    from mamemi.golden.feed import Feed
 
     detector = detector_options(profile, settings)
+    limits = flags.rhythm_limits(rhythm, brady, tachy)
     check_engine(engine)
     options.engine_arch(profile, engine, arch)
     make = functools.partial(make_engine, engine, arch=arch)
     inputs = [settings.get("weights")]
 
-    def find(recording: "Recording") -> Findings:
-        beats = find_beats(recording.signal, recording.fs, engine=make, **detector)
-        return Findings(recording, beats)
+    def find(recording: "Recording") -> "Findings":
+        feed = Feed(recording.signal, recording.fs, **detector)
+        return examine(recording, feed, feed.start(make), limits)
 
     many = len(source) > 1 or _is_folder(source[0]) or bool(output and output.is_dir())
     if suffix and not output:
@@ -125,4 +129,4 @@ def print_summary(findings: "Findings") -> None:
             count > _LISTED
         )
     for name, text in rows.items():
-        print(f"{name:12}{printable(text)}")
+        print(f"{name:12}" + f"\n{'':12}".join(map(printable, text.split("\n"))))

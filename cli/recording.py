@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mamemi.golden.config.rhythm import BRADY, TACHY, check_limits
+
 if TYPE_CHECKING:
     from mamemi.ecg.readers import Recording
 
@@ -29,9 +31,31 @@ Channels = Annotated[
         "fused: 0,1 or all.",
     ),
 ]
+Rhythm = Annotated[
+    bool, typer.Option("--rhythm", help="Also label the beats, and find episodes such as AF.")
+]
+Brady = Annotated[
+    int | None,
+    typer.Option("--brady", metavar="BPM", help=f"With --rhythm: slow is under this ({BRADY})."),
+]
+Tachy = Annotated[
+    int | None,
+    typer.Option("--tachy", metavar="BPM", help=f"With --rhythm: fast is over this ({TACHY})."),
+]
 Unit = Annotated[
     str | None, typer.Option("--unit", help="V, mV, uV, nV or counts, if the file does not say.")
 ]
+
+
+def rhythm_limits(rhythm: bool, brady: int | None, tachy: int | None) -> tuple[int, int] | None:
+    """The checked limits of the rate, or None if no rhythm is wanted."""
+    if not rhythm:
+        if (brady, tachy) != (None, None):
+            raise ValueError("--brady and --tachy set the limits of episodes: add --rhythm")
+        return None
+    limits = BRADY if brady is None else brady, TACHY if tachy is None else tachy
+    check_limits(*limits)
+    return limits
 
 
 def load(

@@ -33,32 +33,38 @@ def report(
     unit: flags.Unit = None,
     profile: options.Profile = options.DEFAULT.profile,
     settings: Settings = options.NO_SETTINGS,
+    rhythm: flags.Rhythm = False,
+    brady: flags.Brady = None,
+    tachy: flags.Tachy = None,
     protocol: Protocol = "whole",
     annotator: Annotated[str | None, typer.Option("--annotator", help=_ANNOTATOR_HELP)] = None,
     around: Annotated[
         list[float] | None, typer.Option("--around", metavar="SECONDS", help=_AROUND_HELP)
     ] = None,
 ) -> None:
-    """Write a page with a recording's ECG, beats, stages and heart rate. It works offline."""
+    """Write a page with a recording's ECG, beats, stages and heart rate. It works offline.
+
+    With --rhythm it is a Holter summary.
+    """
     from mamemi.ecg.files import write_atomic
-    from mamemi.ecg.findings import Findings
+    from mamemi.ecg.findings import examine
     from mamemi.ecg.outputs import check_target
     from mamemi.ecg.report import page
     from mamemi.ecg.sizing import core_for
     from mamemi.evaluation.scoring import find_protocol
     from mamemi.golden import Model
     from mamemi.golden.feed import Feed
-    from mamemi.golden.millivolts import collect
 
     detector = detector_options(profile, settings)
+    limits = flags.rhythm_limits(rhythm, brady, tachy)
     find_protocol(protocol)
     recording = load(source, fs=fs, channel=channel, unit=unit, several=True)
     check_target(output, recording, [settings.get("weights")])
     feed = Feed(recording.signal, recording.fs, **detector)
-    tell_doubts(findings := Findings(recording, collect(feed, feed.run(feed.start(Model)))))
+    tell_doubts(findings := examine(recording, feed, feed.start(Model), limits))
     score = _score(findings, annotator, protocol)
     traces = page.trace(findings, feed, score, around or ())
-    command = export_command(core_for(recording, feed.config), feed.leads)
+    command = export_command(core_for(recording, feed.config), feed.leads, rhythm)
     write_atomic(output, page.render(findings, traces, score, command))
     tell(f"wrote {output}")
     print_summary(findings)
@@ -67,13 +73,13 @@ def report(
     print(f"Its core    {printable(command)}")
 
 
-def export_command(core: Config, leads: int = 1) -> str:
+def export_command(core: Config, leads: int = 1, rhythm: bool = False) -> str:
     """The `mamemi export` line for a core."""
     words = [
         *core.flags(shlex.quote(str(core.weights))),
         *[f"--channels {leads} --fuse"] * (leads > 1),
     ]
-    return f"mamemi export {' '.join(words)} -o mamemi.v"
+    return f"mamemi export {' '.join(words)}{' --rhythm' * rhythm} -o mamemi.v"
 
 
 def _score(findings: "Findings", annotator: str | None, protocol: str) -> "Score | None":

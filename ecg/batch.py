@@ -4,7 +4,7 @@ import csv
 import io
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -77,14 +77,13 @@ def _is_ours(path: Path) -> bool:
     return False
 
 
-def summary_csv(rows: Iterable[Mapping[str, Any]]) -> str:
-    """A table of rows with the same keys. No text in it can pass for a spreadsheet's formula."""
-    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
-    for number, row in enumerate(rows):
-        if not number:
-            writer.writerow(row)
-        writer.writerow(
-            f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
-            for cell in row.values()
-        )
+def summary_csv(rows: Sequence[Mapping[str, Any]]) -> str:
+    """A table with the keys of the fullest row. No text in it passes for a formula."""
+    writer = csv.DictWriter(text := io.StringIO(), list(max(rows, key=len)), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({key: _as_text(cell) for key, cell in row.items()} for row in rows)
     return text.getvalue()
+
+
+def _as_text(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell

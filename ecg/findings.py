@@ -9,8 +9,12 @@ from numpy.typing import NDArray
 
 from mamemi.golden import Beats, Config
 from mamemi.golden.config import DEFAULT_MAX_RATE, DEFAULT_PROFILE, HIGHEST_MAX_RATE
-from mamemi.golden.feed import BRIDGE_SECONDS
+from mamemi.golden.config.rhythm import KINDS
+from mamemi.golden.feed import BRIDGE_SECONDS, Feed
+from mamemi.golden.millivolts import collect
 from mamemi.golden.rate import mean_rate
+from mamemi.golden.results import Engine
+from mamemi.golden.rhythm import Episode, Rhythm, collect_rhythm
 
 from .hum import hum_warning
 from .periodicity import Doubt, find_doubt
@@ -26,14 +30,15 @@ _LISTED = 5  # stretches that a message names
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """A recording, and the `beats` that were found in it.
+    """A recording, the `beats` that were found in it, and what the rhythm unit said, if it ran.
 
-    Positions in `beats` count the samples of `recording.signal`, in which long gaps may have been
-    shortened. All other positions count the file's.
+    Positions in `beats` and `rhythm` count the samples of `recording.signal`, in which long gaps
+    may have been shortened. All other positions count the file's.
     """
 
     recording: Recording
     beats: Beats
+    unit_said: Rhythm | None = None
 
     @property
     def seconds(self) -> float:
@@ -71,6 +76,26 @@ class Findings:
     def pauses(self) -> Spans:
         """Where the signal is sound but has no beat, for longer than the `pause` setting."""
         return self.recording.in_file(self._quality.pauses)
+
+    @cached_property
+    def rhythm(self) -> Rhythm | None:
+        """The unit's labels and episodes. Its pauses and unusable stretches give way to ours.
+
+        The unit must judge those as they come, whereas here the signal after them is known too.
+        """
+        if (said := self.unit_said) is None:
+            return None
+        kept = [episode for episode in said.episodes if episode.kind not in ("pause", "unusable")]
+        kept += [Episode("pause", *ends) for ends in self._quality.pauses.tolist()]
+        return replace(said, episodes=tuple(kept)).excluding(self._quality.unusable)
+
+    @cached_property
+    def episodes(self) -> dict[str, Spans]:
+        """Those of `rhythm`, for each kind."""
+        found = self.rhythm.episodes if self.rhythm else ()
+        rows = {kind: [ends for each, *ends in found if each == kind] for kind in KINDS}
+        spans = {kind: np.array(rows[kind], np.int64).reshape(-1, 2) for kind in KINDS}
+        return {kind: self.recording.in_file(spans[kind]) for kind in KINDS}
 
     @property
     def usable_share(self) -> float:
@@ -115,8 +140,9 @@ class Findings:
         bits = self.beats.leads[:, None] >> np.arange(len(self.recording.channels))
         return np.asarray(bits & 1, np.bool_)
 
-    @property
-    def _main_lead(self) -> NDArray[np.float32]:
+    @cached_property
+    def main_lead(self) -> NDArray[np.float32]:
+        """The signal of the lead that was most in use."""
         signal = self.recording.signal
         return signal[:, self.in_use.sum(axis=0).argmax()] if signal.ndim == 2 else signal
 
@@ -140,7 +166,7 @@ class Findings:
         """How the signal's own periodicity speaks against the heart rate, if it does."""
         fs, limit = self.recording.fs, DEFAULT_MAX_RATE * self.beats.config.speed
         unusable = self._quality.unusable if self.is_ecg else self._quality.unusable[:0]
-        doubt = find_doubt(self._main_lead, fs, self.beats.index, limit, unusable)
+        doubt = find_doubt(self.main_lead, fs, self.beats.index, limit, unusable)
         # A heart can be so fast that no beat is found, but it then shows throughout.
         if not doubt or not (self.is_ecg or (doubt.kind == "fast" and doubt.share > 0.6)):
             return None
@@ -150,7 +176,7 @@ class Findings:
     def warnings(self) -> list[str]:
         """Reasons to distrust the beats or the heart rate, and the pauses."""
         doubt = explain(self.doubt, self.beats.config) if self.doubt else None
-        found = list(filter(None, (doubt, hum_warning(self._main_lead, self.recording.fs))))
+        found = list(filter(None, (doubt, hum_warning(self.main_lead, self.recording.fs))))
         if not self.is_ecg:
             cause = "too few beats" if len(self.beats) < 2 else "its peaks are not like heartbeats"
             unfound = (
@@ -194,6 +220,16 @@ class Findings:
     def _list(self, spans: Spans) -> str:
         named = [span(*ends) for ends in spans[:_LISTED] / self.recording.fs]
         return ", ".join(named) + ", ..." * (len(spans) > _LISTED)
+
+
+def examine(
+    recording: Recording, feed: Feed, engine: Engine, limits: tuple[int, int] | None = None
+) -> Findings:
+    """Run a recording's feed. With the `limits` for brady and tachy, the rhythm unit runs too."""
+    if limits is None:
+        return Findings(recording, collect(feed, feed.run(engine)))
+    rhythm = collect_rhythm(feed, feed.run(engine), brady=limits[0], tachy=limits[1])
+    return Findings(recording, rhythm.beats, rhythm)
 
 
 def explain(doubt: Doubt, config: Config) -> str:

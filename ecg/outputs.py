@@ -5,9 +5,12 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .annotations import Annotation, encode
 from .files import Inputs, check_output, write_atomic
 from .findings import Findings
+from .labels import beat_annotations
 from .readers import Recording
 
 FORMAT_VERSION = 1
@@ -83,7 +86,23 @@ def as_json(findings: Findings) -> dict[str, Any]:
     if recording.channels:
         document["channels"] = list(recording.channels)
         document["leads"] = _leads(findings)
-    return document
+    return document | _rhythm_json(findings)
+
+
+def _rhythm_json(findings: Findings) -> dict[str, Any]:
+    if not (rhythm := findings.rhythm):
+        return {}
+    episodes = []
+    for kind, *ends in rhythm.episodes:
+        start, stop = (findings.recording.in_file(np.array(ends)) / rhythm.beats.fs).round(6)
+        episodes.append({"kind": kind, "start_s": float(start), "stop_s": float(stop)})
+    figures = {"sdnn_ms": rhythm.sdnn, "rmssd_ms": rhythm.rmssd}
+    return {
+        "labels": rhythm.labels.tolist(),
+        "counts": rhythm.counts,
+        "episodes": episodes,
+        **{key: None if np.isnan(ms) else round(ms, 2) for key, ms in figures.items()},
+    }
 
 
 def quality_json(findings: Findings) -> dict[str, Any]:
@@ -105,6 +124,8 @@ def csv_lines(findings: Findings) -> Iterator[str]:
     """A heading, then a row for each beat."""
     fs, beats = findings.recording.fs, findings.beats
     more: dict[str, list[str]] = {}
+    if findings.rhythm:
+        more["label"] = findings.rhythm.labels.tolist()
     if findings.recording.channels:
         more["leads"] = [" ".join(map(str, leads)) for leads in _leads(findings)]
     yield ",".join((CSV_HEADING, *more)) + "\n"
@@ -126,5 +147,4 @@ def _as_json_file(findings: Findings) -> bytes:
 def _as_annotations(findings: Findings) -> bytes:
     # A comment at sample 0 describes the file, and `wfdb.rdann` leaves it out of the annotations.
     signature = Annotation(0, '"', f"{_SIGNATURE} {FORMAT_VERSION}")
-    beats = [Annotation(sample, "N") for sample in findings.index.tolist()]
-    return encode([signature, *beats], findings.recording.fs)
+    return encode([signature, *beat_annotations(findings)], findings.recording.fs)

@@ -138,7 +138,7 @@ def _silence(
             & (cell["fuzz"] < max(4 * usual["fuzz"], 0.04 * height))
             & (abs(cell["level"][:, None] - levels).min(axis=1) < 1.5 * height)
             # Only a made-up signal is ever quite still, and then it also is between its beats.
-            & ((cell["still"] < 1) | (usual["still"] > 0))
+            & ((cell["still"] < 1) | (np.mean(around["still"][2:] > 0) > 0.7))
             for cell in measured
         ]
     )

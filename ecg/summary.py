@@ -2,11 +2,13 @@
 
 import math
 
-from .findings import LONGEST_RR, Findings
+import numpy as np
+
+from .findings import LONGEST_RR, Findings, clock
 
 
 def summary(findings: Findings) -> dict[str, str]:
-    """A few lines, by their headings."""
+    """A line or a few for each heading."""
     beats = findings.beats
     noisy = f", {beats.noisy.sum():,} of them in noise" if beats.noisy.any() else ""
     rows = {
@@ -19,10 +21,36 @@ def summary(findings: Findings) -> dict[str, str]:
     if len(findings.pauses):
         rows["Pauses"] = pauses(findings)
     if findings.recording.channels and len(beats):
-        shares = zip(findings.recording.channels, findings.in_use.mean(axis=0), strict=True)
+        names = (" ".join(name.split()) for name in findings.recording.channels)
+        shares = zip(names, findings.in_use.mean(axis=0), strict=True)
         used = ", ".join(f"{name} {percent(share)}" for name, share in shares)
         rows["Leads"] = f"in use at this share of the beats: {used}"
+    if findings.rhythm:
+        counts = findings.rhythm.counts.items()
+        rows["Labels"] = ", ".join(f"{count:,} {label}" for label, count in counts)
+        figures = ", ".join(f"{name} {text}" for name, text in variability(findings).items())
+        rows["Variability"] = f"{figures}, of the intervals from N to N"
+        lines = [f"{kind}: {text}" for kind, text in episodes(findings).items()]
+        rows["Episodes"] = "\n".join(lines) or "none"
     return rows
+
+
+def variability(findings: Findings) -> dict[str, str]:
+    """SDNN and RMSSD, if there is a rhythm."""
+    rhythm = findings.rhythm
+    figures = {"SDNN": rhythm.sdnn, "RMSSD": rhythm.rmssd} if rhythm else {}
+    return {name: "unknown" if math.isnan(ms) else f"{ms:.0f} ms" for name, ms in figures.items()}
+
+
+def episodes(findings: Findings) -> dict[str, str]:
+    """For each kind of episode that was found, how many there are and how long they last."""
+    texts = {}
+    for kind, spans in findings.episodes.items():
+        if len(seconds := np.diff(spans) / findings.recording.fs):
+            total, longest = (clock(round(x, 1)) for x in (seconds.sum(), seconds.max()))
+            many = f"{len(seconds):,} episodes, {total} in all, the longest {longest}"
+            texts[kind] = many if len(seconds) > 1 else f"1 episode of {total}"
+    return texts
 
 
 def heart_rate(findings: Findings) -> str:

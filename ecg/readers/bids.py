@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,12 @@ _DEEPEST = 4  # folders of a data set above a recording: the root, subject, sess
 
 def sidecars(path: Path) -> list[Path]:
     """The JSON files that speak of a BIDS table, the most general first. None for other files."""
-    stem = path.name.removesuffix(".gz").removesuffix(".tsv")
-    if ".tsv" not in path.suffixes or stem.rpartition("_")[2] not in ("physio", "stim"):
+    stem = re.sub(r"(?i)\.tsv(\.gz)?$", "", path.name)
+    if stem == path.name:
+        return []
+    if stem.rpartition("_")[2] not in ("physio", "stim"):
         own = path.with_name(f"{stem}.json")
-        return [own] if ".tsv" in path.suffixes and _mentions_columns(own) else []
+        return [own] if _mentions_columns(own) else []
     # A file in a folder above holds for every recording whose name has all the parts of its own.
     folders = list(path.absolute().parents)[:_DEEPEST]
     roots = [n for n, f in enumerate(folders) if (f / "dataset_description.json").is_file()]

@@ -50,6 +50,7 @@ def _text_blocks(texts: Iterator[str], request: Request) -> Iterator[_Block]:
         if names is not None:  # later blocks give the channel that the first did
             index = request.choice.index
             if stated.names != names and names[index] not in stated.names:
+                request.warnings.append(f"block {number} has no channel {names[index][:60]!r}")
                 continue
             index = index if stated.names == names else stated.names.index(names[index])
             asked = Request(request.fs, index, [], request.warnings)

@@ -115,7 +115,7 @@ def read_table(table: Table, request: Request) -> Source:
         samples.add(values)
 
     column = columns[index]
-    if len(columns) > 1 and samples.all_missing and not flags:
+    if len(columns) > 1 and samples.all_missing and not (flags or request.lead):
         raise NoNumbersError(f"column {index} holds no numbers: give another --channel")
     unit = _voltage_unit(column) or table.unit
     source = samples.source(column.name, unit, table.fs)

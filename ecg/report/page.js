@@ -28,7 +28,7 @@ function fillLists(data, show) {
   const errors = ["false", "missed"].flatMap((name) =>
     Array.from(data[name], (at) => ({ at, key: MARKS[name], text: MARKS[name].label })),
   );
-  const stretches = Object.entries(STRETCHES).flatMap(([name, key]) =>
+  const stretches = (keys) => present(data, keys).flatMap(([name, key]) =>
     Array.from({ length: data[name].length / 2 }, (_, i) => {
       const [at, length] = [data[name][2 * i], data[name][2 * i + 1] - data[name][2 * i]];
       const lasts = length < 60 ? `${Number(length.toPrecision(length < 10 ? 2 : 3))} s` : clock(length, 0);
@@ -36,7 +36,15 @@ function fillLists(data, show) {
     }),
   );
   fillList("errors", errors, show);
-  fillList("stretches", stretches, show);
+  fillList("episodes", stretches(EPISODES), show);
+  fillList("stretches", stretches(STRETCHES), show);
+  document.getElementById("strips").hidden = !document.querySelector("#strips figure");
+  for (const button of document.querySelectorAll("#strips button")) {
+    button.onclick = () => {
+      show(Number(button.dataset.at) - 2.5, Number(button.dataset.at) + 7.5);
+      document.getElementById("overview").scrollIntoView();
+    };
+  }
 }
 
 // Says so when the view is close enough for left-out samples to matter.

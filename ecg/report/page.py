@@ -19,12 +19,21 @@ from .. import summary
 from ..findings import Findings, clock
 from ..panels import CAPTIONS, lag_of, stage_panels
 from ..spans import Indices, Spans, joined, length, runs
+from .strips import strips
 from .traces import Trace, Traces, pack
 
 MAX_BYTES = 19_000_000
 
 _SCRIPTS = "vendor/uPlot.iife.min.js", "data.js", "plots.js", "page.js"
 _STYLES = "vendor/uPlot.min.css", "page.css"
+_STAGES_NOTE = (
+    "The stages are in the core's own integer units, and lag the ECG as they do in the core, "
+    "except for a network's score."
+)
+_RHYTHM_NOTE = (
+    "N is the usual beat, S an early one of the usual shape, V a ventricular one, and Q one that "
+    "cannot be told. Labels and episodes are measurements, and not a diagnosis."
+)
 _NOISY_JOIN_SECONDS = 5  # noisy beats closer than this make one stretch
 
 
@@ -39,11 +48,14 @@ class Score:
 
 
 def trace(findings: Findings, feed: Feed, score: Score | None, around: Sequence[float]) -> Traces:
-    """The stages' signals. Only the beats tell which are worth keeping, so the model runs again."""
+    """The stages' signals. Only the beats tell which are worth keeping, so the model runs again.
+
+    A Holter summary has no stages.
+    """
     if not all(0 <= at <= findings.seconds for at in around):
         raise ValueError(f"--around must be from 0 to {findings.seconds:g} seconds")
     traces = Traces(findings, feed.config.fs, _moments(findings, score, around))
-    for block in feed.run(feed.start(Model), signals=True):
+    for block in () if findings.rhythm else feed.run(feed.start(Model), signals=True):
         at = feed.positions(np.array(block.first))
         skipped = int(findings.recording.in_file(at) - at) * feed.up // feed.down
         for name, values in block.results.signals.items():
@@ -58,7 +70,8 @@ def _moments(findings: Findings, score: Score | None, around: Sequence[float]) -
     asked = [at + side * step for step in range(0, 300, 5) for side in (-1, 1) for at in around]
     errors = np.sort(np.r_[score.false, score.missed]) if score else ()
     events = [spans[:50].ravel() for spans in _stretches(findings).values()]
-    samples = np.concatenate((errors, *events))
+    samples = np.concatenate((errors, *events, *(e[:50, 0] for e in findings.episodes.values())))
+    asked += strips(findings, findings.rhythm)[1] if findings.rhythm else []
     return [*asked, 0, 10, 20, *(samples / findings.recording.fs).tolist()]
 
 
@@ -66,17 +79,25 @@ def render(findings: Findings, traces: Traces, score: Score | None, export_comma
     """The whole page."""
     recording = findings.recording
     panels, shown = _panels(findings, traces)
+    figures = strips(findings, findings.rhythm)[0] if findings.rhythm else ""
     # Each is a list of samples: of single marks, or of the starts and stops of stretches in turn.
-    marks = {"beats": findings.index, **_stretches(findings), **_idle(findings)}
+    marks = {
+        "beats": findings.index,
+        **_stretches(findings),
+        **_idle(findings),
+        **_rhythm(findings),
+    }
     marks |= {name: getattr(score, name, findings.index[:0]) for name in ("false", "missed")}
     events = pack(np.rint(10 * findings.rates), *(samples.ravel() for samples in marks.values()))
     data = {"seconds": findings.seconds, "panels": panels, "events": events, "names": list(marks)}
-    data |= traces.packed(shown, MAX_BYTES - len(events) - 200_000)
+    data |= traces.packed(shown, MAX_BYTES - len(events) - len(figures) - 200_000)
     script = f"/*\n{_asset('vendor/uPlot.LICENSE')}*/\n" + "\n".join(map(_asset, _SCRIPTS))
     warnings = [*recording.warnings, *findings.warnings]
     return string.Template(_asset("page.html")).substitute(
         title=html.escape(recording.name),
         script=script,
+        strips=figures,
+        small_print=_RHYTHM_NOTE if findings.rhythm else _STAGES_NOTE,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         style="\n".join(map(_asset, _STYLES)),
         data=json.dumps(data).replace("<", "\\u003c"),
@@ -104,6 +125,9 @@ def _facts(findings: Findings, score: Score | None) -> list[tuple[str, str]]:
         ("Sample rate", f"{fs:g} Hz"),
         ("Gaps", f"{gaps:,} ({clock(length(findings.gaps) / fs)})" if gaps else "none"),
     ]
+    if rhythm := findings.rhythm:
+        facts += [(f"{label} beats", f"{count:,}") for label, count in rhythm.counts.items()]
+        facts += summary.variability(findings).items()
     if score:
         facts += [(name, f"{x:.2f} %") for name, x in score.figures.items() if not np.isnan(x)]
     return facts
@@ -142,6 +166,16 @@ def _stretches(findings: Findings) -> dict[str, Spans]:
         "gaps": findings.gaps,
         "noisy": noisy.clip(0, findings.recording.samples),
     }
+
+
+def _rhythm(findings: Findings) -> dict[str, Spans]:
+    """The beats of each label but N, and the episodes that are not among the stretches."""
+    if not findings.rhythm:
+        return {}
+    episodes = {
+        k: spans for k, spans in findings.episodes.items() if k not in ("pause", "unusable")
+    }
+    return episodes | {label: findings.index[findings.rhythm.labels == label] for label in "SVQ"}
 
 
 def _idle(findings: Findings) -> dict[str, Spans]:

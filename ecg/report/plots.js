@@ -13,6 +13,15 @@ const STRETCHES = {
   unusable: { label: "unusable", sign: "■", colour: "#8a5a2b", fill: "#dccdbf" },
   pause: { label: "pause", sign: "■", colour: "#e0245e" },
 };
+// Bars along the top of the heart rate, a lane for each kind.
+const EPISODES = {
+  af: { label: "af", sign: "▬", colour: "#7b3fc4" },
+  "v-run": { label: "v-run", sign: "▬", colour: "#7a0c20" },
+  tachy: { label: "tachy", sign: "▬", colour: "#d9822b" },
+  brady: { label: "brady", sign: "▬", colour: "#0f8b8d" },
+};
+const LANE = 8;
+const LABELS = { Q: "#616e7c", S: "#1f6fb2", V: "#c81e3a" };
 const IDLE = { label: "lead not in use", sign: "■", colour: "#4a6fa5" };
 
 function element(tag, text = "", parent = null) {
@@ -108,6 +117,23 @@ function shadeStretches(u, data) {
   for (const [name, key] of Object.entries(STRETCHES)) shade(u, data[name], key);
 }
 
+// The entries of a table of keys for which the recording has anything.
+function present(data, keys) {
+  return Object.entries(keys).filter(([name]) => data[name]?.length);
+}
+
+function drawLanes(u, data, lanes) {
+  paint(u, (ctx, x) => {
+    lanes.forEach(([name, { colour }], lane) => {
+      ctx.fillStyle = colour;
+      for (let i = 0, edges = data[name]; i < edges.length; i += 2) {
+        const width = Math.max(x(edges[i + 1]) - x(edges[i]), 2 * devicePixelRatio);
+        ctx.fillRect(x(edges[i]), (4 + lane * LANE) * devicePixelRatio, width, (LANE - 2) * devicePixelRatio);
+      }
+    });
+  });
+}
+
 function markErrors(u, data) {
   for (const name of ["false", "missed"]) mark(u, data[name], MARKS[name]);
 }
@@ -119,10 +145,15 @@ function markBeats(u, data, ecg) {
     const index = Math.round(seconds * ecg.fs);
     return extremes(ecg, index, index + 1)?.[1] ?? null;
   });
+  for (const [sign, colour] of present(data, LABELS)) mark(u, data[sign], { sign, colour });
 }
 
 function overviewPlot(data, view, show) {
-  const options = plotOptions({ height: 140, times: true, range: () => [0, data.seconds], show });
+  const lanes = present(data, { ...EPISODES, ...("af" in data && { pause: STRETCHES.pause }) });
+  const height = ("af" in data ? 200 : 140) + LANE * lanes.length;
+  const options = plotOptions({ height, times: true, range: () => [0, data.seconds], show });
+  options.padding[0] += LANE * lanes.length;
+  addKeys(document.querySelector("#overview h2"), lanes.map(([, key]) => key));
   // Of many beats, each one's rate is drawn faintly behind a running mean.
   const many = data.beats.length > 300;
   const mean = many ? [runningRate(data.rates, Math.ceil(data.beats.length / 600) + 4)] : [];
@@ -130,7 +161,7 @@ function overviewPlot(data, view, show) {
   options.series = [{}, each, ...mean.map(() => ({ stroke: "#1f6fb2", points: { show: false } }))];
   options.scales.y = { range: (_, low, high) => (low === null ? [40, 120] : [low - 8, high + 8]) };
   options.hooks.drawAxes = [(u) => shadeStretches(u, data)];
-  options.hooks.draw = [(u) => markErrors(u, data)];
+  options.hooks.draw = [(u) => markErrors(u, data), (u) => drawLanes(u, data, lanes)];
   const u = new uPlot(options, [data.beats, data.rates, ...mean], document.getElementById("overview"));
   u.over.addEventListener("click", (event) => {
     const [at, half] = [u.posToVal(event.offsetX, "x"), (view.to - view.from) / 2];
@@ -155,10 +186,9 @@ function panelPlot(data, panel, view, show) {
 
   const named = panel.lines.map(([label]) => label).filter(Boolean);
   const colour = (label) => (label ? LINE_COLOURS[named.indexOf(label) % LINE_COLOURS.length] : INK);
-  const present = Object.entries({ ...MARKS, ...STRETCHES }).filter(([name]) => data[name].length);
+  const marks = panel.lead ? [] : present(data, { ...MARKS, ...STRETCHES }).map(([, key]) => key);
   const lineKeys = named.map((label) => ({ label, sign: "—", colour: colour(label) }));
-  const ecgKeys = [...(panel.lead ? [] : present.map(([, key]) => key)), ...(idle.length ? [IDLE] : [])];
-  addKeys(heading, isEcg ? ecgKeys : lineKeys);
+  addKeys(heading, isEcg ? [...marks, ...(idle.length ? [IDLE] : [])] : lineKeys);
 
   const times = panel.lead === leads - 1 || panel === data.panels.at(-1);
   const height = isEcg ? ([210, 140][leads - 1] ?? 96) : times ? 140 : 96;

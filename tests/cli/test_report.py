@@ -1,5 +1,6 @@
 """The report, as headless Chromium shows it with no network."""
 
+import json
 import shlex
 import shutil
 from pathlib import Path
@@ -15,6 +16,7 @@ from mamemi.ecg.sizing import core_for
 from mamemi.ecg.synthetic import synthetic_ecg
 from mamemi.golden import PROFILES, Config, Model
 from tests.cli.records import write_record
+from tests.rhythms import eventful
 from tests.support import require
 
 QUIET = "background-networking", "component-update", "sync", "gpu", "quic"
@@ -241,3 +243,23 @@ def test_a_networks_score_is_drawn_at_its_beats_with_the_threshold(mamemi, show)
     above = np.flatnonzero(np.array(score) > threshold)
     distances = abs(above[:, None] - ecg.beats)
     assert distances.min(axis=0).max() < 0.04 * 360 and distances.min(axis=1).max() < 0.1 * 360
+
+
+@pytest.mark.slow
+def test_a_holter_summary_has_a_strip_for_each_kind(mamemi, show):
+    np.save("day.npy", eventful())
+    flags = "day.npy", "--fs", 250, "--rhythm"
+    found = json.loads(mamemi("detect", *flags, "--json")[0])
+    assert "--rhythm -o" in mamemi("report", *flags)[0]
+    page = show()
+    kinds = [figure.get_attribute("data-kind") for figure in page.locator("figure").all()]
+    assert set(kinds) == {episode["kind"] for episode in found["episodes"]} | set("NSV")
+    assert page.locator("[data-kind=v-run] text.V").count() >= 3
+    assert f"SDNN{found['sdnn_ms']:.0f} ms" in page.text_content("#facts")
+    for kind, button in (
+        ("v-run", "[data-kind=v-run] button"),
+        ("brady", "#episodes :text('brady')"),
+    ):
+        page.locator(button).first.click()
+        start, stop = view(page)
+        assert any(e["kind"] == kind and start < e["start_s"] < stop for e in found["episodes"])

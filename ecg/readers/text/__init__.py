@@ -12,6 +12,7 @@ from ..source import MAX_SAMPLES, Floats, Request, Source, check_length
 from ..table import Column, Table, read_table
 from .decode import check_size, read_chunks
 from .dialect import Layout, find_dialect, find_layout, is_value
+from .numbers import is_missing
 from .opening import first_row
 from .preamble import Preamble, read_preamble
 from .rows import Rows, whole_lines
@@ -54,14 +55,19 @@ def read_text(
 
 
 def _bare(lines: list[str], stated: Preamble) -> Layout:
-    """The layout of rows whose columns are known. Only their names may stand above them."""
+    """The layout of rows whose columns are known. Rows at the top may lack every value."""
     layout = find_layout(lines)
     if layout.width != len(stated.names):
         raise ValueError(
             f"its rows have {layout.width} cells, but {len(stated.names)} columns are named: "
             "export it again"
         )
-    return replace(layout, start=int(layout.dialect.cells(lines[0]) == stated.names))
+    start = layout.start
+    while start and (cells := layout.dialect.cells(lines[start - 1])):
+        if not all(is_value(cell) or is_missing(cell) for cell in cells):
+            break
+        start -= 1
+    return replace(layout, start=start)
 
 
 def _read_stream(

@@ -21,8 +21,8 @@ _FAULT = re.compile(
     r"\W*|.*\ufffd.*",
     re.IGNORECASE,
 )
-# A row of units that gives none: empty cells, or a dash for each.
-_NO_UNITS = re.compile(r"\s*[,;\t][\W_]*|(?=.*[-–—].*[-–—(\[\])])[-–—\s,;|\"'()\[\]]+")
+# A row of units that gives none: empty cells, or dashes and no number.
+_NO_UNITS = re.compile(r"\s*[,;\t][\W_]*|\D*(?:(?<!\w)[-–—](?!\w)\D*){2}")
 # A short number just after a letter is part of a name, as in V5.
 _EMBEDDED = re.compile(r"(?:(?<![^\W\d])|(?=[\d.]{3}))(?<![\d.])[-+]?\d+([.,]\d+)?")
 _HEADING_WORDS = re.compile(

@@ -141,7 +141,9 @@ def test_a_wrong_sidecar_is_refused(changes, message, tmp_path):
         read_recording(bids(tmp_path, **changes))
 
 
-@pytest.mark.parametrize("units", ["-,-,-", "[-],[-],[-]", '"-","-","-"', "--,--,", "–,–,–"])
+@pytest.mark.parametrize(
+    "units", ["-,-,-", "[-],[-],[-]", '"-","-","-"', "--,--,", "–,–,–", "-,-,on/off"]
+)
 def test_a_row_of_dashes_under_the_headings_is_no_sample(units, tmp_path):
     text = lines(f"index,ecg,marker\n{units}\n", lambda i, t, x: f"{i},{x},0")
     assert_same(read(tmp_path, text, fs=250), X, 250)

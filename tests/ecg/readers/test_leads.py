@@ -66,6 +66,12 @@ def test_all_takes_no_other_signal_and_no_flat_lead(tmp_path):
     assert ecg_leads(["V", "ECG"]) == [1]
 
 
+def test_a_lead_with_no_samples_spoils_no_other(tmp_path):
+    text = lines("t,II,V1,V5\n", lambda i, t, x: f"{t},,{x},{-x}")
+    assert read(tmp_path, text, channel="all").channels == ("V1", "V5")
+    assert np.isnan(read(tmp_path, text, channel="II,V1").signal[:, 0]).all()
+
+
 def test_a_matrix_without_names(tmp_path):
     np.save(tmp_path / "m.npy", np.stack((X, X, -X)))
     recording = read_recording(tmp_path / "m.npy", fs=250, channel="all")
