@@ -25,7 +25,7 @@ _SHORT = 6 * 60  # seconds of a record that are disturbed
 
 
 def _load(database: str, name: str, annotator: str | None = "atr") -> Record:
-    record = load_record(find_database(database) / name, channel=(0, 1), annotator=annotator)
+    record = load_record(find_database(database) / name, channel="0,1", annotator=annotator)
     return on_each_lead(lambda lead: resample(lead, _FS), record)
 
 
@@ -35,7 +35,7 @@ def _cut(record: Record, seconds: float) -> Record:
     return replace(record, signal=record.signal[:stop], beats=record.beats[kept], symbols=None)
 
 
-def _with_noise(record: Record, noise: Record, snrs: list[float], start: int) -> Record:
+def _with_noise(record: Record, noise: Record, snrs: list[int], start: int) -> Record:
     """Each lead has its own channel of the noise, from `start` seconds into that."""
     noise = replace(noise, signal=np.roll(noise.signal, -start * _FS, axis=0))
     leads = [add_noise(record.lead(n), noise.lead(n), snr).signal for n, snr in enumerate(snrs)]

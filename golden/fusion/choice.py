@@ -9,7 +9,7 @@ from ..config.fusion import OUT, FusionConstants
 from ..jit import Flags, Ints, State, jit, registers
 from ..results import Outputs, Results, outputs
 
-NONE = -1  # no lead is followed, for a sample or two
+NONE = -1  # no lead is followed
 
 
 class _Constants(NamedTuple):
@@ -17,64 +17,91 @@ class _Constants(NamedTuple):
     trusted: int
     silent_after: int
     silent_cost: int
+    blind_after: int
+    blind_cost: int
+    dead_after: int
+    settle: int
 
 
-class Costs:
-    """Leads by samples of what counts against each lead."""
+class Signs(NamedTuple):
+    """What is known of each lead's health. Each is an array of leads by samples."""
 
-    def __init__(self, leads: int, samples: int) -> None:
-        self.absence, self.doubt = np.empty((2, leads, samples), np.int32)
-        self.sure = np.empty((leads, samples), np.bool_)  # it has found a beat
+    still: Ints  # samples for which it has been flat
+    at_rail: Flags
+    doubt: Ints  # how much of what it sees is neither a beat nor clearly none
+    sure: Flags  # it has found a beat
+
+    @classmethod
+    def empty(cls, leads: int, samples: int) -> "Signs":
+        return cls(*(np.empty((leads, samples), kind) for kind in (np.int32, np.bool_) * 2))
 
 
 class Choice:
     """A lead is in use unless it is out, or costs over twice as much as the best and a margin.
 
     The lead that is followed stays so while it is in use. Then the one that costs least takes over.
-
-    A clean lead whose beats have stopped is a witness of a standstill. While there is one, every
-    doubtful lead is out, for its beats may be noise.
     """
 
     def __init__(self, config: Config, leads: int) -> None:
         k = FusionConstants(config.constants)
         self._constants = _Constants(*(getattr(k, name) for name in _Constants._fields))
-        self._quiet = np.full(leads, k.silent_after)  # samples since each lead's latest sure beat
-        self._heard = np.zeros(leads, np.bool_)  # it has had one
-        self._state = registers(least=0, witness=False, followed=NONE)
+        lead = registers(
+            dead=0,  # samples until it is back
+            quiet=k.silent_after,  # samples since its latest sure beat
+            heard=False,  # it has had one
+        )
+        self._leads = np.array([lead] * leads)
+        # Hardware meets the leads in turn, so it goes by what it found in the sample before.
+        self._state = registers(least=0, witness=False, witnessed=False, followed=NONE)
 
-    def __call__(self, costs: Costs) -> tuple[Ints, Ints]:
+    def __call__(self, signs: Signs) -> tuple[Ints, Ints]:
         """For each sample, the lead that is followed and a mask of those in use."""
-        signals = costs.absence, costs.doubt, costs.sure
-        return _choose(*signals, self._quiet, self._heard, self._state, self._constants)
+        return _choose(signs, self._leads, self._state, self._constants)
 
 
 @jit
-def _choose(
-    absence: Ints, doubt: Ints, sure: Flags, quiet: Ints, heard: Flags, s: State, k: _Constants
-) -> tuple[Ints, Ints]:
-    """Hardware meets the leads in turn, so it goes by what it found in the sample before."""
-    followed, used = np.zeros((2, doubt.shape[1]), np.int32)
-    for t in range(doubt.shape[1]):
-        followed[t], least, witness = s.followed, OUT, False
-        for lead in range(len(doubt)):
-            heard[lead] |= sure[lead, t]
-            quiet[lead] = 0 if sure[lead, t] else min(quiet[lead] + 1, k.silent_after)
-            silent, clean = quiet[lead] == k.silent_after, doubt[lead, t] <= k.trusted
-            witness |= silent and clean and heard[lead] and absence[lead, t] == 0
-            cost = absence[lead, t] + doubt[lead, t] + k.silent_cost * silent
-            if cost >= OUT or (s.witness and not clean):
-                cost = OUT
-
+def _choose(signs: Signs, leads: State, s: State, k: _Constants) -> tuple[Ints, Ints]:
+    followed, used = np.zeros((2, signs.doubt.shape[1]), np.int32)
+    for t in range(len(used)):
+        followed[t], lowest = s.followed, OUT
+        for n in range(len(leads)):
+            still, doubt = signs.still[n, t], signs.doubt[n, t]
+            cost = _cost(still, signs.at_rail[n, t], doubt, signs.sure[n, t], leads[n], s, k)
             if cost < OUT and cost >> 1 <= s.least + k.margin:
-                used[t] |= 1 << lead
+                used[t] |= 1 << n
                 if s.followed == NONE and cost <= s.least:
-                    s.followed = lead
-            elif s.followed == lead and s.least < OUT:
+                    s.followed = n
+            elif s.followed == n:
                 s.followed = NONE
-            least = min(least, cost)
-        s.least, s.witness = least, witness
+            lowest = min(lowest, cost)
+        s.least, s.witness, s.witnessed = lowest, s.witnessed, False
     return followed, used
+
+
+@jit
+def _cost(
+    still: int, at_rail: bool, doubt: int, sure: bool, lead: State, s: State, k: _Constants
+) -> int:
+    """What counts against a lead.
+
+    It is blind if it has been flat for so long that it cannot have seen the beat that is due. If it
+    is also at a rail, or stays flat, it is out until the step of its return has passed. But if all
+    the leads were flat, that was a pause, and the step is a beat.
+
+    A clean lead whose beats have stopped is a witness of a standstill. While there is one, every
+    doubtful lead is out, for its beats may be noise.
+    """
+    lead.heard |= sure
+    lead.quiet = 0 if sure else min(lead.quiet + 1, k.silent_after)
+    silent, clean = lead.quiet == k.silent_after, doubt <= k.trusted
+    blind, flat = still >= k.blind_after, still == k.dead_after
+    lead.dead = max(lead.dead - 1, 0)
+    if blind if at_rail else flat and s.least < OUT:
+        lead.dead = k.settle
+    if lead.dead or flat or (s.witness and not clean):
+        return OUT
+    s.witnessed |= silent and clean and lead.heard and not blind
+    return doubt + k.silent_cost * silent + k.blind_cost * blind
 
 
 class Merge:

@@ -12,7 +12,7 @@ from ..neural.history import History
 from ..neural.pipeline import Scores
 from ..results import Results, blank_results
 from ..scale import unscale
-from .choice import Choice, Costs, Merge
+from .choice import Choice, Merge, Signs
 from .contact import Contact
 
 
@@ -87,13 +87,13 @@ class Fusion:
         """Fill `out`, which starts blank, from samples by leads."""
         results = [blank_results(len(codes)) for _ in self._leads]
         smooth, scores = np.empty((2, *codes.T.shape), np.int32)
-        costs, complete = Costs(*codes.T.shape), np.zeros(len(codes), np.bool_)
+        signs, complete = Signs.empty(*codes.T.shape), np.zeros(len(codes), np.bool_)
         for lead, (contact, network, doubt) in enumerate(self._leads):
-            held, costs.absence[lead] = contact(codes[:, lead])
+            held, signs.still[lead], signs.at_rail[lead] = contact(codes[:, lead])
             _, smooth[lead], framed, ends = network(held, results[lead])
             complete[ends] = True  # the same in every lead
-            scores[lead], costs.doubt[lead], costs.sure[lead] = doubt(framed, complete)
-        followed, used = self._choice(costs)
+            scores[lead], signs.doubt[lead], signs.sure[lead] = doubt(framed, complete)
+        followed, used = self._choice(signs)
 
         # A lead that is not in use goes by its own score, and so keeps its own idea of a beat.
         using = (used >> np.arange(len(scores))[:, None] & 1).astype(np.bool_)

@@ -9,7 +9,7 @@ from ..config.fusion import MOST_DOUBT, FusionConstants
 from ..jit import Flags, Ints, State, jit, registers
 from ..results import Results, blank_results
 from ..robust.pipeline import Pipeline
-from .choice import Choice, Costs, Merge
+from .choice import Choice, Merge, Signs
 from .contact import Contact
 
 
@@ -71,11 +71,11 @@ class Fusion:
     def __call__(self, codes: Ints, out: Results) -> dict[str, Ints]:
         """Fill `out`, which starts blank, from samples by leads."""
         results = [blank_results(len(codes)) for _ in self._leads]
-        costs = Costs(*codes.T.shape)
+        signs = Signs.empty(*codes.T.shape)
         for lead, (contact, pipeline, doubt) in enumerate(self._leads):
-            held, costs.absence[lead] = contact(codes[:, lead])
-            costs.doubt[lead] = doubt(pipeline(held, results[lead])["unify"], results[lead])
-            costs.sure[lead] = results[lead].trigger
-        followed, used = self._choice(costs)
+            held, signs.still[lead], signs.at_rail[lead] = contact(codes[:, lead])
+            signs.doubt[lead] = doubt(pipeline(held, results[lead])["unify"], results[lead])
+            signs.sure[lead] = results[lead].trigger
+        followed, used = self._choice(signs)
         self._merge(results, followed, used, out)
         return {"fusion.followed": followed}

@@ -74,7 +74,7 @@ class Fusion:
         p, k, cost = self.p, self.k, self.p.temporary("cost")
         silent, blind = self._quiet >= k.silent_after, still >= k.blind_after
         with p.routine("cost", "What counts against the lead. Noise is out beside a standstill."):
-            with p.if_((dead > 0) | _witness & (self.doubt > k.trusted)):
+            with p.if_((dead > 0) | (still >= k.dead_after) | _witness & (self.doubt > k.trusted)):
                 p.set(cost, _OUT)
             with p.else_():
                 p.set(cost, self.doubt)
@@ -133,7 +133,7 @@ def _contact(p: Program, k: FusionConstants, still: Variable) -> Variable:
         with p.if_((x < held) | (x > held)):
             p.set(held, x)
             p.set(still, 0)
-        with p.elif_(still >= k.dead_after):
+        with p.elif_((still >= k.dead_after) & (_least < _OUT)):
             p.set(dead, k.settle)
     with p.elif_(still >= k.blind_after):
         p.set(dead, k.settle)
@@ -152,7 +152,7 @@ def _choose(p: Program, k: FusionConstants, cost: Variable, use: Callable[[], No
             p.set(_taken, True)
     with p.else_():
         p.set(in_use, False)
-        with p.if_(_followed & (_least < _OUT)):
+        with p.if_(_followed):
             p.set(_followed, False)
             p.set(_taken, False)
     p.set(_lowest, minimum(cost, _lowest))

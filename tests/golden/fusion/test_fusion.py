@@ -109,6 +109,15 @@ def test_in_a_standstill_noise_in_one_lead_makes_no_beats(profile, lead):
     assert results.lost[between(19.5, 30)].all()
 
 
+def test_the_beat_that_ends_an_exactly_flat_pause_is_found(profile):
+    config = Config(profile=profile, fs=FS)
+    ecg = synthetic_ecg(20, FS, pauses=((6, 5),))
+    results, beats = run(config, to_codes(np.column_stack((ecg.signal, -ecg.signal)), config))
+    found = score(ecg.beats[:-1], beats, FS, unlabelled_ends=True)
+    assert (found.fp, found.fn) == (0, 0)
+    assert not results.leads[between(9, 11)].any()
+
+
 def test_how_the_samples_are_cut_into_calls_makes_no_difference(profile):
     config = Config(profile=profile, fs=FS)
     codes = failing_leads(config, 3, 20)

@@ -38,3 +38,11 @@ def hand_overs(config):
         start = config.samples(4.14 + 3.0125 * count)
         codes[start : start + config.samples(1), count % 2] = config.code_min
     return codes, ecg.beats
+
+
+def ending(config):
+    """Codes of two leads in ever fainter noise, which at last stand exactly still."""
+    fading = np.geomspace(1, 0.005, config.samples(6)).repeat(2).reshape(-1, 2)
+    noise = np.random.default_rng(0).normal(0, fading) * [1, 0.3]
+    bursts = np.tile(noise[::2], (3, 1))
+    return to_codes(np.vstack((bursts, np.zeros((config.samples(3), 2)))), config)
