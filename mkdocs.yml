@@ -26,6 +26,7 @@ nav:
       - robust.md
       - neural.md
       - architectures.md
+      - fusion.md
   - Evidence:
       - accuracy.md
       - comparison.md
