@@ -18,6 +18,11 @@ from tests.sim.processors import Firmware, on_avr, on_cortex_m0, on_host
 ADC = Config()  # which is this database's
 EXCERPTS, SECONDS = ("100", "203", "208"), 20  # a quiet record, and two that are not
 AVR_HZ, AVR_RAM = 16e6, 2048
+CORES = {f"`{profile}`": (profile, {}) for profile in PROFILES} | {
+    "`robust`, rhythm": ("robust", {"rhythm": True}),
+    "`robust`, two leads": ("robust", {"leads": 2}),
+    "`neural`, two leads": ("neural", {"leads": 2}),
+}
 HERE = Path(__file__).parent
 BASELINE = Firmware(
     {name: (HERE / name).read_text("utf-8") for name in ("pan_tompkins.c", "pan_tompkins.h")},
@@ -43,27 +48,27 @@ def costs(build: Firmware, codes: np.ndarray, folder: Path) -> list[str]:
 def main(folder: Path) -> None:
     database = find_database("mitdb")
     records = {name: load_record(database / name) for name in RECORDS["mitdb"]}
-    codes = {
-        name: np.rint(record.signal * ADC.gain).astype(np.int32) + ADC.code_mid
-        for name, record in records.items()
-    }
+    codes = {}
+    for name, record in records.items():
+        leads = np.column_stack((record.signal, load_record(database / name, channel=1).signal))
+        codes[name] = np.rint(leads * ADC.gain).astype(np.int16) + ADC.code_mid
     excerpt = np.concatenate([codes[name][: SECONDS * ADC.fs] for name in EXCERPTS])
 
     rows = []
-    for profile in PROFILES:
-        config = Config(profile=profile)
-        beats = check(config, list(codes.values()), folder, ["-O2"])["beat"]
-        print(f"{profile}: equal on {len(beats):,} samples and {beats.sum():,} beats", flush=True)
-        rows.append([f"`{profile}`", *costs(firmware(config), excerpt, folder)])
+    for label, (profile, options) in CORES.items():
+        config, leads = Config(profile=profile), slice(2) if "leads" in options else 0
+        check(config, [each[:, leads] for each in codes.values()], folder, ["-O2"], **options)
+        print(f"{label}: equal on {sum(map(len, codes.values())):,} samples", flush=True)
+        rows.append([label, *costs(firmware(config, **options), excerpt[:, leads], folder)])
 
-    runs = on_host(BASELINE, list(codes.values()), folder, "-O2")
+    runs = on_host(BASELINE, [each[:, 0] for each in codes.values()], folder, "-O2")
     found = [np.flatnonzero(run["beat"]) - run["age"][run["beat"] > 0] for run in runs]
     scores = [
         score(record.beats, beats, record.fs, flutter=record.flutter)
         for record, beats in zip(records.values(), found, strict=True)
     ]
     print(f"Pan-Tompkins: {total(scores).der:.2f} % errors")
-    rows.append(["Pan-Tompkins", *costs(BASELINE, excerpt, folder)])
+    rows.append(["Pan-Tompkins", *costs(BASELINE, excerpt[:, 0], folder)])
     headings = ["Instructions, mean", "Worst", "Flash, bytes", "RAM, bytes", "ATmega328P, worst"]
     publish("c.md", "costs", ["Detector", *headings], rows)
 

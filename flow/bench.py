@@ -17,10 +17,10 @@ Vectors = Sequence[Sequence[int]]  # a row for each sample, with the `columns`
 
 def columns(top: Top) -> list[str]:
     """The names in a row of vectors: a code, the fields of its result, and of its rhythm word."""
-    return ["sample", *_compared(top)]
+    return ["sample", *compared(top)]
 
 
-def _compared(top: Top) -> dict[str, str]:
+def compared(top: Top) -> dict[str, str]:
     """The port that each column but the first is for."""
     ports = {name: f"result_{name}" for name in result_fields(top.config, top.leads)}
     return ports | {name: f"rhythm_{name}" for name in RHYTHM_FIELDS if top.rhythm}
@@ -52,7 +52,7 @@ def device(top: Top) -> dict[str, object]:
 def bench(top: Top) -> str:
     """The text of the bench for the stream or the AXI4-Stream interface."""
     axis = top.interface == "axis"
-    pairs = [(name, port, name) for name, port in _compared(top).items()]
+    pairs = [(name, port, name) for name, port in compared(top).items()]
     pairs += [("rhythm_valid", "rhythm_valid", "1")] * top.rhythm
     compares = "".join(
         f'      compare("{name}", got_{port}, {wanted});\n' for name, port, wanted in pairs

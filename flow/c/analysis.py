@@ -1,10 +1,10 @@
 """What a microprogram's statements read, write and leave to those after them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any
 
-from mamemi.hdl.compact.language import Assign, Bit, Finish, If, Routine, Statement, Variable
+from mamemi.hdl.compact.language import Assign, Bit, Finish, If, Leave, Routine, Statement, Variable
 
 Named = Variable | Bit
 Live = frozenset[Named]  # the temporaries that may yet be read
@@ -61,22 +61,19 @@ def live_before(statements: Sequence[Statement], live: Live) -> Live:
             branches = live_before(statement.then, live) | live_before(statement.otherwise, live)
             live = branches | temporaries(statement.condition)
         elif isinstance(statement, Routine):
-            live = live_before(statement.body, live)
-        elif isinstance(statement, Finish):
+            live = live_before(statement.body, live) | (live if statement.leavable else set())
+        elif isinstance(statement, Finish | Leave):
             live = temporaries(statement)
         elif not is_dead(statement, live):
             live = live - {statement.target} | temporaries(statement.value)
     return live
 
 
-def may_finish(node: object) -> bool:
-    return any(isinstance(each, Finish) for each in walk(node))
-
-
-def must_finish(statements: Sequence[Statement]) -> bool:
+def ends(statements: Sequence[Statement], paths: Callable[[Iterable[bool]], bool]) -> bool:
+    """Whether `any` or `all` paths finish the sample, or leave a routine around the statements."""
     return any(
-        isinstance(each, Finish)
-        or (isinstance(each, Routine) and must_finish(each.body))
-        or (isinstance(each, If) and must_finish(each.then) and must_finish(each.otherwise))
+        isinstance(each, Finish | Leave)
+        or (isinstance(each, Routine) and not each.leavable and ends(each.body, paths))
+        or (isinstance(each, If) and paths(ends(way, paths) for way in (each.then, each.otherwise)))
         for each in statements
     )

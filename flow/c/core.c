@@ -30,3 +30,4 @@ ${core}_result ${core}_step(${core} *s, ${parameters})
 ${step}
     return result;
 }
+${functions}

@@ -27,9 +27,10 @@ extern "C" {
 /* Call this before the first step, and to start again. */
 void ${core}_reset(${core} *s);
 
-/* Takes ${takes}, at ${gain} codes/mV. One out of range counts as the nearest in range. */
+/* Takes ${takes}.
+ * There are ${gain} codes to a mV. One out of range counts as the nearest in range. */
 ${core}_result ${core}_step(${core} *s, ${parameters});
-
+${functions}
 #ifdef __cplusplus
 }
 #endif

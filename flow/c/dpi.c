@@ -7,8 +7,9 @@
 #include "${name}_model.h"
 
 #define CHANNELS ${channels}
+#define LEADS ${leads} /* in one result */
 
-static ${name}_core cores[${cores}];
+static ${name}_core cores[CHANNELS / LEADS];
 static int32_t codes[CHANNELS];
 static FILE *stimulus;
 static long line_number;
@@ -21,7 +22,7 @@ extern "C" {
 /* Resets the model too. Returns 0 if the file cannot be opened. */
 int ${name}_dpi_open(const char *path)
 {
-    for (int each = 0; each < ${cores}; each++) ${name}_core_reset(&cores[each]);
+    for (int each = 0; each < CHANNELS / LEADS; each++) ${name}_core_reset(&cores[each]);
     line_number = vectors = lead = 0;
     stimulus = fopen(path, "r");
     return stimulus != NULL;
@@ -53,7 +54,8 @@ int ${name}_dpi_step(int code, int *fields)
     const int own = lead;
     codes[own] = code;
     lead = (lead + 1) % CHANNELS;
-${step}
+    if (lead % LEADS) return 0;
+    const ${name}_core_result result = ${name}_core_step(${arguments});
 ${fields}
     return 1;
 }

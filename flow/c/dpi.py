@@ -1,6 +1,6 @@
 """What C adds to a hand-over folder: the model, and a bench that checks the Verilog against it."""
 
-from ..bench import device
+from ..bench import compared, device
 from ..top import Top
 from .model import Model
 from .text import fill
@@ -10,7 +10,7 @@ _AXIS_COMPARES = """\
       compare("rr", got_m_axis_tdata[63:32], model.fields[RR]);
       compare("amplitude", got_m_axis_tdata[95:64], model.fields[AMPLITUDE]);
       compare("noisy", got_m_axis_tdata[96], model.fields[NOISY]);
-      compare("channel", got_m_axis_tdata[111:104], model.sample % CHANNELS);"""
+      compare("channel", got_m_axis_tdata[111:104], model.sample % CHANNELS / FUSED);"""
 
 _MODEL_README = """
 {name}_model.c, {name}_model.h: the same detector in C99, with the same result for every sample.
@@ -28,23 +28,23 @@ Its stimulus is a file of your own, with one ADC code on each line and any leads
 
 def handover_files(top: Top) -> dict[str, str]:
     """The files by name. A peripheral has no bench, because its results stay behind registers."""
-    if top.fuse or top.rhythm:
-        return {}
-    model, name = Model(top), top.name
-    files = model.files(f"{name}_model", ".c")
+    name = top.name
+    files = Model(top).files(f"{name}_model", ".c")
     if top.is_peripheral:
         return files
-    fields, axis = model.fields, top.interface == "axis"
-    common = {"name": name, "channels": top.channels}
+    fields, axis = compared(top), top.interface == "axis"
+    common = {"name": name, "channels": top.channels, "leads": top.leads}
     files[f"{name}_dpi.c"] = fill(
         "dpi.c",
         **common,
         prefix=f"{name}_core".upper(),
-        cores=top.channels,
-        step=f"    const {name}_core_result result = {name}_core_step(&cores[own], codes[own]);",
+        arguments="cores, codes" if top.fuse else "&cores[own], codes[own]",
         fields="\n".join(f"    fields[{at}] = result.{each};" for at, each in enumerate(fields)),
     )
-    compares = (f'      compare("{f}", got_result_{f}, model.fields[{f.upper()}]);' for f in fields)
+    compares = (
+        f'      compare("{f}", got_{port}, model.fields[{f.upper()}]);'
+        for f, port in fields.items()
+    )
     files[f"{name}_dpi_tb.sv"] = fill(
         "dpi_tb.sv",
         **common,
@@ -60,6 +60,4 @@ def handover_files(top: Top) -> dict[str, str]:
 
 def handover_readme(top: Top) -> str:
     """The paragraph about those files."""
-    if top.fuse or top.rhythm:
-        return ""
     return (_MODEL_README + _BENCH_README * (not top.is_peripheral)).format(name=top.name)

@@ -5,7 +5,7 @@
 
 /* verilator lint_off WIDTH */
 module ${name}_dpi_tb;
-  localparam int CHANNELS = ${channels}, LATENCY = ${latency};
+  localparam int CHANNELS = ${channels}, FUSED = ${leads}, LATENCY = ${latency};
   localparam int PATIENCE = ${patience};  // clocks without a transfer, after which nothing will come
 
   typedef enum int {${names}, FIELDS} field_t;

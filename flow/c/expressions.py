@@ -22,7 +22,7 @@ Scope = Mapping[Named, str]  # the temporaries that are declared, and their name
 # Words of C, of C++ and of the generated code that a program could well choose as names.
 _RESERVED = """
 auto bool break case char class code codes const continue default delete do double else enum export
-extern false float for friend goto if inline int long mutable network new not now operator or
+extern false float for friend goto if inline int lead long mutable network new not now operator or
 private public register result return ring s short signed static switch template this throw true
 try union unsigned using virtual void volatile while word
 """
@@ -48,9 +48,13 @@ def c_type(variable: Named) -> str:
 
 
 class Expressions:
-    """Writes expressions, and collects the `constants` that they name."""
+    """Writes expressions, and collects the `constants` that they name.
 
-    def __init__(self) -> None:
+    `s` points to the state, and `own` to the part that belongs to the current lead.
+    """
+
+    def __init__(self, own: str = "s") -> None:
+        self.own = own
         self.constants: dict[str, int] = {}
 
     def __call__(self, node: object, scope: Scope) -> str:
@@ -62,11 +66,12 @@ class Expressions:
             case int():
                 return str(node)
             case Variable() | Bit():
-                return scope[node] if node.temporary else f"s->{identifier(node.name)}"
+                owner = "s" if node.shared else self.own
+                return scope[node] if node.temporary else f"{owner}->{identifier(node.name)}"
             case Tap():
                 return f"PAST({line_name(node.line)}, {node.age})"
             case Input():
-                return f"s->network.{node.name}"
+                return f"{self.own}->network.{node.name}"
             case Not():
                 return f"!{self(node.bit, scope)}"
             case Compare():

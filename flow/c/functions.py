@@ -13,6 +13,7 @@ from mamemi.hdl.compact.language import (
     Finish,
     Flag,
     If,
+    Leave,
     Port,
     Routine,
     Statement,
@@ -23,11 +24,10 @@ from mamemi.hdl.compact.program import Program
 from .analysis import (
     Live,
     Named,
+    ends,
     is_dead,
     is_temporary,
     live_before,
-    may_finish,
-    must_finish,
     reads,
     targets,
     walk,
@@ -36,7 +36,7 @@ from .expressions import Expressions, c_type, identifier, line_name
 from .text import comment, indented
 
 _Scope = dict[Named, str]
-_PORTS = {"tick": "network_tick(&s->network, {});", "work": "network_work(&s->network);"}
+_PORTS = {"tick": "network_tick(&{own}->network, {});", "work": "network_work(&{own}->network);"}
 
 
 class Functions:
@@ -47,13 +47,13 @@ class Functions:
     definitions : dict of str
         The text of each.
     call : str
-        The statement that runs the program, given `s`, `result` and `sample`.
+        The statement that runs the program, given `s`, `result`, `sample` and any `lead`.
     state : list
         The variables that last from one sample to the next.
     """
 
-    def __init__(self, program: Program, core: str, height_shift: int) -> None:
-        self.expressions = Expressions()
+    def __init__(self, program: Program, core: str, height_shift: int, *, fuse: bool) -> None:
+        self.expressions = Expressions(own="lead" if fuse else "s")
         self.definitions: dict[str, str] = {}
         body = program.body
         self._core, self._height_shift = core, height_shift
@@ -94,13 +94,15 @@ class Functions:
         elif isinstance(statement, Finish):
             yield from self._finish(statement, scope)
             yield leave
+        elif isinstance(statement, Leave):
+            yield leave
         else:
             raise NotImplementedError(f"there is no C for {statement!r}")
 
     def _assign(self, statement: Assign, scope: _Scope) -> Iterator[str]:
         target, value = statement.target, self.expressions(statement.value, scope)
         if isinstance(target, Port):
-            yield _PORTS[target.name].format(value)
+            yield _PORTS[target.name].format(value, own=self.expressions.own)
         elif isinstance(target, Tap):
             yield f"PUSH({line_name(target.line)}, {value});"
         elif isinstance(target, Flag):
@@ -139,13 +141,15 @@ class Functions:
 
     def _call(self, routine: Routine, scope: _Scope, live: Live, leave: str) -> Iterator[str]:
         left = _left(routine, live)
-        if must_finish(routine.body):
+        if routine.leavable and (left or any(isinstance(n, Finish) for n in walk(routine))):
+            raise NotImplementedError(f"there is no C for the results of {routine.name}")
+        if ends([routine], all):
             yield f"{self._function(routine, scope)};"
             yield leave
-        elif len(left) + may_finish(routine) > 1:
+        elif len(left) + ends([routine], any) > 1:
             yield from comment(f"{routine.name}: {routine.doc}")
             yield from self._block(routine.body, scope, live, leave)
-        elif may_finish(routine):
+        elif ends([routine], any):
             yield f"if ({self._function(routine, scope, reports=True)}) {leave}"
         elif left:
             call = self._function(routine, scope, left)
@@ -168,15 +172,15 @@ class Functions:
         elif lines[-1:] == ["return;"]:
             lines.pop()
         code = re.sub(r"/\*.*?\*/", "", "\n".join(lines), flags=re.S)
-        for name, kind in (("result", f"{self._core}_result"), ("s", self._core)):
-            if re.search(rf"\b{name}\b" + r"|PAST|PUSH" * (name == "s"), code):
-                parameters.insert(0, f"{kind} *{name}")
+        for name, kind in (("result", "_result"), ("lead", "_lead"), ("s", "")):
+            if re.search(rf"\b{name}\b" + r"|PAST|PUSH" * (name == self.expressions.own), code):
+                parameters.insert(0, f"{self._core}{kind} *{name}")
                 arguments.insert(0, name)
 
         def definition(name: str) -> str:
             kind = c_type(left[0]) if left else "bool" if reports else "void"
             heading = f"static {kind} {name}({', '.join(parameters) or 'void'})"
-            doc = comment(routine.doc + " Returns true if the result is complete." * reports)
+            doc = comment(routine.doc + " Returns true if it ends the step." * reports)
             return "\n".join([*doc, heading, "{", *indented(lines), "}"])
 
         others = {name for name, text in self.definitions.items() if text != definition(name)}

@@ -1,6 +1,7 @@
 """The unit's whole program."""
 
 import math
+from collections.abc import Callable
 
 from mamemi.golden.config import Config
 from mamemi.golden.config.rhythm import TOP, Network, RhythmConstants, built_in_network
@@ -15,14 +16,20 @@ from .memory import CURSOR, HEAD, HERE, SPARE, VALUE, Memory, next_tick
 _SMOOTH, _LAST_SMOOTH, _BASELINE, _PHASE = map(Variable, ("smooth", "was", "baseline", "phase"))
 
 
-def assemble(config: Config, network: Network | None = None) -> Assembled:
+def assemble(
+    config: Config,
+    network: Network | None = None,
+    *,
+    assembler: Callable[[int], Assembler] = Assembler,
+) -> Assembled:
     """The program for the unit behind a detector with this `Config`.
 
     It clears the RAM. Then, for ever, it takes a sample, reads the result, and offers its output.
+    The C export gives an `assembler` of its own.
     """
     k = RhythmConstants(config)
     memory = Memory(k)
-    p = Assembler(memory.variables)
+    p = assembler(memory.variables)
     p.address(CURSOR)  # at address 0, so that it is the last word to be cleared
     ring = next_tick(p, memory)
     tick, beat = _tick(p, k, ring), _beat(p, k, memory, ring, network or built_in_network())

@@ -28,6 +28,7 @@ def test_it_writes_a_source_and_its_header_and_needs_no_tool(mamemi, monkeypatch
 def test_the_command_in_the_banner_gives_the_same_bytes(mamemi):
     Path("own.json").write_text(random_network(4, [1, 2]).to_json())
     flags = ["--profile", "neural", "--weights", "own.json", "--fs", "500.5", "--signed"]
+    flags += ["--channels", "3", "--fuse", "--rhythm"]
     mamemi("export", "-o", "core.c", *flags, "--max-rate", "300", "--pause", "2", "--name", "x")
     first = [Path(name).read_bytes() for name in ("core.c", "core.h")]
     command = re.search(r"mamemi (export .*?)\*/", first[0].decode(), re.S)[1]

@@ -19,7 +19,8 @@ CONFIG = Config(**SLOW_ADC, signed=True)
 def build(export, folder, spoil=str):
     require_simulator("verilator")
     name = export.name
-    hand_over(export, vectors(export.config, 10, export.channels), folder)
+    rows = vectors(export.config, 10, export.channels, fuse=export.fuse, rhythm=export.rhythm)
+    hand_over(export, rows, folder)
     model = folder / f"{name}_model.c"
     model.write_text(spoil(model.read_text()))
     sources = [f"{name}_dpi_tb.sv", f"{name}.v", f"{name}_dpi.c", model.name]
@@ -51,6 +52,11 @@ def test_it_passes_on_a_users_codes_and_refuses_what_is_not_a_code(tmp_path):
 def test_it_passes_on_interleaved_leads_behind_axi_stream(tmp_path):
     export = Export(config=CONFIG, arch="compact", channels=3, interface="axis")
     assert "PASS" in build(export, tmp_path)
+
+
+@pytest.mark.slow
+def test_it_passes_on_fused_leads_with_the_rhythm_unit(tmp_path):
+    assert "PASS" in build(Export(config=CONFIG, channels=2, fuse=True, rhythm=True), tmp_path)
 
 
 @pytest.mark.slow

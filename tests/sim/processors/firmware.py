@@ -1,7 +1,7 @@
 """A detector's C files, the loop that feeds it, and the run on this machine."""
 
 import subprocess
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -24,6 +24,7 @@ class Firmware:
     fields: Sequence[str]
     name: str = "mamemi"
     leads: int = 1
+    setup: str = ""  # a statement to run on `state` after its reset
 
     @property
     def source(self) -> str:
@@ -35,6 +36,7 @@ class Firmware:
             header=next(name for name in self.files if name.endswith(".h")),
             core=f"{self.name}_core",
             leads=self.leads,
+            setup=self.setup,
             codes="codes" if self.leads > 1 else "codes[0]",
             puts=" ".join(f"put(result.{field});" for field in self.fields),
         )
@@ -64,13 +66,12 @@ class Run:
 
 def on_host(
     firmware: Firmware, recordings: Sequence[ArrayLike], folder: Path, *flags: str
-) -> list[Columns]:
+) -> Iterator[Columns]:
     """Compile with gcc and these flags, and run each recording from a reset."""
     firmware.write(folder)
     call(folder, "gcc", "-std=c99", *STRICT, *flags, "runner.c", firmware.source, "-o", "runner")
-    return [
-        firmware.decode(pipe(firmware.encode(codes), folder / "runner")) for codes in recordings
-    ]
+    for codes in recordings:
+        yield firmware.decode(pipe(firmware.encode(codes), folder / "runner"))
 
 
 def link(firmware: Firmware, folder: Path, prefix: str, *flags: str) -> tuple[bytes, int, int]:

@@ -42,6 +42,7 @@ int main(void)
     /* A reset must not rely on what was there. */
     for (unsigned at = 0; at < sizeof state; at++) ((volatile uint8_t *)&state)[at] = 0xA5;
     ${core}_reset(&state);
+    ${setup}
     for (int32_t steps = get(); steps > 0; steps--) {
         int32_t codes[${leads}];
         for (int lead = 0; lead < ${leads}; lead++) codes[lead] = get();
