@@ -95,7 +95,7 @@ class QRSDetector(wiring.Component):  # type: ignore[misc]
         if not self._compact and channels != 1:
             raise ValueError(
                 f"the parallel architecture has one channel, not {channels!r}: use the compact "
-                "architecture, or one core for each lead"
+                "architecture, fuse the leads, or use one core for each"
             )
         self.channels = int(channels)
         self._stages = {} if self._compact else _stages(config, delay_line)

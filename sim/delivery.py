@@ -66,7 +66,8 @@ class Delivery:
             handover_files(self.design, vectors, clock_mhz=clock)
         )
         if idle := untested(self.design, vectors):
-            self.notes.append(_LITTLE if "beat" in idle else _PARTLY.format(" or ".join(idle)))
+            listed = " or ".join(filter(None, (", ".join(idle[:-1]), idle[-1])))
+            self.notes.append(_LITTLE if "beat" in idle else _PARTLY.format(listed))
         self._describe_module()
 
     def add_tiny_tapeout(self, folder: Path, codes: ArrayLike, **options: Any) -> None:
