@@ -1,4 +1,4 @@
-"""Print the table in docs/recordings.md: `mamemi detect` and `report` on 2.4 and 24 hours.
+"""Write the table in docs/recordings.md: `mamemi detect` and `report` on 2.4 and 24 hours.
 
 Exits with an error if time grows faster than length, memory reaches 1 GB or a page 20 MB.
 It needs 1 GB of temporary disk space, and Linux or macOS.
@@ -6,7 +6,6 @@ It needs 1 GB of temporary disk space, and Linux or macOS.
 
 import argparse
 import io
-import json
 import os
 import subprocess
 import sys
@@ -17,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from pages import publish
 
 FS = 360
 HOURS = 2.4, 24
@@ -79,37 +79,34 @@ def measure(*arguments: object) -> tuple[float, float]:
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6
 
 
-def row(command: str, kind: str, folder: Path) -> tuple[str, bool]:
-    """A line of the table, and whether it is within the limits."""
+def row(command: str, kind: str, folder: Path) -> tuple[list[str], bool]:
+    """A row of the table, and whether it is within the limits."""
     name, write = FORMATS[kind]
-    output = folder / ("beats.json" if command == "detect" else "report.html")
-    figures, beats = [], []
+    output = folder / ("beats.json" if command.startswith("detect") else "report.html")
+    arguments, figures = (*command.split(), folder / name, "-o", output), []
     for hours in HOURS:
         with ProcessPoolExecutor(1) as pool:  # a child's peak memory starts from its parent's
             pool.submit(write, folder / name, round(15 * hours)).result()
         if not figures:
-            measure(command, folder / name, "-o", output)  # warms Numba's cache
-        figures.append(measure(command, folder / name, "-o", output))
-        beats.append(len(json.loads(output.read_text())["beats"]) if command == "detect" else 0)
+            measure(*arguments)  # warms Numba's cache
+        figures.append(measure(*arguments))
     (short, _), (long, memory) = figures
     size = output.stat().st_size / 1e6
-    result = f"{beats[0]:,} and {beats[1]:,} beats" if beats[0] else f"a page of {size:.1f} MB"
-    cells = f"`{command}`", kind, f"{short:.1f}", f"{long:.1f}", f"{long / short:.1f}"
     good = long / short < 1.3 * HOURS[1] / HOURS[0] and memory < 1000 and size < 20
-    return f"| {' | '.join(cells)} | {memory:.0f} | {result} |", good
+    return [f"`{command}`", kind, f"{short:.1f}", f"{long:.1f}", f"{memory:.0f}"], good
 
 
 def main() -> None:
     argparse.ArgumentParser(description=__doc__).parse_args()
-    print("| Command | Input | 2.4 h, CPU s | 24 h, CPU s | Ratio | 24 h, peak MB | Result |")
-    print("|---|---|--:|--:|--:|--:|---|")
-    passed = True
-    for command, kind in (*(("detect", kind) for kind in FORMATS), ("report", "WFDB")):
+    runs = [("detect", kind) for kind in FORMATS]
+    runs += [(command, "WFDB") for command in ("detect --rhythm", "report", "report --rhythm")]
+    rows = []
+    for command, kind in runs:
         with tempfile.TemporaryDirectory() as folder:
-            line, good = row(command, kind, Path(folder))
-        print(line, flush=True)
-        passed &= good
-    if not passed:
+            rows.append(row(command, kind, Path(folder)))
+    headings = "Command", "Input", "2.4 h, CPU s", "24 h, CPU s", "24 h, peak MB"
+    publish("recordings.md", "time", headings, [cells for cells, _ in rows], text=2)
+    if not all(good for _, good in rows):
         sys.exit("a limit was passed")
 
 

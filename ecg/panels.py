@@ -19,6 +19,7 @@ CAPTIONS = {
     "triangle": "narrow peaks stay, broad waves go",
     "background": "a leaky sum of all peaks, which raises the threshold",
     "network": "its score, drawn at the moment that it speaks of, meets the threshold",
+    "fusion": "the lead that gives the marks, counted from 0; -1 is none",
     "decision": "the heights of peaks and valleys meet the threshold",
 }
 # Stages with no panel of their own: the next panel shows what they give.

@@ -138,10 +138,12 @@ function markErrors(u, data) {
   for (const name of ["false", "missed"]) mark(u, data[name], MARKS[name]);
 }
 
-function markBeats(u, data, ecg) {
+// A lead has no dots where it is `idle`.
+function markBeats(u, data, ecg, idle) {
   const count = firstFrom(data.beats, u.scales.x.max) - firstFrom(data.beats, u.scales.x.min);
   if (count > u.width / 5) return;
-  mark(u, data.beats, MARKS.beats, (seconds) => {
+  const shown = data.beats.subarray(firstFrom(data.beats, u.scales.x.min)).subarray(0, count + 1);
+  mark(u, shown.filter((at) => firstFrom(idle, at) % 2 === 0), MARKS.beats, (seconds) => {
     const index = Math.round(seconds * ecg.fs);
     return extremes(ecg, index, index + 1)?.[1] ?? null;
   });
@@ -203,7 +205,7 @@ function panelPlot(data, panel, view, show) {
     },
   };
   options.hooks.drawAxes = [(u) => shadeStretches(u, data), (u) => shade(u, idle, IDLE)];
-  if (isEcg) options.hooks.draw = [(u) => markBeats(u, data, data.traces[panel.lead]), (u) => markErrors(u, data)];
+  if (isEcg) options.hooks.draw = [(u) => markBeats(u, data, data.traces[panel.lead], idle), (u) => markErrors(u, data)];
 
   // The first stages count from the bottom of a very wide range; show them from where they start.
   const traces = panel.lines.map(([, index]) => data.traces[index]);
