@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from mamemi.flow.c import c_files, is_c
+from mamemi.flow.c import c_files, check_header, is_c
 from mamemi.flow.export import Export
 from mamemi.flow.handover import CLOCK_MHZ, handover_files
 
@@ -49,6 +49,7 @@ class Delivery:
         """The core alone: in C with its header if the name asks for that, and else in Verilog."""
         design, config = self.design, self.design.config
         if is_c(path):
+            check_header(path)
             texts = c_files(design, path.stem, path.suffix)
             self.files |= {path.with_name(name): text for name, text in texts.items()}
             self.summary["c"] = (

@@ -5,7 +5,7 @@
 
 /* verilator lint_off WIDTH */
 module ${name}_dpi_tb;
-  localparam int CHANNELS = ${channels}, FUSED = ${leads}, LATENCY = ${latency};
+  localparam int CHANNELS = ${channels}, FUSED = ${leads}, DECIMATE = ${decimate}, LATENCY = ${latency};
   localparam int PATIENCE = ${patience};  // clocks without a transfer, after which nothing will come
 
   typedef enum int {${names}, FIELDS} field_t;
@@ -22,9 +22,11 @@ module ${name}_dpi_tb;
   logic [${code_msb}:0] code;
   always #5 clk = !clk;
 ${device}
+${watched}
+
   result_t due[$$], model;
   string path = "${name}_vectors.txt";
-  int next, status = 1, sent = 0, beats = 0, quiet = 0;
+  int next, status = 1, sent = 0, stepped = 0, beats = 0, quiet = 0;
 
   function automatic void fail(string reason);
     $$display("FAIL: %s, after %0d samples", reason, sent);
@@ -42,10 +44,15 @@ ${device}
   end
 
   always @(posedge clk) begin
-    reset <= 0;
+    if (quiet == 4) reset <= 0;
     out_ready <= $$urandom_range(3) != 0;
     quiet++;
-    if (!reset && out_valid && out_ready) begin
+    if (!reset && taken) begin
+      model.sample = stepped++;
+      if (${name}_dpi_step(taken_code, model.fields)) ${expect}due.push_back(model);
+    end
+
+    if (!reset && given) begin
       if (due.size() == 0) fail("there is a result too many");
       model = due.pop_front();
 ${compares}
@@ -59,14 +66,14 @@ ${compares}
       in_valid <= status > 0;
       code <= next;
       if (status > 0) begin
-        model.sample = sent++;
-        if (${name}_dpi_step(next, model.fields)) ${expect}due.push_back(model);
+        sent++;
         quiet = 0;
       end
     end
 
     if (quiet == PATIENCE) begin
       if (sent == 0) fail({path, " has no codes"});
+      if (stepped < sent / (CHANNELS * DECIMATE) * CHANNELS) fail("a sample was not taken");
       if (in_valid || due.size() != 0) fail("a result is missing");
       $$display("PASS: %0d samples and %0d beats equal the C model's", sent, beats);
       $$finish;

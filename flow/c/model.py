@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from importlib.metadata import version
-from pathlib import PurePath
+from pathlib import Path
 
 from amaranth.utils import ceil_log2
 
@@ -33,6 +33,7 @@ from .rhythm import (
 from .text import comment, fill, indented, wrapped
 
 _SOURCES, _HEADERS = (".c", ".cc", ".cpp", ".cxx"), (".h", ".hh", ".hpp", ".hxx")
+_TITLE = "the MaMeMi QRS detector."
 _HEADROOM = 3  # bits, which is enough for a sum of eight values in any order
 
 _TAKES_LEADS = "the next ADC code of each lead, or {}_CODE_MIN for one that is off"
@@ -44,7 +45,7 @@ _RING = """\
 #define PAST(line, age) ((word)RING((line) + (age)))"""
 
 
-def is_c(path: PurePath) -> bool:
+def is_c(path: Path) -> bool:
     """Whether a file's name asks for C or C++. A header's raises `ValueError`."""
     if path.suffix.lower() in _HEADERS:
         source = path.with_suffix(".c" if path.suffix.lower() == ".h" else ".cpp")
@@ -53,6 +54,16 @@ def is_c(path: PurePath) -> bool:
             f"which writes {path.with_suffix('.h')} too"
         )
     return path.suffix.lower() in _SOURCES
+
+
+def check_header(path: Path) -> None:
+    """Raise `ValueError` if the header of this source would replace a file that is no export's."""
+    header = path.with_suffix(".h")
+    if header.is_file() and f"_core: {_TITLE}".encode() not in header.read_bytes():
+        raise ValueError(
+            f"{path} comes with {header}, which exists and is not an exported core's: "
+            "choose another name, or remove that file"
+        )
 
 
 def c_files(top: Top, stem: str, suffix: str = ".c") -> dict[str, str]:
@@ -105,7 +116,7 @@ class Model:
         flags += [f"--channels {top.channels} --fuse"] * top.fuse + ["--rhythm"] * top.rhythm
         command = f"mamemi export -o {file_name(source)} {' '.join(flags)}"
         lines = [
-            f"/* {self._core}: the MaMeMi QRS detector. Not a medical device.",
+            f"/* {self._core}: {_TITLE} Not a medical device.",
             " * SPDX-License-Identifier: BSD-2-Clause",
             " *",
             f" * Written by mamemi {version('mamemi')}. The same file comes from:",

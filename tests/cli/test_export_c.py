@@ -59,3 +59,9 @@ def test_the_command_in_the_banner_gives_the_same_bytes(mamemi):
 def test_what_means_nothing_in_c_is_refused(mamemi, folder, arguments, message):
     assert message in mamemi("export", *shlex.split(arguments), fails=True)
     assert not list(folder.iterdir())
+
+
+def test_a_header_of_the_users_own_is_not_replaced(mamemi, folder):
+    Path("core.h").write_text("int mine;\n")
+    assert "core.h, which exists" in mamemi("export", "-o", "core.c", fails=True)
+    assert [path.read_text() for path in folder.iterdir()] == ["int mine;\n"]

@@ -1,11 +1,11 @@
 """The hand-over folder's DPI bench in Verilator."""
 
+import re
 import subprocess
 
 import numpy as np
 import pytest
 
-from mamemi.flow.c import handover_files
 from mamemi.flow.export import Export
 from mamemi.flow.tools import ToolError
 from mamemi.golden import Config, Model
@@ -49,21 +49,22 @@ def test_it_passes_on_a_users_codes_and_refuses_what_is_not_a_code(tmp_path):
 
 
 @pytest.mark.slow
-def test_it_passes_on_interleaved_leads_behind_axi_stream(tmp_path):
-    export = Export(config=CONFIG, arch="compact", channels=3, interface="axis")
-    assert "PASS" in build(export, tmp_path)
-
-
-@pytest.mark.slow
-def test_it_passes_on_fused_leads_with_the_rhythm_unit(tmp_path):
-    assert "PASS" in build(Export(config=CONFIG, channels=2, fuse=True, rhythm=True), tmp_path)
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"interface": "axis", "arch": "compact", "channels": 3},
+        {"interface": "apb", "channels": 2, "fuse": True, "rhythm": True, "clock_gating": True},
+        {"interface": "spi", "decimate": 2, "sample_clock": True},
+    ],
+    ids=lambda options: options["interface"],
+)
+def test_it_passes_behind_other_interfaces(options, tmp_path):
+    output = build(Export(config=CONFIG, **options), tmp_path)
+    assert re.search(r"PASS: \d+ samples and [1-9]\d* beats", output)
 
 
 @pytest.mark.slow
 def test_it_fails_when_the_two_differ(tmp_path):
-    with pytest.raises(ToolError, match=r"FAIL: rr is \d+ at sample \d+, not \d+"):
-        build(Export(config=CONFIG), tmp_path, lambda c: c.replace("->rr = ", "->rr = 1 + "))
-
-
-def test_a_peripheral_has_the_model_alone():
-    assert set(handover_files(Export(interface="apb"))) == {"mamemi_model.c", "mamemi_model.h"}
+    export = Export(config=CONFIG, rhythm=True)
+    with pytest.raises(ToolError, match=r"FAIL: label is \d+ at sample \d+, not \d+"):
+        build(export, tmp_path, lambda c: c.replace("result.label = ", "result.label = 1 ^ "))

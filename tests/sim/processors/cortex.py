@@ -67,5 +67,6 @@ def on_cortex_m0(firmware: Firmware, codes: ArrayLike, folder: Path) -> Run:
     cpu.hook_add(UC_HOOK_BLOCK, count)
     cpu.emu_start(main | 1, _EXIT)
     depth = len(bytes(cpu.mem_read(stack, top - stack)).lstrip(_UNTOUCHED))
+    depth += -depth % 8  # a frame is padded to this, and its padding is never written
     results = firmware.decode(bytes(cpu.mem_read(_OUTPUT, output_size)))
     return Run(results, np.array(costs), flash, state + depth)
