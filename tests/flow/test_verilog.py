@@ -83,8 +83,13 @@ def test_the_core_is_the_one_that_is_simulated(profile, core, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_network_is_the_one_that_is_simulated(tmp_path):
-    assert_same(*opened(Export(config=Config(profile="neural"), interface="axis")), tmp_path)
+@pytest.mark.parametrize(
+    "options",
+    [{"interface": "axis"}, {"channels": 2, "fuse": True, "rhythm": True}],
+    ids=["alone", "fused-with-rhythm"],
+)
+def test_the_network_is_the_one_that_is_simulated(options, tmp_path):
+    assert_same(*opened(Export(config=Config(profile="neural"), **options)), tmp_path)
 
 
 @pytest.mark.slow
