@@ -50,7 +50,7 @@ def _robust_stages(config: Config, delay_line: str) -> Builders:
     k = RobustConstants.of(config)
     return {
         "scale": lambda _: Scale(config),
-        "spikes": lambda shape: robust.Spikes(shape, width=k.spike_width),
+        "spikes": lambda _: robust.Blanker(config),
         "smooth": lambda _: robust.Smooth(config),
         "trackers": lambda shape: robust.Trackers(shape, attack_shift=k.attack_shift),
         "highpass": Highpass,

@@ -1,9 +1,23 @@
 """What every profile derives from a `Config`."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Self
 
 from .facts import DEFAULT_PAUSE, Facts
+
+
+class Floor(NamedTuple):
+    """How the floor under a beat's height moves at each beat. All are in units of height."""
+
+    rise: int
+    first_rise: int  # until it first falls
+    fall: int  # and how far it keeps below a quarter of the beats
+    highest: int  # it rises no further from here
+    least: int  # what `min_qrs` asks of a beat, wherever the floor is
+
+    @classmethod
+    def of(cls, step: int, highest: int, least: int) -> "Floor":
+        return cls(rise=step, first_rise=8 * step, fall=4 * step, highest=highest, least=least)
 
 
 class Constants(ABC):

@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 from typing import NamedTuple
 
-from .constants import Constants
+from .constants import Constants, Floor
 from .facts import Facts
 from .weights import load_weights
 
@@ -92,6 +92,13 @@ class NeuralConstants(Constants):
     def lowest_height(self) -> int:
         """A lobe under 25 µV is no beat, however it scores: an amplifier's hiss can reach that."""
         return math.ceil(0.025 * self.config.gain * 2.0**self.shift * self.windows[0])
+
+    @cached_property
+    def floor(self) -> Floor:
+        """The floor is under a beat's steepest slope, and `least` under its size, peak to peak."""
+        units = self.config.gain * 2.0**self.shift * self.windows[0]
+        least = round((self.config.min_qrs or 0) * units)
+        return Floor.of(max(round(0.0025 * units), 1), round(0.24 * units), least)
 
     @cached_property
     def windows(self) -> tuple[int, int]:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
-from .constants import Constants
+from .constants import Constants, Floor
 from .facts import Facts
 
 _STAGES = (
@@ -38,7 +39,7 @@ class Tuning:
     beta: float = 0.027  # half the triangle's base
     advance: float = 0.004  # how far the high-pass filter brings a peak forward
     leak_period: float = 0.0445
-    first_background: float = 2  # mV
+    first_background: float = 2.5  # mV
     first_height: float = 0.2  # mV
     qrs_width: float = 0.11
     t_wave: float = 0.36
@@ -49,6 +50,21 @@ class Tuning:
     level_fall_shift: int = 1  # and to a lower one
     noise_rise_shift: int = 3  # the noise moves this many to a higher peak that is no beat
     noise_fall_shift: int = 4  # and toward 0 at each beat
+    spike_bend: float = 0.25  # mV at 360 Hz: a sudden bend this sharp is a pacemaker's pulse
+    highest_floor: float = 0.24  # mV: a peak over this is never too small to be a beat
+
+
+class Blanking(NamedTuple):
+    """What the `spikes` stage takes for a pulse. Times are in samples, and bends in units."""
+
+    stride: int
+    first: int  # this many samples after reset pass at once
+    calm: int  # a bend under this is calm
+    calm_time: int
+    onset: int  # a pulse may have broken the calm this long before its sharpest bend
+    sharp: int
+    sharpest: int
+    blank_time: int
 
 
 class RobustConstants(Constants):
@@ -101,11 +117,27 @@ class RobustConstants(Constants):
 
     @property
     def spike_width(self) -> int:
-        """Pulses up to this long, about 2 ms, are removed; 0 if the samples are too far apart.
+        """The delay of the `spikes` stage; 0 where a QRS complex bends as sharply as a pulse."""
+        return 2 * self.blanking.stride if self.config.fs / self.config.speed >= 240 else 0
 
-        At lower rates the median would also cut into hum, and alias it into the ECG's band.
-        """
-        return self.config.samples(0.002) if self.config.fs / self.config.speed >= 450 else 0
+    @cached_property
+    def blanking(self) -> Blanking:
+        """A QRS complex bends with the square of the stride, and so do these limits."""
+        config = self.config
+        stride = math.ceil(config.fs / config.speed / 520)
+        millivolts = self.tuning.spike_bend * (360 * stride * config.speed / config.fs) ** 2
+        sharp = _rounded(max(millivolts * config.gain * 2.0**self.shift, 4), 4)
+        never = 1 << self.unit_bits
+        return Blanking(
+            stride=stride,
+            first=max(self.windows[0], 3 * stride),
+            calm=min(_rounded(max(sharp / 8, 1), 2), never),
+            calm_time=config.samples(0.02),
+            onset=3 * stride,
+            sharp=min(sharp, never),
+            sharpest=min(_rounded(8 * sharp, 2), never),  # hum of 3 mV stays under this
+            blank_time=max(config.samples(0.013) + stride, 5),
+        )
 
     @cached_property
     def windows(self) -> tuple[int, int]:
@@ -169,8 +201,15 @@ class RobustConstants(Constants):
 
     @property
     def lowest_level(self) -> int:
-        """The usual beat height falls no further, or false beats would pull it into the noise."""
-        return self.units(0.05)
+        """The usual beat height may fall to nothing. It is `floor` that keeps small peaks out."""
+        return 0
+
+    @cached_property
+    def floor(self) -> Floor:
+        """No complex gives a peak of over three quarters of its size, peak to peak."""
+        least = self.units(0.75 * (self.config.min_qrs or 0))
+        step = max(self.units(0.0025), 1)
+        return Floor.of(step, self.units(self.tuning.highest_floor), least)
 
     @property
     def first_background(self) -> int:
@@ -225,7 +264,23 @@ class RobustConstants(Constants):
     @property
     def noise_memory(self) -> int:
         """The noise is forgotten this long after the latest candidate: it may be hiding beats."""
-        return self.config.samples(self.tuning.noise_memory)
+        return min(self.config.samples(self.tuning.noise_memory), self.lost_after)
+
+    @property
+    def restart_after(self) -> int:
+        """The level is forgotten this long after the latest candidate, whatever `pause` is."""
+        return self.config.samples(3)
+
+    @property
+    def longest_gap(self) -> int:
+        """The time since the latest candidate is counted up to this."""
+        return max(self.restart_after, self.lost_after)
+
+
+def _rounded(value: float, bits: int) -> int:
+    """A near whole number of so many significant bits, which takes few gates to compare with."""
+    step = 1 << max(int(value).bit_length() - bits, 0)
+    return round(value / step) * step
 
 
 def _known(mechanism: str) -> str:

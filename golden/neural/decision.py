@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..config import Config, NeuralConstants
+from ..config.constants import Floor
 from ..config.neural import DOUBT_FRAMES, EPOCH_FRAMES, RHYTHM, RHYTHM_FRAMES, RIVALS, Rhythm
+from ..floor import follow_floor
 from ..jit import Flags, Ints, State, jit, registers
 from ..results import Outputs, Results, outputs
 from .history import History
@@ -16,6 +18,8 @@ class _Constants(NamedTuple):
     doubt: int
     rhythm: Rhythm
     lowest_height: int
+    floor: Floor
+    slope_span: int
     reach: int
     refractory: int
     lost_after: int
@@ -26,7 +30,9 @@ class Decision:
     """A frame whose score beats the few before it is a candidate, and replaces any other.
 
     When a candidate has stood for `reach` samples, its R peak is looked for in the smoothed signal.
-    When that peak is `Config.latency` old, it is reported if its score is over the threshold.
+    When that peak is `Config.latency` old, it is reported if its score is over the threshold,
+    and its steepest slope over the floor. The network goes by shape, and takes P waves for small
+    beats once the tall ones have stopped. It is the floor that remembers how tall those were.
     """
 
     def __init__(self, config: Config, delay: int = 1) -> None:
@@ -36,6 +42,8 @@ class Decision:
             k.weights.doubt,
             RHYTHM,
             k.lowest_height,
+            k.floor,
+            k.windows[1],
             k.reach,
             k.refractory,
             k.lost_after,
@@ -49,6 +57,10 @@ class Decision:
             search=0,  # samples until its R peak is known, plus 1; 0 if there is none
             wait=0,  # samples until that peak is due to be reported, plus 1; 0 if there is none
             height=0,  # of that peak
+            size=0,  # of the complex, peak to peak
+            steepest=0,  # slope since the start of its window
+            floor=0,
+            floor_rise=k.floor.first_rise,
             doubtful=0,  # frames for which beats are still marked noisy
             frames=0,
             lean=0,  # the votes for the valley, in this epoch and the last
@@ -86,24 +98,32 @@ def _decide(
             _age(s, k)
             s.score = scores[frame]
             if s.score > max(rivals[frame], k.threshold - k.doubt):
-                s.candidate, s.search, s.wait = s.score, k.reach + 1, 0
+                s.candidate, s.search, s.wait, s.steepest = s.score, k.reach + 1, 0, 0
             frame += 1
         latest[t], thresholds[t] = s.score, _threshold(s, k)
 
+        slope = signal[t + k.reach + k.slope_span] - signal[t + k.reach]
+        s.steepest = max(s.steepest, abs(slope))
         if s.search == 1:
             if s.candidate <= k.threshold + k.doubt:
                 s.doubtful = DOUBT_FRAMES
             s.wait = _r_peak(signal[t : t + 2 * k.reach], s) + 1
-        possible = s.wait == 1 and s.since >= k.refractory and s.height >= k.lowest_height
+        possible = s.wait == 1 and s.since >= k.refractory and _is_large_enough(s, k)
         if possible and s.candidate > thresholds[t]:
             out.beat[t], out.amplitude[t], out.noisy[t] = True, s.height, s.doubtful > 0
             out.rr[t] = s.since if s.seen else 0
             s.pace += min((s.waited - s.pace) >> 1, k.rhythm.frame)
+            follow_floor(s.steepest, s.doubtful == 0, s, k.floor)
             s.waited, s.since, s.seen = 0, 0, 1
         out.lost[t] = s.since >= k.lost_after
         s.search, s.wait = max(s.search - 1, 0), max(s.wait - 1, 0)
         s.since = min(s.since + 1, k.longest)
     return latest, thresholds
+
+
+@jit
+def _is_large_enough(s: State, k: _Constants) -> bool:
+    return bool(s.height >= k.lowest_height and s.steepest > s.floor and s.size > k.floor.least)
 
 
 @jit
@@ -143,5 +163,5 @@ def _r_peak(window: Ints, s: State) -> int:
     vote = 1 if down > up else -2
     s.lean, s.new_lean = s.lean + vote, s.new_lean + vote
     valley = down >= up >> 2 if s.lean > 0 else up < down >> 2
-    s.height = down if valley else up
+    s.height, s.size = down if valley else up, up + down
     return lowest if valley else highest

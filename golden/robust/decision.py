@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..config import Config, RobustConstants
+from ..config.constants import Floor
+from ..floor import follow_floor
 from ..jit import Flags, Ints, State, jit, registers
 from ..results import Outputs, Results, outputs
 
@@ -14,10 +16,12 @@ class _Constants(NamedTuple):
     refractory: int
     t_wave: int
     noise_memory: int
+    restart_after: int
     lost_after: int
+    longest_gap: int
     longest_rr: int
     first_height: int
-    lowest_level: int
+    floor: Floor
     pace_rise: int
     level_rise_shift: int
     level_fall_shift: int
@@ -42,10 +46,12 @@ class Decision:
             refractory=k.refractory,
             t_wave=k.t_wave,
             noise_memory=k.noise_memory,
+            restart_after=k.restart_after,
             lost_after=k.lost_after,
+            longest_gap=k.longest_gap,
             longest_rr=(1 << config.rr_bits) - 1,
             first_height=k.first_height,
-            lowest_level=k.lowest_level,
+            floor=k.floor,
             pace_rise=k.pace_rise,
             level_rise_shift=k.tuning.level_rise_shift,
             level_fall_shift=k.tuning.level_fall_shift,
@@ -66,8 +72,10 @@ class Decision:
             downward=False,  # it is a valley
             known=False,  # there has been a beat
             since_beat=0,  # samples since then
-            fresh=True,  # there has been none since reset, or since the signal was lost
+            fresh=True,  # there has been none since reset, or since a long silence
             level=k.first_height,  # the usual height of a beat, leaning to the lower ones
+            floor=0,  # no peak up to this is a beat
+            floor_rise=k.floor.first_rise,
             polarity=0,  # from -2 to 1, and negative if recent beats were valleys
             pace=k.first_pace,  # the usual RR interval, leaning to the shorter ones
             noise=0,  # the usual height of the higher peaks between beats
@@ -91,29 +99,22 @@ def _decide(
         # The threshold lags a sample, so that hardware has a clock to work it out.
         thresholds[t], s.threshold = s.threshold, _threshold(background[t], s, k)
 
-        if s.gap > k.qrs_width and w[t] > s.level >> 2:
+        if w[t] > s.level >> 2 and (s.gap > k.qrs_width or not s.pending):
             s.clutter = min(s.clutter + 1, k.most_clutter)
         noisy = s.clutter >= k.noisy_clutter
 
         if s.known:
             s.since_beat = min(s.since_beat + 1, k.longest_rr)
-        if s.gap == k.noise_memory and k.uses_restart:
-            s.noise = 0
-        if s.gap == k.lost_after:
-            s.lost = True
-            if k.uses_restart:
-                s.level, s.fresh = k.first_height, True
 
         if not s.pending:
-            s.level = max(s.level, k.lowest_level)
-            if w[t] > thresholds[t] and s.gap > k.qrs_width:
+            if w[t] > max(thresholds[t], s.floor, k.floor.least):
+                _trigger(noisy, s, k)
                 out.trigger[t] = s.pending = True
-                # Missed beats must not stretch the pace, but in noise false ones shrink it.
-                change = (s.gap - s.pace) >> 3
-                s.pace += change if noisy else min(change, k.pace_rise)
                 s.candidate, s.downward, s.gap = w[t], valley[t], 0
-            elif _is_noise(w[t], s, k):
-                s.noise += (w[t] - s.noise) >> k.noise_rise_shift
+            else:
+                _restart(s, k)
+                if k.t_wave < s.gap < k.noise_memory and k.uses_noise:
+                    _follow_noise(w[t], s, k)
         elif s.gap < k.refractory:
             if w[t] > _to_replace(valley[t], s, k):
                 s.candidate, s.downward, s.gap = w[t], valley[t], 0
@@ -125,7 +126,7 @@ def _decide(
             s.known, s.since_beat = True, 0
 
         out.lost[t] = s.lost
-        s.gap = min(s.gap + 1, k.lost_after)
+        s.gap = min(s.gap + 1, k.longest_gap)
     return thresholds
 
 
@@ -150,10 +151,38 @@ def _threshold(background: int, s: State, k: _Constants) -> int:
 
 
 @jit
-def _is_noise(peak: int, s: State, k: _Constants) -> bool:
-    """Whether a peak that is no candidate raises the noise. A tall one may be a missed beat."""
-    between_beats = k.t_wave < s.gap < k.noise_memory
-    return bool(s.noise < peak < s.level >> 1 and between_beats and k.uses_noise)
+def _trigger(noisy: bool, s: State, k: _Constants) -> None:
+    """A new candidate ends an interval, and shows that the beat before was not a stray one."""
+    if not s.fresh:
+        follow_floor(s.candidate, not noisy, s, k.floor)
+    # Missed beats must not stretch the pace, but in noise false ones shrink it.
+    change = (s.gap - s.pace) >> 3
+    s.pace += change if noisy else min(change, k.pace_rise)
+
+
+@jit
+def _restart(s: State, k: _Constants) -> None:
+    """In a silence, forget the noise, and then the beats. Only the floor is held."""
+    if s.gap >= k.noise_memory and k.uses_restart:
+        s.noise = 0
+    if s.gap >= k.restart_after and k.uses_restart:
+        s.level, s.clutter, s.fresh = k.first_height, 0, True
+    if s.gap >= k.lost_after:
+        s.lost = True
+
+
+@jit
+def _follow_noise(peak: int, s: State, k: _Constants) -> None:
+    """A peak between beats raises the noise. A tall one may be a beat that the noise has hidden."""
+    if peak >= s.level >> 1:
+        _fade_noise(s, k)
+    elif peak > s.noise:
+        s.noise += (peak - s.noise) >> k.noise_rise_shift
+
+
+@jit
+def _fade_noise(s: State, k: _Constants) -> None:
+    s.noise = max(s.noise - (s.noise >> k.noise_fall_shift) - 1, 0)
 
 
 @jit
@@ -162,7 +191,8 @@ def _to_replace(valley: bool, s: State, k: _Constants) -> int:
 
     Of two lobes of one QRS complex, the one that points the way of recent beats is favoured, so
     that the mark does not jump between them. The first lobe is favoured too, because the filters
-    rebound after it.
+    rebound after it. A lobe that the filters alone have made is half as high as its cause, and
+    never keeps the mark from that.
     """
     height: int = s.candidate
     if s.gap > k.qrs_width or valley == s.downward:
@@ -170,14 +200,13 @@ def _to_replace(valley: bool, s: State, k: _Constants) -> int:
     if s.fresh or not k.uses_polarity:
         return height + (height >> 2)
     usual_way = valley == (s.polarity < 0)
-    return height - (height >> 2) if usual_way else 2 * height
+    return height - (height >> 2) if usual_way else 2 * height - (height >> 2)
 
 
 @jit
 def _learn(s: State, k: _Constants) -> None:
     """Take a confirmed beat into the level and the polarity, and let the noise fade."""
-    # A beat that hardly clears the noise shows that it is out of date, and may be hiding others.
-    s.noise += -s.noise >> (1 if s.noise > s.candidate >> 1 else k.noise_fall_shift)
+    _fade_noise(s, k)
     s.clutter >>= 1
     # The level rises slowly and falls fast, so that an artefact does not hide the beats after it.
     change = s.candidate - s.level

@@ -7,7 +7,7 @@ from ..jit import Ints, jit
 
 def three_quarters(n: Ints) -> Ints:
     """Makes room for a third more, so that a tall QRS complex stays taller than its T wave."""
-    return n - (n >> 2)
+    return (n >> 1) + (n >> 2)
 
 
 @jit

@@ -24,7 +24,7 @@ class Pipeline:
         k = RobustConstants.of(config)
         self._config, self._height_bits = config, k.height_bits
         self._range_shift = k.tuning.range_shift
-        self._spikes = Spikes(k.spike_width) if k.spike_width else None
+        self._spikes = Spikes(config) if k.spike_width else None
         self._smooth = Smooth(config)
         self._trackers = Trackers(config)
         self._triangle = Triangle(k.beta) if k.beta else None

@@ -1,34 +1,56 @@
-"""Removes a pacemaker's spikes, before smoothing makes them look like QRS complexes."""
+"""Blanks a pacemaker's pulses, before smoothing makes them look like QRS complexes."""
 
 import numpy as np
 
+from ..config import Config, RobustConstants
+from ..config.robust import Blanking
 from ..jit import Ints, State, jit, registers
 
 
 class Spikes:
-    """The median of the output before, the sample, and the sample `width` before it.
+    """Delays the signal by two strides, and holds it still while a pulse goes by and rings.
 
-    So the output moves only as far as both samples agree. A pulse of up to `width` samples
-    vanishes, and a slope comes through `width` samples late. The first samples pass unchanged.
+    A pulse is known by its bend: how far a sample stands out from those a stride to either side.
+    A tall QRS complex, hum and muscle noise bend the signal too, but not out of a calm. So a bend
+    is a pulse if it is sharp and sudden, or if it is sharper than any of those.
     """
 
-    def __init__(self, width: int) -> None:
-        self._width = width
-        self._recent: Ints = np.zeros(0, np.int32)
-        self._state = registers(median=0)
+    def __init__(self, config: Config) -> None:
+        self._k = k = RobustConstants.of(config).blanking
+        self._samples: Ints = np.zeros(2 * k.stride, np.int32)
+        self._unrest: Ints = np.zeros(k.onset, np.int32)
+        self._state = registers(
+            seen=0,  # samples since reset; the first few pass at once, and count as restless
+            unrest=0,  # samples until the signal counts as calm
+            blank=0,  # samples for which the output still stands
+            output=0,
+        )
 
     def __call__(self, x: Ints) -> Ints:
-        line = np.concatenate((self._recent, x))
-        self._recent = line[-self._width :]
-        before = line[: -self._width]
-        first = x[: len(x) - len(before)]
-        return _median(x, np.concatenate((first, before)), self._state)
+        samples = np.concatenate((self._samples, x))
+        unrest = np.concatenate((self._unrest, np.empty_like(x)))
+        y = _blank(samples, unrest, self._state, self._k)
+        self._samples, self._unrest = samples[len(x) :], unrest[len(x) :]
+        return y
 
 
 @jit
-def _median(x: Ints, before: Ints, s: State) -> Ints:
-    y = np.empty_like(x)
-    for t in range(len(x)):
-        lower, upper = min(x[t], before[t]), max(x[t], before[t])
-        y[t] = s.median = min(max(s.median, lower), upper)
+def _blank(samples: Ints, unrest: Ints, s: State, k: Blanking) -> Ints:
+    y = np.empty(len(samples) - 2 * k.stride, np.int32)
+    for t in range(len(y)):
+        before, centre, after = samples[t], samples[t + k.stride], samples[t + 2 * k.stride]
+        bend = centre - (before + after >> 1)
+        bend = max(bend, ~bend)  # the magnitude, as hardware takes it most cheaply
+        if s.seen < k.first:
+            s.seen, s.unrest, s.output = s.seen + 1, k.calm_time, after
+        else:
+            s.unrest = max(s.unrest - 1, 0) if bend < k.calm else k.calm_time
+            sudden = unrest[t] == 0  # it was calm until the pulse's own onset
+            if bend >= (k.sharp if sudden else k.sharpest):
+                s.blank = k.blank_time
+            if s.blank:
+                s.blank -= 1
+            else:
+                s.output = before
+        y[t], unrest[t + k.onset] = s.output, s.unrest
     return y

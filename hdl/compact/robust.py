@@ -3,6 +3,7 @@
 import math
 
 from mamemi.golden.config import Config, RobustConstants
+from mamemi.golden.config.robust import Blanking
 
 from . import robust_decision, stages
 from .language import Constant, Tap, Variable, maximum, minimum, named
@@ -14,17 +15,24 @@ from .stages import high, low, w
 def robust(config: Config) -> Program:
     """Assemble `robust`."""
     k = named(RobustConstants.of(config))
-    s, p = State(k), Program(_word_width(config), shifts=(1, 3, *k.smooth_shifts))
+    # Where the smoother takes a clock more, the trackers make up for it with a shift of their own.
+    shifts = (1, 3, *k.smooth_shifts, k.attack_shift if k.smooth_shifts[1] else 1)
+    s, p = State(k), Program(_word_width(config), shifts=shifts)
     phase = Variable("phase", reset=k.leak_period)  # of the background's leak
     samples, sums = p.delay_line("samples", k.windows[0]), p.delay_line("sums", k.windows[1])
     line = p.delay_line("limited", 2 * k.beta)
     # Samples are kept below 0, so that only an empty place in a delay line holds 0.
     x = p.let("x", p.sample - Constant("full_scale", 1 << k.unit_bits))
-    if k.spike_width:
-        _spikes(p, x, p.delay_line("raw", k.spike_width), samples[1])
-    p.set(samples[0], x)
+    raw = p.delay_line("raw", k.spike_width) if k.spike_width else samples
+    unrest = p.delay_line("unrest", k.blanking.onset) if k.spike_width else None
+    p.set(raw[0], x)
     with p.if_(samples[-1] >= 0):
+        if unrest:
+            p.set(samples[0], x)
+            p.set(unrest[0], -k.blanking.calm_time)
         _first_window(p, s, k, phase)
+    if unrest:
+        _spikes(p, named(k.blanking), raw, unrest, samples)
     x = _smooth(p, k, samples, sums)
     _background(p, k, s.background, phase)
     _trackers(p, k, x)
@@ -46,6 +54,7 @@ def _word_width(config: Config) -> int:
         twice,
         5 << k.height_bits,  # the background and a peak
         (1 << config.rr_bits) - 1,
+        k.longest_gap,
     )
     return largest.bit_length() + 1
 
@@ -61,16 +70,23 @@ def _first_window(p: Program, s: State, k: RobustConstants, phase: Variable) -> 
 
 
 @routine
-def _spikes(p: Program, x: Variable, raw: list[Tap], median: Tap) -> None:
-    """The median of the output before, the sample, and an earlier sample."""
-    before = raw[-1]
-    p.set(raw[0], x)
-    with p.if_(before < 0):
-        with p.if_(x > before):
-            with p.if_(x > median):
-                p.set(x, maximum(median, before))
-        with p.elif_(x < median):
-            p.set(x, minimum(median, before))
+def _spikes(p: Program, k: Blanking, raw: list[Tap], unrest: list[Tap], out: list[Tap]) -> None:
+    """Hold the signal still while a pacemaker's pulse goes by. Both times count up to 0."""
+    blank = Variable("blank")
+    bend = p.let("bend", raw[k.stride] - (raw[0] + raw[-1] >> 1))
+    with p.if_(bend < 0):
+        p.set(bend, -1 - bend)
+    with p.if_(bend < k.calm):
+        p.set(unrest[0], minimum(unrest[1] + 1, 0))
+    with p.else_():
+        with p.if_((bend >= k.sharpest) | (bend >= k.sharp) & (unrest[-1] >= 0)):
+            p.set(blank, -k.blank_time)
+        p.set(unrest[0], -k.calm_time)
+    with p.if_(blank >= 0):
+        p.set(out[0], raw[-1])
+    with p.else_():
+        p.set(blank, blank + 1)
+        p.set(out[0], out[1])
 
 
 @routine
@@ -110,7 +126,9 @@ def _trackers(p: Program, k: RobustConstants, x: Variable) -> None:
 def _limiter(p: Program, k: RobustConstants, n: Variable, limited: Tap) -> None:
     """Halve three quarters of the signal, and saturate that."""
     top = Constant("top", (1 << k.height_bits - 1) - 1)
-    p.set(limited, maximum(minimum(n - (n >> 2) >> 1, top), Constant("bottom", ~top)))
+    p.set(n, n >> 1)
+    p.set(n, n + (n >> 1))
+    p.set(limited, maximum(minimum(n >> 1, top), Constant("bottom", ~top)))
 
 
 @routine

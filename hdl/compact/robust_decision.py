@@ -6,6 +6,7 @@ which keeps the longest path short. So each kind of sample finishes by itself.
 
 from mamemi.golden.config import RobustConstants
 
+from .floor import HeldFloor, follow_floor
 from .language import Bit, Constant, Flag, Variable, maximum, minimum, named
 from .program import Program, routine
 from .stages import w
@@ -16,19 +17,22 @@ class State:
 
     def __init__(self, k: RobustConstants) -> None:
         self.longest_rr = longest = Constant("longest_rr", (1 << k.config.rr_bits) - 1)
-        self.gap = Variable("gap", reset=k.lost_after)
+        self.gap = Variable("gap", reset=k.longest_gap)
         self.candidate = Variable("candidate")  # negated once it is a beat
         self.downward = Bit("downward")
         self.since_beat = Variable("since_beat", reset=longest)
         self.uncounted = Variable("uncounted", reset=longest)  # of those: all, until the first beat
         self.level, self.polarity = Variable("level"), Variable("polarity")
         self.pace, self.noise = Variable("pace"), Variable("noise")
+        self.floor = HeldFloor(k.floor)
         self.clutter = Variable("clutter", reset=k.most_clutter)
         self.background, self.threshold = Variable("background"), Variable("threshold")
         self.trigger, self.noisy, self.lost = Flag("trigger"), Flag("noisy"), Flag("lost")
 
         self.pending = self.candidate > 0
-        self.fresh = self.lost | (self.uncounted >= longest)
+        # There has been no beat since a long silence. By default, `lost` says the same.
+        self.silenced = self.lost if k.lost_after == k.restart_after else Bit("silenced")
+        self.fresh = self.silenced | (self.uncounted >= longest)
 
 
 def start(p: Program, s: State, k: RobustConstants, elapsed: int) -> None:
@@ -45,15 +49,15 @@ def decide(p: Program, s: State, k: RobustConstants, valley: Bit) -> None:
     """From a peak's height and direction to the result."""
     p.set(s.lost, s.lost)  # a flag is in the result only if it is stored
     p.set(s.since_beat, minimum(s.since_beat + 1, s.longest_rr))
-    p.set(s.gap, minimum(s.gap + 1, k.lost_after))
+    p.set(s.gap, minimum(s.gap + 1, k.longest_gap))
     with p.if_(s.pending):
         _wait(p, s, k, valley)
-    with p.if_(s.gap > k.qrs_width):
-        _count_clutter(p, s, k)
-        with p.if_(w > s.threshold):
-            _trigger(p, s, k, valley)
+    _count_clutter(p, s, k)
+    tall = (w > s.threshold) & (w > s.floor.height)
+    with p.if_(tall & (w > s.floor.k.least) if k.floor.least else tall):
+        _trigger(p, s, k, valley)
     _threshold(p, s, k)
-    _restart(p, s, k, learn=True)
+    _restart(p, s, k)
     p.finish()
 
 
@@ -67,7 +71,8 @@ def _count_clutter(p: Program, s: State, k: RobustConstants) -> None:
 @routine
 def _trigger(p: Program, s: State, k: RobustConstants, valley: Bit) -> None:
     """A peak has passed the threshold, and is the candidate."""
-    _restart(p, s, k, learn=False)
+    with p.if_(~s.fresh):
+        follow_floor(p, s.floor, -s.candidate, s.clutter < k.noisy_clutter)
     with p.if_(s.downward):  # what the beat before left undone
         p.set(s.polarity, maximum(s.polarity - 1, -2))
     with p.else_():
@@ -106,44 +111,42 @@ def _wait(p: Program, s: State, k: RobustConstants, valley: Bit) -> None:
 @routine
 def _to_replace(p: Program, s: State, valley: Bit, height: Variable) -> None:
     """The height that another lobe of the candidate's QRS complex must pass."""
-    with p.if_(valley & s.downward | ~valley & ~s.downward):
-        p.set(height, s.candidate)
-    with p.elif_(s.fresh):
-        p.set(height, s.candidate + (s.candidate >> 2))
-    with p.elif_(valley & (s.polarity < 0) | ~valley & (s.polarity >= 0)):  # the usual way
-        p.set(height, s.candidate - (s.candidate >> 2))
-    with p.else_():
-        p.set(height, s.candidate + s.candidate)
+    p.set(height, s.candidate)
+    with p.if_(valley & ~s.downward | ~valley & s.downward):
+        quarter = height >> 2
+        with p.if_(s.fresh):
+            p.set(height, s.candidate + quarter)
+        with p.else_():
+            p.set(height, s.candidate - quarter)
+            with p.if_(valley & (s.polarity >= 0) | ~valley & (s.polarity < 0)):  # the unusual way
+                p.set(height, s.candidate + height)
 
 
 @routine
 def _confirm(p: Program, s: State, k: RobustConstants) -> None:
     """The candidate becomes a beat."""
     p.set(s.threshold, s.noise + (s.background >> 3) + (s.level >> 3))  # as for a T wave
-    half = p.let("half", s.candidate >> 1)
-    p.set(s.threshold, s.threshold + (half >> 1))
-    _learn(p, s, k, half)
+    p.set(s.threshold, s.threshold + (s.candidate >> 2))
+    _learn(p, s, k)
     rr = p.let("rr", s.since_beat - s.uncounted)
     p.set(s.since_beat, 0)
     p.set(s.uncounted, 0)
-    p.set(s.lost, False)
+    for bit in dict.fromkeys((s.lost, s.silenced)):
+        p.set(bit, False)
     height = p.let("height", s.candidate)
     p.set(s.candidate, -height)
     p.finish(rr=rr, amplitude=-s.candidate)
 
 
 @routine
-def _learn(p: Program, s: State, k: RobustConstants, half: Variable) -> None:
-    """Take a beat into the level, and let the noise fade. `half` is half of its height."""
+def _learn(p: Program, s: State, k: RobustConstants) -> None:
+    """Take a beat into the level, and let the noise fade."""
     tuning = named(k.tuning)
-    change = p.let("change", -s.noise)
-    with p.if_(half + change >= 0):  # the beat is well clear of the noise
-        p.set(change, change >> tuning.noise_fall_shift - 1)
-    p.set(s.noise, s.noise + (change >> 1))
+    _fade_noise(p, s, k)
     p.set(s.noisy, s.clutter >= k.noisy_clutter)
     p.set(s.clutter, s.clutter >> 1)
 
-    p.set(change, s.candidate - s.level)
+    change = p.let("change", s.candidate - s.level)
     with p.if_(~s.fresh):
         with p.if_(change >= 0):
             p.set(change, change >> tuning.level_rise_shift - tuning.level_fall_shift)
@@ -172,22 +175,31 @@ def _threshold(p: Program, s: State, k: RobustConstants) -> None:
 
 
 @routine
-def _restart(p: Program, s: State, k: RobustConstants, *, learn: bool) -> None:
-    """In a silence, forget the noise, and then the beats. The level has a floor.
-
-    With `learn`, a peak between the T wave and the silence may raise the noise. By then the level
-    is off its floor, so each sample has only one of the three jobs.
-    """
-    with p.if_(s.gap <= k.t_wave):
-        floor = p.let("floor", k.lowest_level)
-        with p.if_(s.level < floor):
-            p.set(s.level, floor)
-    with p.elif_(s.gap >= k.noise_memory):
-        p.set(s.noise, 0)
+def _restart(p: Program, s: State, k: RobustConstants) -> None:
+    """In a silence, forget the noise, and then the beats. Until then, follow the noise."""
+    with p.if_(s.gap < k.noise_memory):
+        with p.if_(s.gap > k.t_wave):
+            _follow_noise(p, s, k)
+        p.finish()
+    p.set(s.noise, 0)
+    with p.if_(s.gap >= k.restart_after):
+        p.set(s.silenced, True)
+        p.set(s.level, k.first_height)
+        p.set(s.clutter, 0)
+    if s.silenced is not s.lost:
         with p.if_(s.gap >= k.lost_after):
             p.set(s.lost, True)
-            p.set(s.level, k.first_height)
-    if learn:
-        with p.elif_(w < s.level >> 1):
-            rise = maximum(w - s.noise, 0) >> named(k.tuning).noise_rise_shift
-            p.set(s.noise, s.noise + rise)
+
+
+@routine
+def _follow_noise(p: Program, s: State, k: RobustConstants) -> None:
+    """A peak between beats raises the noise. A tall one may be a beat that the noise has hidden."""
+    with p.if_(w >= s.level >> 1):
+        _fade_noise(p, s, k)
+        p.finish()
+    p.set(s.noise, s.noise + (maximum(w - s.noise, 0) >> named(k.tuning).noise_rise_shift))
+
+
+@routine
+def _fade_noise(p: Program, s: State, k: RobustConstants) -> None:
+    p.set(s.noise, maximum(s.noise + (-1 - s.noise >> named(k.tuning).noise_fall_shift), 0))

@@ -44,12 +44,13 @@ class _Neural(Fusion):
         self.p.width = max(self.p.width, (leads * MAX_VALUE).bit_length() + 1)
         self._slices, self._working = slices, Constant("working_samples", working)
         self._frame_samples, self._weights = k.frame_samples, named(k.weights)
+        self._taken = State(k).score
         self._work, self._score = Variable("work_left"), Variable("own_score")
         self._votes, self._voters = Variable("votes", shared=True), Variable("voters", shared=True)
         self._vote = Variable("vote", shared=True)  # of the round before
 
     def before(self) -> None:
-        p, taken = self.p, State().score
+        p, taken = self.p, self._taken
         with p.if_(in_use):
             p.set(taken, self._vote)
         with p.else_():

@@ -8,7 +8,18 @@ from itertools import pairwise
 from mamemi.golden.config import NeuralConstants
 from mamemi.golden.config.neural import DOUBT_FRAMES, EPOCH_FRAMES, RHYTHM, RHYTHM_FRAMES, RIVALS
 
-from ..compact.language import Bit, Constant, Flag, Tap, Variable, maximum, minimum, named
+from ..compact.floor import HeldFloor, follow_floor
+from ..compact.language import (
+    Bit,
+    Condition,
+    Constant,
+    Flag,
+    Tap,
+    Variable,
+    maximum,
+    minimum,
+    named,
+)
 from ..compact.program import Program, routine
 
 _RHYTHM = named(RHYTHM)
@@ -17,7 +28,7 @@ _RHYTHM = named(RHYTHM)
 class State:
     """The model's state, and that of the search."""
 
-    def __init__(self) -> None:
+    def __init__(self, k: NeuralConstants) -> None:
         self.score, self.candidate = Variable("score"), Variable("candidate")
         # The highest of the last 1, 2, ... scores.
         self.rivals = [Variable(f"rival{age}") for age in range(RIVALS)]
@@ -26,6 +37,7 @@ class State:
         self.high, self.high_at = Variable("high"), Variable("high_at")
         self.low, self.low_at = Variable("low"), Variable("low_at")
         self.height, self.doubtful = Variable("height"), Variable("doubtful")
+        self.slope, self.floor = Variable("steepest_slope"), HeldFloor(k.floor)
         self.epoch = Variable("epoch")  # frames until the next
         self.epochs = Variable("epochs")  # until the rhythm is forgotten
         self.lean, self.new_lean = Variable("lean"), Variable("new_lean")
@@ -53,6 +65,7 @@ def frame(p: Program, s: State, k: NeuralConstants, line: list[Tap]) -> None:
         for variable in (s.search, s.high_at, s.low_at):
             p.set(variable, k.reach + 1)
         p.set(s.wait, 0)
+        p.set(s.slope, 0)
     for longer, shorter in pairwise(reversed(s.rivals)):
         p.set(longer, maximum(shorter, s.score))
     p.set(s.rivals[0], s.score)
@@ -79,6 +92,11 @@ def _age(p: Program, s: State) -> None:
 def decide(p: Program, s: State, k: NeuralConstants, line: list[Tap]) -> None:
     """Look for the candidate's R peak, and report it when it is due."""
     unlikely, likely = _doubt(k)
+    slope = p.let("slope", line[-1 - k.windows[1]] - line[-1])
+    with p.if_(slope < 0):
+        p.set(slope, -slope)
+    with p.if_(slope > s.slope):
+        p.set(s.slope, slope)
     search = p.let("search", s.search)
     with p.if_(search > 1):
         _search(p, s, k, line)
@@ -90,7 +108,7 @@ def decide(p: Program, s: State, k: NeuralConstants, line: list[Tap]) -> None:
 
     with p.if_(s.wait > 0):
         p.set(s.wait, s.wait - 1)
-        with p.if_((s.wait <= 0) & (s.since >= k.refractory) & (s.height >= k.lowest_height)):
+        with p.if_((s.wait <= 0) & (s.since >= k.refractory) & _is_large_enough(s, k)):
             # Where the network is in doubt, the earlier a beat is, the more it needs.
             early = minimum(maximum(s.pace - _RHYTHM.slack - s.waited, 0), likely - unlikely)
             with p.if_(s.candidate > unlikely + early):
@@ -98,6 +116,11 @@ def decide(p: Program, s: State, k: NeuralConstants, line: list[Tap]) -> None:
     p.set(s.lost, s.since >= k.lost_after)
     p.set(s.since, minimum(s.since + 1, Constant("longest", (1 << k.config.rr_bits) - 1)))
     p.finish()
+
+
+def _is_large_enough(s: State, k: NeuralConstants) -> Condition:
+    large = (s.height >= k.lowest_height) & (s.slope > s.floor.height)
+    return large & (s.high - s.low > s.floor.k.least) if k.floor.least else large
 
 
 @routine
@@ -142,6 +165,7 @@ def _beat(p: Program, s: State) -> None:
     p.set(s.pace, s.pace + minimum(s.waited - s.pace >> 1, _RHYTHM.frame))
     p.set(s.waited, 0)
     p.set(s.noisy, s.doubtful > 0)
+    follow_floor(p, s.floor, s.slope, ~s.noisy)
     rr = p.let("rr", s.since)
     with p.if_(~s.seen):
         p.set(rr, 0)

@@ -32,7 +32,7 @@ complete = Bit("complete")  # this sample has brought the last tick of a frame
 def neural(config: Config, slices: int) -> Program:
     """Assemble the program, with this many slices of the network's work in each sample."""
     k = named(NeuralConstants.of(config))
-    s, p = decision.State(), Program(_word_width(k))
+    s, p = decision.State(k), Program(_word_width(k))
     samples = p.delay_line("samples", k.windows[0])
     line = p.delay_line("smooth", k.centre + k.reach)
     _resample(p, k, _smooth(p, k, samples, line))

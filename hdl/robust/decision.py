@@ -17,7 +17,7 @@ class Decision(Stage):
     A peak above the threshold becomes a candidate, and a higher one replaces it until it is
     confirmed as a beat. The threshold is the noise, an eighth of the background and an eighth of
     the usual beat height (`level`). An early peak needs more. Once a beat is due, half the noise
-    counts, and five eighths of `level` are enough.
+    counts, and five eighths of `level` are enough. A floor, which only beats move, lies under it.
     Registers hold what the next sample will see.
 
     Latency: 1 clock. While `o` is stalled it holds one result, then stalls `i`.
@@ -41,11 +41,12 @@ class Decision(Stage):
         self._take = Signal(name="take")  # it is a new candidate, or replaces one
         self._beat = Signal(name="beat")  # it reports a beat
         self._silent = Signal(name="silent")  # the latest candidate is long ago
+        self._restart = Signal(name="restart")  # and there is still no new one
 
         self._pending = Signal(name="pending")
         self._known = Signal(name="known")  # there has been a beat
         self._fresh = Signal(init=1, name="fresh")  # but none since reset or silence
-        self._outside = Signal(name="outside")  # the latest candidate's QRS complex is over
+        self._outside = Signal(init=1, name="outside")  # of the latest candidate's QRS complex
         self._candidate = Signal(height, name="candidate")
         self._downward = Signal(name="downward", reset_less=True)  # the candidate is a valley
         self._level = Signal(height, init=self._k.first_height, name="level")
@@ -58,9 +59,15 @@ class Decision(Stage):
         w, pending, beat = self.i.payload.w, self._pending, self._beat
 
         tall = wire(m, below(self._threshold, w), name="tall")
+        floor = Signal(range(self._k.floor.highest + 2 * self._k.floor.first_rise))
+        least = self._k.floor.least
+        audible = wire(
+            m, _exceeds(w, floor) & at_least(w, least + 1 if least else 0), name="audible"
+        )
         higher = wire(m, below(self._to_replace(m, step), w), name="higher")
         m.d.comb += [
-            self._trigger.eq(~pending & self._outside & tall),
+            self._trigger.eq(~pending & tall & audible),
+            self._restart.eq(self._silent & ~self._trigger & self._k.uses("restart")),
             self._take.eq(self._trigger | pending & ~beat & higher),
         ]
         with m.If(step & self._take):
@@ -68,7 +75,7 @@ class Decision(Stage):
         with m.Elif(step & beat):
             m.d.sync += [pending.eq(0), self._known.eq(1)]
 
-        gap = self._gap(m, step)
+        gap, overdue = self._gap(m, step)
         soon = self._until(m, step, _reaches(gap, self._k.t_wave), "soon")
         noisy = self._clutter(m, step)
         early, untimely = (
@@ -76,15 +83,16 @@ class Decision(Stage):
         )
         noise = self._noise(m, step, gap, soon)
         self._follow_level(m, step)
+        self._follow_floor(m, step, floor, noisy)
         self._set_threshold(m, step, noise, soon=soon, early=early, untimely=untimely)
-        self._report(m, step, noisy)
+        self._report(m, step, noisy, overdue)
         return m
 
     def _to_replace(self, m: Module, step: Value) -> Value:
         """Keep the polarity of recent beats, and return the height that replaces the candidate.
 
         That is its own, unless the peak is an opposite lobe of the same QRS complex. Then it is
-        three quarters if the peak points the usual way, twice if it does not, and a quarter more
+        three quarters if the peak points the usual way, seven quarters if it does not, and five
         while no way is usual.
         """
         candidate = self._candidate
@@ -95,28 +103,31 @@ class Decision(Stage):
         opposite = wire(m, ~self._outside & (self._valley != self._downward), name="opposite")
         learnt = ~self._fresh & self._k.uses("polarity")
         usual_way = wire(m, self._valley == polarity[-1], name="usual_way")
-        less = wire(m, opposite & learnt & usual_way, name="less")
-        margin = keep(Mux(learnt & ~usual_way, candidate, candidate[2:]), opposite)
+        less = wire(m, opposite & learnt, name="less")
+        whole = wire(m, Mux(less & ~usual_way, Cat(0, candidate), candidate), name="whole")
+        margin = keep(candidate[2:], opposite)
         # To subtract, the margin is inverted and a carry enters through an extra low bit.
         term = flip(Cat(0, margin, 0), less).as_signed()
-        return wire(m, (Cat(less, candidate) + term)[1:].as_signed(), name="to_replace")
+        return wire(m, (Cat(less, whole) + term)[1:].as_signed(), name="to_replace")
 
-    def _gap(self, m: Module, step: Value) -> Value:
-        """Return the samples since the latest candidate, and mark the times that matter."""
+    def _gap(self, m: Module, step: Value) -> tuple[Value, Value]:
+        """Return the samples since the latest candidate, and whether they make a pause."""
         k = self._k
-        gap = Signal(range(k.lost_after + 1))
+        gap = Signal(range(k.longest_gap + 1))
+        overdue = self._silent if k.lost_after == k.restart_after else Signal(name="overdue")
+        marks = [(self._outside, k.qrs_width), (self._silent, k.restart_after - 1)]
+        marks += [] if overdue is self._silent else [(overdue, k.lost_after - 1)]
         with m.If(step & self._take):
-            m.d.sync += [gap.eq(1), self._outside.eq(0), self._silent.eq(0)]
-        with m.Elif(step & ~self._silent):
+            m.d.sync += [gap.eq(1), *(mark.eq(0) for mark, _ in marks)]
+        with m.Elif(step & ~(overdue if k.lost_after > k.restart_after else self._silent)):
             m.d.sync += gap.eq(gap + 1)
-            with m.If(_reaches(gap, k.qrs_width)):
-                m.d.sync += self._outside.eq(1)
-            with m.If(_reaches(gap, k.lost_after - 1)):
-                m.d.sync += self._silent.eq(1)
+            for mark, last in marks:
+                with m.If(_reaches(gap, last)):
+                    m.d.sync += mark.eq(1)
         due = wire(m, self._pending & ~self._beat & _reaches(gap, k.refractory - 1), name="due")
         with m.If(step):
             m.d.sync += self._beat.eq(due & ~self._take)
-        return gap
+        return gap, overdue
 
     def _until(self, m: Module, step: Value, end: Value, name: str) -> Value:
         """Set from a candidate up to the sample in which `end` is, and while it is pending."""
@@ -135,7 +146,7 @@ class Decision(Stage):
         more = wire(m, Mux(clutter == k.most_clutter, clutter, clutter + 1), name="more")
         count = wire(m, Mux(counts, more[: len(clutter)], clutter), name="count")
         with m.If(step):
-            m.d.sync += clutter.eq(Mux(self._beat, count[1:], count))
+            m.d.sync += clutter.eq(keep(Mux(self._beat, count[1:], count), ~self._restart))
         return wire(m, at_least(count, k.noisy_clutter), name="in_noise")
 
     def _noise(self, m: Module, step: Value, gap: Value, soon: Value) -> Value:
@@ -146,14 +157,14 @@ class Decision(Stage):
         noise = Signal(len(w) - 1)  # it stays below half the level
         recent = self._until(m, step, _reaches(gap, k.noise_memory - 1), "recent")
         small = wire(m, below(w, self._level[1:]), name="small")
-        distance = wire(m, keep(w[:-1], ~beat) - noise, name="noise_distance")
-        rises = recent & ~soon & ~self._trigger & small & ~distance[-1]
-        fall, rise = k.tuning.noise_fall_shift, k.tuning.noise_rise_shift
-        fade = Mux(below(self._candidate[1:], noise), distance >> 1, distance >> fall)
-        move = wire(m, Mux(beat, fade, distance >> rise), name="noise_move")
-        with m.If(step & ~recent & k.uses("restart")):
+        distance = wire(m, subtract(w[:-1], noise), name="noise_distance")
+        between = wire(m, recent & ~soon & ~self._trigger, name="between")
+        fades = wire(m, beat | ~small, name="fades")
+        fade = Cat(~noise, 1).as_signed() >> k.tuning.noise_fall_shift
+        move = wire(m, Mux(fades, fade, distance >> k.tuning.noise_rise_shift), name="noise_move")
+        with m.If(step & ~recent & ~self._trigger & k.uses("restart")):
             m.d.sync += noise.eq(0)
-        with m.Elif(step & (beat | rises)):
+        with m.Elif(step & (beat | between) & Mux(fades, noise.any(), ~distance[-1])):
             m.d.sync += noise.eq(noise + move)
         return noise
 
@@ -165,12 +176,25 @@ class Decision(Stage):
         share = Mux(change[-1], change >> fall, change >> rise)
         move = wire(m, Mux(fresh, change, share), name="level_move")
         with m.If(step):
-            with m.If(self._silent & k.uses("restart")):
+            with m.If(self._restart):
                 m.d.sync += [level.eq(k.first_height), fresh.eq(1)]
             with m.Elif(self._beat):
                 m.d.sync += [level.eq(level + move), fresh.eq(0)]
-            with m.Elif(~self._pending & ~at_least(level, k.lowest_level)):
-                m.d.sync += level.eq(k.lowest_level)
+
+    def _follow_floor(self, m: Module, step: Value, floor: Signal, noisy: Value) -> None:
+        """At a new candidate, move the floor toward just under a quarter of the beat before."""
+        k = self._k.floor
+        settled = Signal()
+        margin = wire(m, (floor + k.fall)[: len(floor)], name="floor_margin")
+        room = wire(m, _exceeds(self._candidate[2:], margin, inverts_limit=True), name="room")
+        move = wire(m, Mux(room, Mux(settled, k.rise, k.first_rise), -k.fall), name="floor_move")
+        with m.If(step & self._trigger & ~self._fresh):
+            with m.If(~room):
+                m.d.sync += settled.eq(1)
+            with m.If(~room & ~at_least(floor, k.fall)):
+                m.d.sync += floor.eq(0)
+            with m.Elif(~room | ~noisy & ~at_least(floor, k.highest)):
+                m.d.sync += floor.eq(floor + move)
 
     def _rhythm(self, m: Module, step: Value, gap: Value, noisy: Value) -> tuple[Value, Value]:
         """Keep the usual RR interval. Return whether a peak is early, and whether it is untimely.
@@ -179,7 +203,7 @@ class Decision(Stage):
         """
         k = self._k
         pace = Signal.like(gap, init=k.first_pace, name="pace")
-        change = wire(m, subtract(gap, pace).shift_right(3), name="pace_change")
+        change = wire(m, (gap - pace).shift_right(3), name="pace_change")
         limited = ~noisy & ~change[-1] & at_least(change[:-1], k.pace_rise)
         with m.If(step & self._trigger):
             m.d.sync += pace.eq(pace + Mux(limited, k.pace_rise, change))
@@ -207,14 +231,14 @@ class Decision(Stage):
         with m.If(step):
             m.d.sync += self._threshold.eq(base + Mux(capped, level[1:], busy))
 
-    def _report(self, m: Module, step: Value, noisy: Value) -> None:
+    def _report(self, m: Module, step: Value, noisy: Value, overdue: Value) -> None:
         """Drive the result. The interval and the candidate stand still while it is on offer."""
         out, beat = self.o.payload, self._beat
         reported = Signal()
         lost = Signal()
         rr = Signal(self._config.rr_bits)  # samples since the beat before the latest sample
         with m.If(step):
-            m.d.sync += [reported.eq(beat), lost.eq(self._silent | lost & ~beat)]
+            m.d.sync += [reported.eq(beat), lost.eq(overdue & ~self._trigger | lost & ~beat)]
             with m.If(reported):
                 m.d.sync += rr.eq(1)
             with m.Elif(self._known & ~rr.all()):
@@ -227,6 +251,12 @@ class Decision(Stage):
             out.noisy.eq(register(m, beat & noisy, step, name="noisy")),
             out.lost.eq(lost),
         ]
+
+
+def _exceeds(value: Value, limit: Value, *, inverts_limit: bool = False) -> Value:
+    """``value > limit``, with a carry chain only as long as the narrower limit."""
+    low, high = value[: len(limit)], value[len(limit) :]
+    return high.any() | (~below(low, limit, or_equal=True) if inverts_limit else below(limit, low))
 
 
 def _reaches(count: Value, target: int) -> Value:

@@ -18,7 +18,7 @@ class Limiter(Stage):
     bits : int
         Width of the output, which is signed.
     three_quarters : bool
-        First take a quarter of the input away, which makes room for taller beats.
+        First keep only a half and a quarter of the input, which makes room for taller beats.
     """
 
     def __init__(self, shape: Shape, *, bits: int, three_quarters: bool = False) -> None:
@@ -31,7 +31,9 @@ class Limiter(Stage):
         self.handshake(m, clocks=0)
         n, bits = self.i.payload, len(self.o.payload)
         if self._three_quarters:
-            smaller = fit(n - n.shift_right(2), n.shape())  # its magnitude cannot grow
+            # The stage before holds the complement, and a sum of complements needs no inverters.
+            complement = (~n).shift_right(1) + (~n).shift_right(2) + 1
+            smaller = ~fit(complement, n.shape())  # it stays within the input's range
             n = wire(m, Cat(smaller).as_signed(), name="smaller")  # from here on, only bits
         negative, top = n[-1], n[bits:]
         fits = wire(m, top.all() | ~top.any(), name="fits")

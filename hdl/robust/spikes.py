@@ -1,4 +1,4 @@
-"""Removes a pacemaker's spikes, before smoothing makes them look like QRS complexes."""
+"""A median filter for users' own designs. The core's `spikes` stage is `Blanker`."""
 
 from amaranth import Cat, Module, Mux, Shape, Signal
 

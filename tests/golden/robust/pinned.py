@@ -20,6 +20,8 @@ TUNING = Tuning(
     level_fall_shift=1,
     noise_rise_shift=3,
     noise_fall_shift=4,
+    spike_bend=0.25,
+    highest_floor=0.24,
 )
 
 

@@ -5,6 +5,8 @@ samples, a beat is confirmed after 23, a T wave is over after 30, and the signal
 `level` starts at 80 and `pace` at 60. A negative height is a valley. The RTL's tests share these.
 """
 
+from bisect import bisect
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -21,11 +23,11 @@ CONFIG = pinned(fs=100)
 FIRST = {20: 800}
 NOISE = FIRST | {52: 200}  # a peak of 200 that is no beat makes noise 200 >> 3 = 25
 DOWN = {20: -800}
+THREE = {20: 800, 100: 800, 180: 800}
 
 # The peaks, the background, and the samples at which there are beats.
 WORKED = {
-    "nothing counts for 12 samples after reset": ({12: 900}, 0, []),
-    "the 13th does": ({13: 900}, 0, [13]),
+    "a peak counts straight after reset": ({1: 900}, 0, [1]),
     "at the first threshold, an eighth of 80": ({13: 10}, 0, []),
     "above it": ({13: 11}, 0, [13]),
     "an equal peak replaces nothing": (FIRST | {25: 800, 42: 800}, 0, [20]),
@@ -34,16 +36,16 @@ WORKED = {
     "at first, an opposite lobe needs a quarter more": (FIRST | {32: -1000}, 0, [20]),
     "and no more than that": (FIRST | {32: -1001}, 0, [32]),
     "outside the complex it needs only to be higher": (FIRST | {33: -801}, 0, [33]),
-    "after upward beats, a valley needs twice the peak": (
-        FIRST | {90: 800, 94: -1600},
+    "after upward beats, a valley needs seven quarters of the peak": (
+        FIRST | {90: 800, 94: -1400},
         0,
         [20, 90],
     ),
-    "and then has the mark": (FIRST | {90: 800, 94: -1601}, 0, [20, 94]),
+    "and then has the mark": (FIRST | {90: 800, 94: -1401}, 0, [20, 94]),
     "a peak needs three quarters of the valley": (FIRST | {90: -800, 94: 600}, 0, [20, 90]),
     "and then has it": (FIRST | {90: -800, 94: 601}, 0, [20, 94]),
     "after downward beats, the other way round": (DOWN | {90: 800, 94: -601}, 0, [20, 94]),
-    "for peaks too": (DOWN | {90: -800, 94: 1600}, 0, [20, 90]),
+    "for peaks too": (DOWN | {90: -800, 94: 1400}, 0, [20, 90]),
     "one odd beat leaves the polarity": (
         FIRST | {90: -800, 160: -800, 164: 601},
         0,
@@ -96,10 +98,21 @@ WORKED = {
     "and not further": (FIRST | {80: 1600, 110: 113 + 400}, 0, [20, 80, 110]),
     "it falls by a half, to 600": (FIRST | {80: 400, 110: 75 + 100}, 0, [20, 80]),
     "and not less": (FIRST | {80: 400, 110: 76 + 100}, 0, [20, 80, 110]),
-    "but never below 30": ({70: 11, 170: 3}, 0, [70]),
-    "which is low enough for this": ({70: 11, 170: 4}, 0, [70, 170]),
+    "however low it is": ({70: 11, 170: 1}, 0, [70]),
+    "which lets this pass": ({70: 11, 170: 2}, 0, [70, 170]),
     "it stands until the signal is lost": (FIRST | {321: 11}, 0, [20]),
     "and then starts again": (FIRST | {322: 11}, 0, [20, 322]),
+    "but the floor is held: two beats have raised it by 16 each": (THREE | {900: 32}, 0, [*THREE]),
+    "and no further": (THREE | {900: 33}, 0, [*THREE, 900]),
+    "a beat after a silence does not lower it": (THREE | {900: 33, 980: 32}, 0, [*THREE, 900]),
+    "two in a row do, by 8": (THREE | {900: 33, 980: 33, 1060: 25}, 0, [*THREE, 900, 980, 1060]),
+    "and by no more": (THREE | {900: 33, 980: 33, 1060: 24}, 0, [*THREE, 900, 980]),
+    "a tall peak that is no beat takes a sixteenth off the noise": (
+        NOISE | {60: 400, 65: 424},
+        2400,
+        [20, 65],
+    ),
+    "which leaves 23": (NOISE | {60: 400, 65: 423}, 2400, [20]),
 }
 
 
@@ -198,12 +211,26 @@ def test_the_lobes_of_a_qrs_complex_are_no_clutter():
     assert not any(model(*spread(dict.fromkeys(range(21, 33), 700) | FIRST))["noisy"])
 
 
-@pytest.mark.parametrize(("height", "noise"), [(183, 46), (184, 86)])
-def test_a_beat_below_twice_the_noise_halves_it(height, noise):
-    w, background = spread(FIRST | {55: 399, 60: 399, 80: height})  # noise goes 49, 92
-    background[:70] = 4000
-    level = (800 + height) // 2
-    assert model(w, background)["threshold"][105] == level // 8 + height // 4 + noise
+def floor_after(peaks):
+    """The highest peak that is no beat, in the silence after these."""
+    late = max(peaks) + 400
+    return bisect(range(1, 900), 0, key=lambda w: late in beats(model(*spread(peaks | {late: w}))))
+
+
+@pytest.mark.parametrize(
+    ("heights", "floor"),
+    [
+        ([4000] * 40, 144),  # it stops at 0.24 mV
+        ([400] * 8, 96 - 8),  # it turns back within 8 of a quarter of the beat
+        ([400] * 8 + [4000] * 11, 88 + 2 + 2 * 10),  # and from then on rises by 2
+    ],
+)
+def test_the_floor_follows_the_beats(heights, floor):
+    assert floor_after({20 + 80 * n: height for n, height in enumerate(heights)}) == floor
+
+
+def test_beats_in_noise_do_not_raise_the_floor():
+    assert floor_after(train([10] * 6)) == 10  # the threshold of a silence
 
 
 @pytest.mark.parametrize(

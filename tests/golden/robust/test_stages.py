@@ -36,8 +36,25 @@ TRACKERS = {
     "small steps": ([7, -1], [0, -1], [0, -1]),
 }
 
-# For pulses of up to 2 samples.
+# At 360 Hz the first 7 samples pass at once, and the rest 2 samples late. A bend under 6 is calm,
+# one of 48 is a pulse after 7 calm samples, and one of 384 always is. The output then stands for 6.
+CALM = [500] * 20
 SPIKES = {
+    "the first 7 pass at once": (
+        [900, 0, 1, 2, 3, 4, 5, 6, 7],
+        [900, 0, 1, 2, 3, 4, 5, 4, 5],
+    ),
+    "a slope is no bend": ([*range(0, 2000, 90)], [*range(0, 630, 90), *range(450, 1820, 90)]),
+    "a pulse vanishes": ([*CALM, 548, *CALM], [500] * 41),
+    "either way": ([*CALM, 451, *CALM], [500] * 41),
+    "a lower one does not": ([*CALM, 547, 500, 500, 500], [*CALM, 500, 500, 547, 500]),
+    "nor does its foot stay": ([*CALM, 540, 600, 510, *CALM], [500] * 43),
+    "it may ring": ([*CALM, 2047, 2047, 0, 300, 560, 510, *CALM], [500] * 46),
+    "a step comes through late": (CALM + [600] * 8, [500] * 27 + [600]),
+}
+
+# The median filter that the RTL offers besides, for pulses of up to 2 samples.
+MEDIAN = {
     "the first two samples pass": ([900, 5, 5, 5], [900, 5, 5, 5]),
     "a pulse of one vanishes": ([5, 5, 5, 99, 5, 5, 5], [5] * 7),
     "so does one of two, either way": ([5, 5, 99, 98, 5, 5, 0, 1, 5, 5], [5] * 10),
@@ -93,8 +110,19 @@ def test_trackers(case):
 @pytest.mark.parametrize("case", SPIKES)
 @pytest.mark.parametrize("cut", [0, 1, 3])
 def test_spikes(case, cut):
-    (x, y), spikes = SPIKES[case], Spikes(2)
+    (x, y), spikes = SPIKES[case], Spikes(DEFAULT)
     assert run(spikes, x[:cut]) + run(spikes, x[cut:]) == y
+
+
+@pytest.mark.parametrize(("pulse", "highest"), [(903, 903), (904, 520)])
+def test_in_unrest_only_a_far_sharper_pulse_is_blanked(pulse, highest):
+    assert max(run(Spikes(DEFAULT), [500, 520] * 10 + [pulse] + [520, 500] * 5)) == highest
+
+
+@pytest.mark.parametrize(("calm", "highest"), [(9, 560), (10, 520)])
+def test_the_calm_must_have_lasted(calm, highest):
+    x = [500, 520] * 10 + [500] * calm + [560] + CALM
+    assert max(run(Spikes(DEFAULT), x)) == highest
 
 
 @pytest.mark.parametrize("case", TRIANGLE)

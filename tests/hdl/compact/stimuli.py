@@ -31,8 +31,26 @@ def spikes(config, seconds, seed=0):
     return codes.clip(config.code_min, config.code_max).astype(np.int32)
 
 
+def pulses(config, seconds, seed=0):
+    """Pulses of a sample or two and of every size, on a signal that is now calm and now not."""
+    random = np.random.default_rng(seed)
+    count = config.samples(seconds)
+    unrest = random.choice([0, 0.005, 0.05], count // 40 + 1).repeat(40)[:count]
+    heights = (random.random(count) < 0.04) * 2 ** random.uniform(-4, 3, count)
+    millivolts = np.convolve(heights * random.choice([-1, 1], count), [1, 0.3], "same")
+    codes = np.rint((millivolts + random.normal(0, unrest)) * config.gain) + config.code_mid
+    return codes.clip(config.code_min, config.code_max).astype(np.int32)
+
+
+def steady_beats(config, seconds, millivolts):
+    """Long enough for the floor to reach its highest, or to fall again."""
+    time = np.arange(config.samples(seconds)) / config.fs % 0.6
+    wave = millivolts * np.interp(time, [0.2, 0.23, 0.26], [0, 1, 0])
+    return (np.rint(wave * config.gain) + config.code_mid).astype(np.int32)
+
+
 def faint_first_beats(config):
-    """After each silence, a beat below the level's floor, and a tall one just as it is reported."""
+    """After each silence, a faint beat, and a tall one just as it is reported."""
     codes = np.full((16, config.samples(4)), config.code_mid, np.int32)
     for late, row in enumerate(codes):
         row[10] += round(config.gain * (0.1, 0.14)[late % 2])

@@ -9,7 +9,15 @@ from mamemi.golden import Config
 from mamemi.hdl.compact.core import microprogram
 from mamemi.sim.compare import Checker
 from tests.hdl.compact.interpreter import Interpreter
-from tests.hdl.compact.stimuli import CORNERS, corner, faint_first_beats, rails, spikes
+from tests.hdl.compact.stimuli import (
+    CORNERS,
+    corner,
+    faint_first_beats,
+    pulses,
+    rails,
+    spikes,
+    steady_beats,
+)
 from tests.profiles import BY_RULES
 
 CLOCKS = {"paper": 91, "paper-lite": 91, "robust": 117}
@@ -31,11 +39,27 @@ def test_the_longest_path_is_within_the_budget(profile):
 def test_equals_the_model_with_every_branch_going_both_ways(profile):
     config = Config(profile=profile, fs=100)
     parts = faint_first_beats(config), spikes(config, 400), spikes(config, 200) // 8
-    interpreter = check(config, np.concatenate(parts))
+    interpreter = check(config, np.concatenate((steady_beats(config, 20, 2), *parts)))
     code = list(enumerate(interpreter.program.instructions))
     edges = {(at, True) for at, i in code if i.target}
     edges |= {(at, False) for at, i in code if i.falls_through or i.operation.finish}
     assert interpreter.edges == edges
+
+
+@pytest.mark.parametrize("fs", [250, 1000])
+def test_blanks_pulses_as_the_model_does(fs):
+    config = Config(fs=fs)
+    interpreter = check(config, pulses(config, 2000 / fs))
+    code = enumerate(interpreter.program.instructions)
+    branches = [at for at, i in code if i.routine == "spikes" and i.target and i.falls_through]
+    assert branches and {(at, way) for at in branches for way in (True, False)} <= interpreter.edges
+
+
+@pytest.mark.parametrize("settings", [{"pause": 1.5}, {"pause": 5}, {"min_qrs": 0.4}], ids=str)
+def test_robust_follows_its_settings(settings):
+    config = Config(fs=100, **settings)
+    active = spikes(config, 12)
+    check(config, np.concatenate((active, active[-1:].repeat(600), active)))
 
 
 @pytest.mark.slow

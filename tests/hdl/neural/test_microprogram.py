@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from mamemi.golden import Config
 from mamemi.hdl.neural.microprogram import neural
 from mamemi.sim.compare import Checker
-from tests.hdl.compact.stimuli import CORNERS, corner, rails, spikes
+from tests.hdl.compact.stimuli import CORNERS, corner, rails, spikes, steady_beats
 from tests.hdl.neural.interpreter import WithNetwork
 from tests.networks import random_network
 from tests.support import real_codes
@@ -26,7 +26,8 @@ def test_equals_the_model_with_every_branch_going_both_ways():
     config = Config(profile="neural", fs=130)
     ecg = real_codes(config, 40)
     silence = ecg[-1:].repeat(3 << config.rr_bits - 1)
-    interpreter = check(config, np.concatenate((ecg, silence, 2047 - ecg, spikes(config, 200))))
+    parts = steady_beats(config, 15, 2), ecg, silence, 2047 - ecg, spikes(config, 200)
+    interpreter = check(config, np.concatenate(parts))
     code = list(enumerate(interpreter.program.instructions))
     edges = {(at, True) for at, i in code if i.target}
     edges |= {(at, False) for at, i in code if i.falls_through or i.operation.finish}
@@ -34,6 +35,11 @@ def test_equals_the_model_with_every_branch_going_both_ways():
     erratic = replace(config, weights=random_network(12, (1, 14, 2), 5))
     faint = np.append(spikes(config, 60), spikes(config, 60) // 64)
     assert interpreter.edges | check(erratic, faint).edges == edges
+
+
+def test_follows_its_settings():
+    config = Config(profile="neural", fs=100, pause=1.5, min_qrs=0.4)
+    check(config, np.concatenate([steady_beats(config, 4, mv) for mv in (0.7, 0.35, 0.5)]))
 
 
 @pytest.mark.slow

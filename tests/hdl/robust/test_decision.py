@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from mamemi.golden.scale import unscale
 from mamemi.hdl.robust import Decision
+from tests.golden.robust.pinned import pinned
 from tests.golden.robust.test_decision import CONFIG, WORKED, model, peak_trains, spread, train
 from tests.hdl.streams import run_stage, seeds
 from tests.signals import configs
@@ -41,18 +42,26 @@ def test_worked(case):
         train([9, 0, 8, 0], spacing=135),
         train([0] * 30, spacing=24),
         train([0] * 20, spacing=150),
+        {20 + 40 * n: w for n, w in enumerate([400] * 9 + [4000] * 30 + [170] * 20 + [30] * 9)},
     ],
-    ids=["fields", "clutter", "low peaks", "pace in noise", "fastest pace", "slowest pace"],
+    ids=[
+        "fields",
+        "clutter",
+        "low peaks",
+        "pace in noise",
+        "fastest pace",
+        "slowest pace",
+        "floor",
+    ],
 )
 def test_longer_trains(peaks):
     check(*spread(peaks), clocks=1)
 
 
-@pytest.mark.parametrize("height", [183, 184])
-def test_a_low_beat_halves_the_noise(height):
-    w, background = spread({20: 800, 55: 399, 60: 399, 80: height})
-    background[:70] = 4000
-    check(w, background, clocks=1)
+@pytest.mark.parametrize("settings", [{"pause": 1.5}, {"pause": 5}, {"min_qrs": 0.4}], ids=str)
+def test_settings(settings):
+    peaks = {20: 800, 100: 180, 170: 181, 319: 800, 470: 800, 970: 50, 1600: 300}
+    check(*spread(peaks), pinned(fs=100, **settings), clocks=1)
 
 
 def test_peaks_without_a_direction_point_up():

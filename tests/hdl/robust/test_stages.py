@@ -1,20 +1,23 @@
 import pytest
 from amaranth import signed, unsigned
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mamemi.golden.robust import background, limiter, smooth, spikes, trackers, triangle
-from mamemi.hdl.robust import Background, Limiter, Smooth, Spikes, Trackers, Triangle
+from mamemi.golden.scale import scale
+from mamemi.hdl.robust import Background, Blanker, Limiter, Smooth, Spikes, Trackers, Triangle
 from tests.golden.robust.test_stages import (
     BACKGROUND,
     DEFAULT,
     LIMITER,
+    MEDIAN,
     SMOOTH,
     SPIKES,
     TRACKERS,
     TRIANGLE,
     run,
 )
+from tests.hdl.compact.stimuli import pulses
 from tests.hdl.streams import run_stage, seeds
 from tests.signals import configs, steps
 
@@ -58,13 +61,28 @@ def test_trackers_against_the_model(config, bits, seed, data):
 @pytest.mark.parametrize("case", SPIKES)
 def test_spikes_worked(case):
     x, y = SPIKES[case]
+    assert run_stage(Blanker(DEFAULT), x, clocks=1)[""] == y
+
+
+@settings(max_examples=15)
+@given(configs(["robust"], rates=(250, 360, 500, 700, 1000)), seeds)
+def test_spikes_against_the_model(config, seed):
+    x = scale(pulses(config, 1, seed), config).tolist()
+    assert run_stage(Blanker(config), x, seed=seed)[""] == run(spikes.Spikes(config), x)
+
+
+@pytest.mark.parametrize("case", MEDIAN)
+def test_median_worked(case):
+    x, y = MEDIAN[case]
     assert run_stage(Spikes(unsigned(10), width=2), x, clocks=1)[""] == y
 
 
 @given(st.integers(1, 2), seeds, steps(0, 255, longest=3))
-def test_spikes_against_the_model(width, seed, x):
-    out = run_stage(Spikes(unsigned(8), width=width), x, seed=seed)
-    assert out[""] == run(spikes.Spikes(width), x)
+def test_the_median_is_of_its_output_and_two_samples(width, seed, x):
+    y = x[:width]
+    for before, now in zip(x, x[width:], strict=False):
+        y.append(sorted((y[-1], before, now))[1])
+    assert run_stage(Spikes(unsigned(8), width=width), x, seed=seed)[""] == y
 
 
 @pytest.mark.parametrize("case", TRIANGLE)

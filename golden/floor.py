@@ -1,0 +1,21 @@
+"""The floor under a beat's height, which keeps P waves from becoming beats when a heart stops.
+
+Every other threshold of `robust` and `neural` sinks while there are no beats. The floor moves only
+with beats, so it is held through a standstill however long that lasts.
+"""
+
+from .config.constants import Floor
+from .jit import State, jit
+
+
+@jit
+def follow_floor(height: int, sure: bool, s: State, k: Floor) -> None:
+    """Move `s.floor` toward just under a quarter of a beat, so that such a fall is followed.
+
+    It rises slowly, and only with beats that are `sure`, so that artefacts and runs of tall beats
+    do not lift it over the usual ones. After reset it rises faster, until it first falls.
+    """
+    if s.floor + k.fall >= height >> 2:
+        s.floor, s.floor_rise = max(s.floor - k.fall, 0), k.rise
+    elif sure and s.floor < k.highest:
+        s.floor += s.floor_rise

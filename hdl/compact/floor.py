@@ -1,0 +1,26 @@
+"""Microcode for the floor under a beat's height, which `robust` and `neural` share."""
+
+from mamemi.golden.config.constants import Floor
+
+from .language import Condition, Value, Variable, maximum, named
+from .program import Program, routine
+
+
+class HeldFloor:
+    """The floor's variables and constants."""
+
+    def __init__(self, k: Floor) -> None:
+        self.k = named(k)
+        self.height = Variable("floor")
+        self.rise = Variable("floor_rise", reset=k.first_rise)
+
+
+@routine
+def follow_floor(p: Program, floor: HeldFloor, beat: Value, sure: Condition) -> None:
+    """Move the floor toward just under a quarter of a beat. It rises only with a sure one."""
+    k, height = floor.k, floor.height
+    with p.if_(height >= (beat >> 2) - k.fall):
+        p.set(height, maximum(height - k.fall, 0))
+        p.set(floor.rise, k.rise)
+    with p.elif_(sure & (height < k.highest)):
+        p.set(height, height + floor.rise)
