@@ -22,6 +22,7 @@ class Tuning:
     leak_shift: int  # the doubt loses this many halvings of itself in 32 ms
     step: int = 0  # `robust`: the doubt of a stray peak
     reach: int = 0  # `neural`: scores this near the threshold are doubtful
+    against: int = 0  # `neural`: a score of 0 stands for any lower one, and votes as minus this
 
 
 TUNINGS = {
@@ -39,13 +40,14 @@ TUNINGS = {
     "neural": Tuning(
         margin=32,
         trusted=128,
-        silence=1.5,
+        silence=1.3,
         silent_cost=400,
         blind=0.6,
         blind_cost=600,
         settle=0.0,
         leak_shift=6,
-        reach=128,
+        reach=160,
+        against=96,
     ),
 }
 
@@ -56,7 +58,7 @@ class FusionConstants:
     def __init__(self, k: Constants) -> None:
         tuning = TUNINGS[k.config.profile]
         self.margin, self.leak_shift = tuning.margin, tuning.leak_shift
-        self.trusted = tuning.trusted
+        self.trusted, self.against = tuning.trusted, tuning.against
         self.step, self.reach = tuning.step, tuning.reach
         self.silent_cost, self.blind_cost = tuning.silent_cost, tuning.blind_cost
         self.silent_after = k.config.samples(tuning.silence)

@@ -21,6 +21,7 @@ class _Constants(NamedTuple):
     likely: int
     frame_samples: int
     reach: int
+    against: int
     leak_shift: int
 
 
@@ -39,18 +40,21 @@ class Doubt:
             coming=0,  # the score that the network is working out
             work=0,  # samples until it has done so
             score=0,
+            ballot=0,  # what it adds to a vote
             rising=False,
             doubt=0,
         )
 
-    def __call__(self, scores: Ints, complete: Flags) -> tuple[Ints, Ints, Flags]:
-        """For each sample, the latest score that is ready, the doubt, and the sure beats."""
+    def __call__(self, scores: Ints, complete: Flags) -> tuple[Ints, Ints, Ints, Flags]:
+        """For each sample, the latest score that is ready, the ballot, doubt and sure beats."""
         return _doubt(scores, complete, self._state, self._constants)
 
 
 @jit
-def _doubt(scores: Ints, complete: Flags, s: State, k: _Constants) -> tuple[Ints, Ints, Flags]:
-    ready, doubts = np.empty((2, len(complete)), np.int32)
+def _doubt(
+    scores: Ints, complete: Flags, s: State, k: _Constants
+) -> tuple[Ints, Ints, Ints, Flags]:
+    ready, ballots, doubts = np.empty((3, len(complete)), np.int32)
     sure, frame = np.zeros_like(complete), 0
     for t in range(len(complete)):
         if complete[t]:
@@ -60,16 +64,18 @@ def _doubt(scores: Ints, complete: Flags, s: State, k: _Constants) -> tuple[Ints
             if s.rising and s.coming < s.score:  # a sure beat has doubtful scores on its flanks
                 nearness = max(k.reach - abs(s.score - k.threshold), 0)
                 s.doubt = min(s.doubt + nearness, MOST_DOUBT)
+            # A peak lingers, since another lead's may come a frame later.
+            s.ballot = max(s.coming, s.score - (s.score >> 2)) or -k.against
             s.rising, s.score = s.coming >= s.score, s.coming
             sure[t] = s.score > k.likely
         s.work = max(s.work - 1, 0)
-        ready[t], doubts[t] = s.score, s.doubt
-    return ready, doubts, sure
+        ready[t], ballots[t], doubts[t] = s.score, s.ballot, s.doubt
+    return ready, ballots, doubts, sure
 
 
-def vote(scores: Ints, using: Flags, threshold: int) -> Ints:
-    """The leads' mean score, if the number in use is a power of two, and else a bolder one."""
-    total = np.where(using, scores - threshold, 0).sum(axis=0)
+def vote(ballots: Ints, using: Flags, threshold: int) -> Ints:
+    """The leads' mean ballot, if the number in use is a power of two, and else a bolder one."""
+    total = np.where(using, ballots - threshold, 0).sum(axis=0)
     halvings = np.searchsorted([2, 4, 8], using.sum(axis=0), side="right")
     return np.asarray(np.maximum(threshold + (total >> halvings), 0), np.int32)
 
@@ -86,18 +92,20 @@ class Fusion:
     def __call__(self, codes: Ints, out: Results) -> dict[str, Ints]:
         """Fill `out`, which starts blank, from samples by leads."""
         results = [blank_results(len(codes)) for _ in self._leads]
-        smooth, scores = np.empty((2, *codes.T.shape), np.int32)
+        smooth, scores, ballots = np.empty((3, *codes.T.shape), np.int32)
         signs, complete = Signs.empty(*codes.T.shape), np.zeros(len(codes), np.bool_)
         for lead, (contact, network, doubt) in enumerate(self._leads):
             held, signs.still[lead], signs.at_rail[lead] = contact(codes[:, lead])
             _, smooth[lead], framed, ends = network(held, results[lead])
             complete[ends] = True  # the same in every lead
-            scores[lead], signs.doubt[lead], signs.sure[lead] = doubt(framed, complete)
+            scores[lead], ballots[lead], signs.doubt[lead], signs.sure[lead] = doubt(
+                framed, complete
+            )
         followed, used = self._choice(signs)
 
         # A lead that is not in use goes by its own score, and so keeps its own idea of a beat.
         using = (used >> np.arange(len(scores))[:, None] & 1).astype(np.bool_)
-        taken = self._before(np.where(using, vote(scores, using, self._threshold), scores))
+        taken = self._before(np.where(using, vote(ballots, using, self._threshold), scores))
         for lead, decision in enumerate(self._decisions):
             decision(taken[lead, ends], ends, smooth[lead], results[lead])
         self._merge(results, followed, used, out)

@@ -164,17 +164,17 @@ def _merge(p: Program, k: FusionConstants) -> None:
     since, seen = Variable("merged_since", shared=True), Bit("merged_seen", shared=True)
     p.set(Flag("trigger"), _triggered)
     p.set(_triggered, False)
-    offered = p.let("offered", _beat)
-    p.set(_beat, False)
-    with p.if_(offered & (since >= k.refractory)):
-        p.set(Flag("noisy"), _noisy)
-        p.set(Flag("lost", shared=True), False)
+    with p.if_(_beat & (since >= k.refractory)):
         rr = p.let("rr", since)
         with p.if_(~seen):
             p.set(rr, 0)
+        p.set(_beat, False)
+        p.set(Flag("noisy"), _noisy)
+        p.set(Flag("lost", shared=True), False)
         p.set(seen, True)
         p.set(since, 1)
         p.finish(rr=rr, amplitude=_height)
+    p.set(_beat, False)
     p.set(Flag("noisy"), False)
     p.set(Flag("lost", shared=True), since >= k.lost_after)
     p.set(since, minimum(since + 1, k.longest_rr))

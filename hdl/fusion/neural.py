@@ -47,6 +47,7 @@ class _Neural(Fusion):
         self._taken = State(k).score
         self._work, self._score = Variable("work_left"), Variable("own_score")
         self._votes, self._voters = Variable("votes", shared=True), Variable("voters", shared=True)
+        self._ballot = Variable("ballot")
         self._vote = Variable("vote", shared=True)  # of the round before
 
     def before(self) -> None:
@@ -85,13 +86,17 @@ class _Neural(Fusion):
                     p.set(distance, -distance)
                 nearness = maximum(k.reach - distance, 0)
                 p.set(doubt, minimum(doubt + nearness, Constant("most_doubt", MOST_DOUBT)))
+            # A peak lingers, since another lead's may come a frame later.
+            p.set(self._ballot, maximum(score - (score >> 2), coming))
+            with p.if_(self._ballot <= 0):
+                p.set(self._ballot, -k.against)
             p.set(rising, coming >= score)
             p.set(score, coming)
             with p.if_(score > threshold + self._weights.doubt):
                 self.sure()
 
     def use(self) -> None:
-        self.p.set(self._votes, self._votes + (self._score - self._weights.threshold))
+        self.p.set(self._votes, self._votes + self._ballot - self._weights.threshold)
         self.p.set(self._voters, self._voters + 1)
 
     def end_round(self) -> None:
