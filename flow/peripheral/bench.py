@@ -9,6 +9,7 @@ from string import Template
 from mamemi.golden.config.fields import ALL_FIELDS
 from mamemi.golden.config.rhythm import RHYTHM_FIELDS, Q
 from mamemi.hdl.bus import spi
+from mamemi.hdl.bus.peripheral import queue_depth
 from mamemi.hdl.bus.registers import ALL_REGISTERS, EPISODES, Access, Register
 
 from ..bench import VECTORS_VERSION, columns, fail_task
@@ -58,7 +59,8 @@ def bench(export: Top, registers: tuple[Register, ...]) -> str:
 def settling_clocks(export: Top) -> int:
     """Clocks in which every sample that was sent has had its result, even from a full queue."""
     core = export.core()
-    return int(40 + core.startup_clocks + 4 * core.clocks_per_sample)
+    on_their_way = queue_depth(core, export.decimate) + 2 + export.sample_clock
+    return int(44 + core.startup_clocks + on_their_way * core.clocks_per_sample)
 
 
 def _wrapped(text: str) -> str:
@@ -72,7 +74,7 @@ def _constants(export: Top, registers: tuple[Register, ...]) -> Iterator[str]:
         return f"  localparam {width}{_wrapped(text)};"
 
     built = {register.name: register.fields for register in registers}
-    has = {"has_fusion": export.fuse, "has_rhythm": "RHYTHM" in built}
+    has = {"has_fusion": export.fuse, "has_rhythm": export.rhythm}
     unmapped = next((r.offset for r in reversed(ALL_REGISTERS) if r.name not in built), 0)
     yield line("", {"watermark": str(export.fifo_depth // 2)})
     has |= {"has_lanes": export.interface != "spi", "has_unmapped": bool(unmapped)}

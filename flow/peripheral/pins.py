@@ -66,6 +66,8 @@ def header_lines(export: Top) -> Iterator[str]:
         yield f"The ADC runs at {rate:g} Hz: the core takes the mean of {export.decimate} samples."
     if export.fuse:
         yield "lead_off has a bit for each lead. The core does without a lead whose bit is set."
+    if export.rhythm:
+        yield "A beat enters the FIFO when it has its label, which is usually at the next beat."
     clock = "sample_clk" if export.sample_clock else "clk"
     yield f"A sample is taken at each rising edge of {clock} where valid and ready are high."
     yield "`mamemi export --handover DIR` also writes the register map and a C driver."

@@ -10,7 +10,6 @@ from string import Template
 from typing import Any
 
 from mamemi.hdl.bus import spi
-from mamemi.hdl.bus.peripheral import has_rhythm
 from mamemi.hdl.bus.registers import REGISTERS
 
 from ..bench import Vectors
@@ -105,7 +104,7 @@ def tiny_tapeout(
 def _fitted(design: Export, fifo_depth: int | None) -> Export:
     if design.sample_clock:
         raise ValueError("a Tiny Tapeout project takes its samples over SPI: drop --sample-clock")
-    if design.fuse or has_rhythm(design.core()):
+    if design.fuse or design.rhythm:
         raise ValueError(
             "a Tiny Tapeout project has neither --fuse nor --rhythm: leave them out, or wrap an "
             "export with --interface spi yourself"

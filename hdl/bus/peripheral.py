@@ -108,7 +108,7 @@ class Peripheral(wiring.Component):  # type: ignore[misc]
         port = SamplePort(shape, channels=core.channels, own_clock=self._sample_clock)
         intake = Intake(shape, channels=core.channels, decimate=self._decimate)
         supervisor = Supervisor(core)
-        labeller = Labeller(supervisor.layout) if has_rhythm(core) else None
+        labeller = Labeller(supervisor.layout) if _has_rhythm(core) else None
         fifo = Fifo((labeller or supervisor).layout, self._fifo_depth)
         bank = Bank(self.registers)
 
@@ -119,7 +119,7 @@ class Peripheral(wiring.Component):  # type: ignore[misc]
         m.submodules.port = port
         parts = {"intake": intake, "supervisor": supervisor, "fifo": fifo, "bank": bank}
         samples = intake.o
-        if depth := self._queue_depth():
+        if depth := queue_depth(core, self._decimate):
             parts["queue"] = queue = Fifo(shape, depth)
             wiring.connect(m, samples, queue.i)
             samples = queue.o
@@ -139,15 +139,6 @@ class Peripheral(wiring.Component):  # type: ignore[misc]
         self._leads(m, supervisor, bank, soft_reset)
         self._interrupt(m, bank)
         return m
-
-    def _queue_depth(self) -> int:
-        """The samples that can come while the core starts, less the one that the intake holds."""
-        core = self._core
-        if not core.startup_clocks:
-            return 0
-        coming = math.ceil((core.startup_clocks + _RESTART_CLOCKS) / core.clocks_per_sample)
-        in_pairs = core.channels == 2 and self._decimate > 1  # both means are finished together
-        return int(coming + in_pairs - 1)
 
     def _samples(self, m: Module, port: SamplePort, intake: Intake, bank: Bank) -> None:
         software = bank.control_software
@@ -248,7 +239,16 @@ class Peripheral(wiring.Component):  # type: ignore[misc]
         m.d.sync += self.irq.eq(Cat(raised).any())
 
 
-def has_rhythm(core: QRSDetector | RhythmCore) -> bool:
+def queue_depth(core: QRSDetector | RhythmCore, decimate: int) -> int:
+    """The samples that can come while the core starts, less the one that the intake holds."""
+    if not core.startup_clocks:
+        return 0
+    coming = math.ceil((core.startup_clocks + _RESTART_CLOCKS) / core.clocks_per_sample)
+    in_pairs = core.channels == 2 and decimate > 1  # both means are finished together
+    return int(coming + in_pairs - 1)
+
+
+def _has_rhythm(core: QRSDetector | RhythmCore) -> bool:
     return "rhythm" in core.signature.members
 
 
@@ -256,7 +256,7 @@ def registers_of(
     core: QRSDetector | RhythmCore, fifo_depth: int, decimate: int
 ) -> tuple[Register, ...]:
     """The map of a peripheral around this core."""
-    options = [FUSE] * core.fuse + [RHYTHM] * has_rhythm(core)
+    options = [FUSE] * core.fuse + [RHYTHM] * _has_rhythm(core)
     sizes = {"channels": core.channels, "fifo_depth": fifo_depth, "decimate": decimate}
     return built_registers(core.config, **sizes, options=options)
 

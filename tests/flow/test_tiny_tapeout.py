@@ -114,6 +114,7 @@ def test_tiles_hold_60_per_cent_of_their_rows():
     [
         ({"interface": "spi", "sample_clock": True}, {}, "drop --sample-clock"),
         ({}, {"clock_mhz": 0.0005}, "from 0.0008 to 50 MHz"),
+        ({"rhythm": True}, {}, "neither --fuse nor --rhythm"),
         ({}, {"clock_mhz": 51}, "from 0.0008 to 50 MHz"),
         ({}, {"fifo_depth": 0}, "from 1 to 256"),
         ({}, {"liberty": OSU018}, "no sky130_fd_sc_hd cells"),

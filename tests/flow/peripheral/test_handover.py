@@ -2,16 +2,20 @@ import json
 import re
 import shutil
 
+import numpy as np
 import pyslang
 import pytest
 
 from mamemi.flow import tools
 from mamemi.flow.asic import synthesise
+from mamemi.flow.bench import columns
 from mamemi.flow.export import Export
 from mamemi.flow.synthesis import place_and_route
-from mamemi.golden import Config
+from mamemi.golden import Config, to_codes
 from mamemi.hdl import QRSDetector
 from mamemi.hdl.bus import BUSES, ApbPeripheral
+from mamemi.sim.vectors import vectors_for
+from tests import rhythms
 from tests.flow.exports import OSU018, SLOW_ADC, hand_over, require_simulator, run_bench, vectors
 from tests.sim import verilog
 from tests.support import require
@@ -45,6 +49,23 @@ def test_the_bench_passes_and_the_verilog_is_clean(bus, tmp_path):
         source = str(tmp_path / f"{export.name}{suffix}")
         compilation.addSyntaxTree(pyslang.syntax.SyntaxTree.fromFile(source))
     assert [d.code for d in compilation.getAllDiagnostics() if d.isError()] == []
+
+
+@pytest.mark.slow
+def test_the_bench_follows_fused_leads_and_their_rhythm(tmp_path):
+    options = {"channels": 2, "fuse": True, "rhythm": True, "decimate": 2}
+    export = Export(config=Config(**SLOW_ADC), interface="wishbone", asic=True, **options)
+    signal, _ = rhythms.ecg(rhythms.steady(150, 5))
+    first = to_codes(signal, export.config, fs=rhythms.FS)
+    second = first.copy()
+    second[200:300] = export.config.code_min
+    rows = vectors_for(export, np.column_stack([first, second]))
+    seen = dict(zip(columns(export), rows.T, strict=True))
+    assert seen["tachy"].any()
+    assert {1, 3} <= set(seen["leads"].tolist())
+    hand_over(export, rows.tolist(), tmp_path)
+    assert "PASS" in run_bench(export, tmp_path, simulator="verilator")
+    assert verilog.lint(tmp_path, "mamemi.v") == ""
 
 
 def test_the_bench_passes_on_verilator(tmp_path):
