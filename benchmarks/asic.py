@@ -44,13 +44,14 @@ CORES = {
     "`robust`, `--no-pipeline`": {"profile": "robust", "pipelined": False},
     "`robust`, compact": {"profile": "robust", "arch": "compact"},
     **{f"`{profile}`": {"profile": profile} for profile in PROFILES if profile != "robust"},
+    "`neural`, small": {"profile": "neural", "weights": "small"},
     "`robust`, `--rhythm`": {"profile": "robust", "rhythm": True},
 }
 ON_IHP = ("`robust`", "`paper-lite`", "`neural`")
 
 
-def core(profile: str, **options: Any) -> Export:
-    return Export(config=Config(profile=profile), **options, asic=True)
+def core(profile: str, weights: str | None = None, **options: Any) -> Export:
+    return Export(config=Config(profile=profile, weights=weights), **options, asic=True)
 
 
 def rounded(value: float) -> str:
