@@ -11,9 +11,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from mamemi.ecg.periodicity import find_doubt
+from mamemi.ecg.quality import assess
 from mamemi.evaluation import Record, find_database, load_record, score
 from mamemi.golden import find_beats
 from mamemi.golden.config import DEFAULT_MAX_RATE
+from mamemi.golden.config.constants import DEFAULT_PAUSE
 from mamemi.training.split import records
 
 SECONDS, EXCERPTS = 20, 8
@@ -38,7 +40,8 @@ def cases(kind: str, excerpt: Record, whole: bool) -> Iterator[tuple[str, bool]]
     signal, fs, beats = excerpt.signal, excerpt.fs, excerpt.beats
 
     def warns(marks: np.ndarray, fs: float, limit: float = DEFAULT_MAX_RATE) -> bool:
-        return find_doubt(signal, fs, marks, limit) is not None
+        unusable = assess(signal, fs, marks, np.zeros((0, 2), int), DEFAULT_PAUSE).unusable
+        return find_doubt(signal, fs, marks, limit, unusable) is not None
 
     def is_right(found: np.ndarray) -> bool:
         return score(beats, found, fs, unlabelled_ends=not whole).der <= 10

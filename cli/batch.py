@@ -37,6 +37,7 @@ def detect_each(
             raise ValueError(f"several recordings need -o FOLDER, and {folder} names a file")
         folder.mkdir(parents=True, exist_ok=True)
         check_output(summary := folder / f"{batch.SUMMARY}.csv", protect=inputs)
+    by_identity = {_identity(path): path for path in inputs if path}  # as there may be thousands
     results, rows = [], []
     result: dict[str, Any]
     for path in _with_bar(list(names)):
@@ -45,7 +46,7 @@ def detect_each(
             findings = find(str(path))
             if target:
                 target.parent.mkdir(parents=True, exist_ok=True)
-                outputs.write_beats(findings, target, inputs)
+                outputs.write_beats(findings, target, [by_identity.get(_identity(target))])
         except (ValueError, OSError, MemoryError) as error:
             cause = "there is not enough memory" if isinstance(error, MemoryError) else str(error)
             result = {"input": path.name, "error": cause.removeprefix(f"{path.name}: ")}
@@ -65,6 +66,15 @@ def detect_each(
     print(json.dumps(document) if as_json else "\n".join(_table(rows)))
     if failed := sum(bool(row["error"]) for row in rows):
         raise ValueError(f"{failed:,} of {len(rows):,} recordings failed")
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    """What all the names of one file share."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
 
 
 def _with_bar(paths: list[Path]) -> Iterable[Path]:

@@ -165,8 +165,7 @@ class Findings:
     def doubt(self) -> Doubt | None:
         """How the signal's own periodicity speaks against the heart rate, if it does."""
         fs, limit = self.recording.fs, DEFAULT_MAX_RATE * self.beats.config.speed
-        unusable = self._quality.unusable if self.is_ecg else self._quality.unusable[:0]
-        doubt = find_doubt(self.main_lead, fs, self.beats.index, limit, unusable)
+        doubt = find_doubt(self.main_lead, fs, self.beats.index, limit, self._quality.unusable)
         # A heart can be so fast that no beat is found, but it then shows throughout.
         if not doubt or not (self.is_ecg or (doubt.kind == "fast" and doubt.share > 0.6)):
             return None

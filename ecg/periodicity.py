@@ -49,7 +49,7 @@ def find_doubt(
 ) -> Doubt | None:
     """What speaks against these beats, of a detector that follows hearts up to `limit`.
 
-    In the `unusable` stretches only a heart that is too fast is looked for.
+    In the `unusable` stretches only the distinct beats of a heart that is too fast count.
     """
     width = min(round(_WINDOW_SECONDS * fs), len(signal))
     if width < 2 * fs:
@@ -71,7 +71,7 @@ def find_doubt(
         period = _period(envelope, fs)
         if period and (kind := _miscount(envelope, fs, period, inside, limit)):
             left_out = unusable is not None and len(common(unusable, start + whole))
-            if kind == "fast" or not left_out:
+            if not left_out or (kind == "fast" and _has_spikes(window, round(period * fs))):
                 found[kind].append((start / fs, 60 / period))
     kind = max(found, key=lambda kind: len(found[kind]))
     # A short run of a fast heart is worth a word, but a few odd beats are not.
@@ -86,6 +86,16 @@ def _is_clipped_hum(raw: Floats, rest: Floats) -> bool:
     hum = raw - rest
     railed = min(np.mean(raw == raw.max()), np.mean(raw == raw.min())) > 0.05
     return bool(railed or hum.std() > 3 * rest.std())
+
+
+def _has_spikes(window: Floats, period: int) -> bool:
+    """Whether what repeats is narrow, unlike the waves of ventricular flutter and fibrillation."""
+    from scipy.ndimage import uniform_filter1d
+
+    waves = window - uniform_filter1d(window, period)
+    pieces = waves[: len(waves) // (2 * period) * 2 * period].reshape(-1, 2 * period)
+    kurtosis = (pieces**4).mean(axis=1) / np.maximum((pieces**2).mean(axis=1) ** 2, 1e-30)
+    return bool(np.median(kurtosis) > 3)  # a sine has 1.5
 
 
 def _envelope(window: Floats, fs: float) -> Floats:

@@ -44,6 +44,9 @@ NO_ECG = {
     "hum": lambda: np.sin(2 * np.pi * 60 * T) + noise(1, 100, 0.01),
     "motion": lambda: noise(0.5, 8, 0.8),
     "muscle": lambda: noise(15, 120, 0.3),
+    "flutter": lambda: (
+        np.sin(2 * np.pi * 5.5 * T) + 0.3 * np.sin(2 * np.pi * 11 * T) + noise(1, 9, 0.1)
+    ),
     "fibrillation": lambda: noise(4, 6, 0.4),
 }
 
@@ -144,3 +147,27 @@ def test_spans_agree_with_flags():
         assert joined(runs(a), runs(b)).tolist() == runs(a | b).tolist()
         assert common(runs(a), runs(b)).tolist() == runs(a & b).tolist()
         assert without(runs(a), runs(b)).tolist() == runs(a & ~b).tolist()
+
+
+@pytest.mark.parametrize("fs", [25, 128, 2000])
+def test_any_beats_in_any_signal_give_stretches_in_order(fs):
+    rng = np.random.default_rng(fs)
+    for seconds in (0.1, 1, 4, 9, 30) * 6:
+        made = synthetic_ecg(seconds, fs, noise=0.01 * rng.integers(2), seed=rng.integers(99))
+        signal, beats = made.signal.astype(np.float32), made.beats
+        for filler in rng.choice([np.nan, np.inf, 0, 1e30, -5], 2):
+            start, stop = np.sort(rng.integers(len(signal) + 1, size=2))
+            signal[start:stop], beats = filler, beats[(beats < start) | (beats >= stop)]
+        found = assess(signal, fs, beats, runs(~np.isfinite(signal)), rng.choice([0.4, 1.5, 10]))
+        spans = np.concatenate((found.unusable, found.pauses))
+        edges = np.r_[0, spans[np.argsort(spans[:, 0])].ravel(), len(signal)]
+        assert (np.diff(edges) >= 0).all() and (np.diff(spans) > 0).all()
+
+
+@pytest.mark.parametrize("fs", [100, 128, 1000, 4000])
+def test_a_pause_at_other_rates_and_across_a_dropout(fs):
+    made = synthetic_ecg(30, fs, rate=60, variability=0, pauses=[(10, 5)], noise=0.02)
+    made.signal[12 * fs : 12 * fs + fs // 10] = np.nan
+    found = findings_of(made.signal, "robust", fs)
+    np.testing.assert_allclose(found.pauses / fs, [[9.6, 15.6]], atol=0.02)
+    assert not len(found.unusable)
