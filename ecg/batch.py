@@ -79,7 +79,8 @@ def _is_ours(path: Path) -> bool:
 
 def summary_csv(rows: Sequence[Mapping[str, Any]]) -> str:
     """A table with the keys of the fullest row. No text in it passes for a formula."""
-    writer = csv.DictWriter(text := io.StringIO(), list(max(rows, key=len)), lineterminator="\n")
+    fullest = max(rows, key=len)
+    writer = csv.DictWriter(text := io.StringIO(), list(fullest), lineterminator="\n")
     writer.writeheader()
     writer.writerows({key: _as_text(cell) for key, cell in row.items()} for row in rows)
     return text.getvalue()

@@ -42,13 +42,21 @@ def features(
         first = max(start - _NEIGHBOURS, 0)
         some = beats[first : start + size + _NEIGHBOURS]
         windows = signal[(some[:, None] + np.arange(-reach, reach + 1)).clip(0, len(signal) - 1)]
-        steps = np.nan_to_num(np.diff(windows, axis=1), posinf=0, neginf=0).clip(-1e6, 1e6)
+        steps = known_steps(windows).clip(-1e6, 1e6)
         sharp, broad = np.split(steps.astype(np.float32) @ filters, 2, axis=1)
         own = slice(start - first, start - first + size)
         found, repeating = _judge(sharp, broad, np.diff(some) / fs)
         columns[start : start + size, :-1] = found[own]
         repeats[start : start + size] = repeating[own]
     return columns, repeats
+
+
+def known_steps(windows: NDArray[Any]) -> NDArray[Any]:
+    """From each sample of a row to the next; 0 where either is missing."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        steps = np.diff(windows, axis=1)
+    steps[~np.isfinite(steps)] = 0
+    return steps
 
 
 def _filters(times: Floats) -> NDArray[np.float32]:

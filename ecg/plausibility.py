@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .evidence import known_steps
 from .hum import without_hum
 
 _JUDGED = 300  # beats, spread over the recording
@@ -51,7 +52,7 @@ def _slopes(
 
     reach, half = round(_HALF_WINDOW * fs), round(_HALF_WINDOW * fs / speed)
     windows = signal[(beats[:, None] + np.arange(-reach, reach + 1)).clip(0, len(signal) - 1)]
-    steps = np.nan_to_num(np.diff(windows.astype(np.float64), axis=1), posinf=0, neginf=0)
+    steps = known_steps(windows.astype(np.float64))
     # Averages only weaken hum, so take it out first.
     clean = np.array([without_hum(np.cumsum(np.r_[0, row]), fs) for row in steps])
     steps = np.diff(clean[:, reach - half : reach + half + 1])
