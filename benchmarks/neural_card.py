@@ -1,94 +1,98 @@
-"""The scores of the shipped network on the three parts of the split, for docs/neural.md.
+"""The shipped networks' scores, and each design's errors against its power, for docs/neural.md.
 
-python benchmarks/neural_card.py
+python benchmarks/neural_card.py [parts] [outputs] [power]
 
-This scores the test part. Choose nothing by what it prints.
+This scores the test part. Choose nothing by what it prints. `power` takes its microwatts from the
+table that asic.py keeps in docs/power.md.
 """
 
+import re
 import statistics
-from collections.abc import Sequence
+from functools import cache
 
-from pages import publish
+from comparison import run, save
+from matplotlib.figure import Figure
+from pages import DOCS, publish, run_steps
 
-from mamemi.evaluation import find_database, total
-from mamemi.evaluation.detectors import pick
-from mamemi.evaluation.entrant import Entrant
+from mamemi.evaluation.conventions import LUDB_LEADS
+from mamemi.evaluation.detectors import our_detector
 from mamemi.evaluation.harness import Harness
 from mamemi.evaluation.outcomes import Outcome, pooled
 from mamemi.training.split import PARTS, records
 
-RIVALS = ("sleepecg", "neurokit2", "zalabarria", "cwt")
-# Each set's database and leads. One lead of LUDB alone would have too few beats.
-DATABASES = {
-    name: (name, range(12 if name == "ludb" else 1))
-    for name in ("mitdb", "svdb", "qtdb", "ludb", "challenge-2014", "wrist", "nstdb")
-}
-SETS = DATABASES | {f"{name}, second lead": (name, [1]) for name in ("mitdb", "svdb", "qtdb")}
+DATABASES = tuple(records("test"))
 
 
-def outcomes(entrants: Sequence[Entrant], part: str, label: str) -> dict[str, Outcome]:
-    """Each detector's outcome on the records of one of `SETS` in one part."""
-    database, leads = SETS[label]
-    folder, names = find_database(database), records(part)[database]
-    runs = [
-        Harness(entrants=entrants, channel=lead, contest=len(entrants) > 1, jobs=1).run(
-            folder, names
-        )
-        for lead in leads
-    ]
-    return {each.name: pooled(run[each.name].total for run in runs) for each in entrants}
+@cache
+def outcome(database: str, part: str, profile: str = "neural", small: bool = False) -> Outcome:
+    """On the first lead, but on all twelve of LUDB, where one has too few beats."""
+    entrant = our_detector(profile, weights="small" if small else None)
+    leads = range(len(LUDB_LEADS) if database == "ludb" else 1)
+    harnesses = (Harness(entrants=[entrant], channel=lead, jobs=1) for lead in leads)
+    names = records(part)[database]
+    return pooled(run(each, database, names)[entrant.name].total for each in harnesses)
 
 
-def errors(outcome: Outcome) -> int:
-    return outcome.score.fp + outcome.score.fn
+def parts() -> None:
+    def cell(database: str, part: str, *design: str | bool) -> str:
+        scored = database in records(part)
+        return f"{outcome(database, part, *design).score.der:.2f}" if scored else ""
 
-
-def main() -> None:
-    ours = pick(["neural"])
-    found = {
-        (label, part): outcomes(ours, part, label)["neural"]
-        for label, (database, _) in SETS.items()
-        for part in PARTS
-        if database in records(part)
-    }
     rows = [
-        [label, *(f"{found[label, p].score.der:.2f}" if (label, p) in found else "" for p in PARTS)]
-        for label in SETS
+        [
+            database,
+            *(cell(database, part) for part in PARTS),
+            cell(database, "test", "neural", True),
+            cell(database, "test", "robust", False),
+        ]
+        for database in DATABASES
     ]
-    publish("neural.md", "parts", ("DER %", "Train", "Choose", "Test"), rows)
+    headings = "DER %", "Train", "Choose", "Test", "Test, small", "Test, `robust`"
+    publish("neural.md", "parts", headings, rows)
 
-    rows, shares = [], {}
-    for label in SETS:
-        rivals, mine = outcomes(pick(RIVALS), "test", label), found[label, "test"]
-        shares[label] = max(errors(mine), 0.5) / max(min(map(errors, rivals.values())), 0.5)
-        counts = mine.score.beats, errors(mine), *(errors(rivals[name]) for name in RIVALS)
-        rows.append([label, *(f"{count:,}" for count in counts), f"{shares[label]:.2f}"])
-    for title, labels in (("the seven databases", DATABASES), ("all ten sets", SETS)):
-        mean = statistics.geometric_mean(shares[label] for label in labels)
-        rows.append([f"Geometric mean of {title}", *[""] * 6, f"{mean:.2f}"])
-    headings = (
-        "Errors",
-        "Beats",
-        *(f"`{name}`" for name in ("neural", *RIVALS)),
-        "Share of the best",
-    )
-    publish("neural.md", "rivals", headings, rows)
 
-    mitdb = pooled(found["mitdb", part] for part in PARTS)
-    unseen = total(found["mitdb", part].score for part in PARTS[1:])
-    nstdb = pooled(found["nstdb", part] for part in PARTS[1:])
+def outputs() -> None:
+    mitdb = pooled(outcome("mitdb", part) for part in PARTS)
+    nstdb = pooled(outcome("nstdb", part) for part in PARTS[1:])
+    on_time = 100 * (abs(mitdb.score.timing_samples) <= 1).mean()
     figures = {
-        "MIT-BIH, DER on the 25 records that were not trained on": unseen.der,
-        "MIT-BIH, marks within one sample of the label": 100
-        * (abs(mitdb.score.timing_samples) <= 1).mean(),
+        "MIT-BIH, marks within one sample of the label": on_time,
         "MIT-BIH, beats with a trigger within 80 ms": mitdb.trigger_share,
         "MIT-BIH, detections marked `noisy`": mitdb.noisy_share,
         "nstdb, detections marked `noisy`": nstdb.noisy_share,
-        "nstdb, +P of the detections that are not marked": nstdb.unmarked_ppv,
+        "nstdb, +P of the others": nstdb.unmarked_ppv,
     }
     rows = [(name, f"{value:.2f}") for name, value in figures.items()]
     publish("neural.md", "outputs", ("Measure", "%"), rows)
 
 
+def power() -> None:
+    page = (DOCS / "power.md").read_text(encoding="utf-8")
+    table = page.split("<!-- sky130 -->\n\n")[1].split("\n\n")[0]
+    designs = re.findall(r"^\| `([a-z-]+)`(|, compact|, small) \|.* ([\d.]+) \|$", table, re.M)
+    figure = Figure(figsize=(7, 4), layout="constrained")
+    panel = figure.subplots()
+    colours = list(dict.fromkeys(profile for profile, _, _ in designs))
+    for profile, kind, microwatts in designs:
+        scores = [outcome(each, "test", profile, kind == ", small").score for each in DATABASES]
+        der = statistics.geometric_mean(100 * (s.fp + s.fn + 1) / s.beats for s in scores)
+        print(f"{profile}{kind}: {microwatts} µW, {der:.2f} %")
+        place, colour = (float(microwatts), der), f"C{colours.index(profile)}"
+        panel.plot(*place, "o", color=colour)
+        panel.annotate(
+            profile + kind, place, (0, 7), textcoords="offset points", ha="center", color=colour
+        )
+    panel.set_xscale("log")
+    panel.xaxis.set_major_formatter("{x:g}")
+    panel.margins(0.12)
+    panel.set_ylim(bottom=0)
+    panel.set_xlabel("µW on sky130 at 360 Hz, with clock gating")
+    panel.set_ylabel("DER %, geometric mean of seven test sets")
+    panel.set_title("Errors against power: lower left is better")
+    panel.spines[["top", "right"]].set_visible(False)
+    panel.grid(alpha=0.25)
+    save(figure, "der-vs-power.png")
+
+
 if __name__ == "__main__":
-    main()
+    run_steps(parts, outputs, power)

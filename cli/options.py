@@ -78,7 +78,7 @@ def _number(name: str, metavar: str, text: str) -> Any:
 Profile = Annotated[str, typer.Option("--profile", help=f"One of: {', '.join(PROFILES)}.")]
 Weights = Annotated[
     Path | None,
-    typer.Option("--weights", metavar="FILE", help="Your own weights for the neural profile."),
+    typer.Option("--weights", metavar="FILE", help="For neural: your own weights, or small."),
 ]
 _SETTINGS: dict[str, Any] = {
     "max_rate": _number(

@@ -25,7 +25,8 @@ MAX_CHANNELS, MAX_LAYERS = 12, 7
 MAX_FRAMES = 63  # that the layers may remember between them
 
 _MAX_BYTES = 1 << 20
-_SHIPPED = Path(__file__).with_name("weights.json")
+SMALL = "small"  # stands for the shipped network that takes the least area and power
+_SHIPPED = {None: "weights.json", SMALL: "weights-small.json"}
 
 Rows = tuple[tuple[int, ...], ...]
 
@@ -154,13 +155,18 @@ class Weights:
 
 
 def load_weights(source: object = None) -> Weights:
-    """The network in a file, or the shipped one for None. `Weights` are passed through."""
+    """The network in a file, or a shipped one for None or `SMALL`. `Weights` are passed through.
+
+    A file that is named as `SMALL` comes before the shipped network.
+    """
     if source is None:
-        return _shipped()
+        return _shipped(None)
     if isinstance(source, Weights):
         return source
     if not isinstance(source, str | os.PathLike):
         raise ValueError(f"weights must be the path of a weights file, not {source!r:.60}")
+    if os.fspath(source) == SMALL and not os.path.isfile(source):
+        return _shipped(SMALL)
     try:
         with open(source, "rb") as file:
             data = file.read(_MAX_BYTES + 1)
@@ -173,8 +179,8 @@ def load_weights(source: object = None) -> Weights:
 
 
 @cache
-def _shipped() -> Weights:
-    return load_weights(_SHIPPED)
+def _shipped(name: str | None) -> Weights:
+    return load_weights(Path(__file__).with_name(_SHIPPED[name]))
 
 
 def _parse(data: bytes, source: str) -> Weights:

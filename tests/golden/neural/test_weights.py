@@ -1,6 +1,7 @@
 import json
 import pickle
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -24,6 +25,18 @@ def test_version_2_adds_the_bits_that_the_layers_keep(tmp_path):
     assert coarse.checksum != fine.checksum
     path.write_text(coarse.to_json())
     assert load_weights(path) == coarse
+
+
+def test_small_names_a_shipped_network_unless_a_file_has_that_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "small").mkdir()
+    assert load_weights("small").count < load_weights().count / 2
+    assert Config(profile="neural", weights=Path("small")).constants.weights == load_weights(
+        "small"
+    )
+    (tmp_path / "small").rmdir()
+    (tmp_path / "small").write_text(VERSION_1)
+    assert load_weights("small").count == 23
 
 
 def test_reads_version_1(tmp_path):
