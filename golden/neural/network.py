@@ -32,7 +32,8 @@ class Convolution:
         line, count = self._history(frames), frames.shape[1]
         taps = np.concatenate([line[:, start : start + count] for start in self._starts])
         sums = weighted_sums(self._weights, taps)
-        return np.clip((sums >> WEIGHT_SHIFT) + self._biases, 0, self._limit) & self._limit
+        limited = np.clip((sums >> WEIGHT_SHIFT) + self._biases, 0, self._limit)
+        return np.asarray(limited & self._limit)
 
 
 class Network:
