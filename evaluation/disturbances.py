@@ -21,6 +21,19 @@ def unchanged(record: Record) -> Record:
     return record
 
 
+def excerpt(record: Record, start: float, seconds: float) -> Record:
+    """A part of a record."""
+    first, stop = int(start * record.fs), int((start + seconds) * record.fs)
+    inside = (record.beats >= first) & (record.beats < stop)
+    return replace(
+        record,
+        signal=record.signal[first:stop].copy(),
+        beats=record.beats[inside] - first,
+        symbols=None if record.symbols is None else record.symbols[inside],
+        flutter=record.flutter - first,
+    )
+
+
 def scale(record: Record, factor: float, *, start: float = 0) -> Record:
     """Multiply the signal from `start` seconds on. A factor of -1 inverts it."""
     signal = record.signal.copy()

@@ -1,7 +1,7 @@
 """Beats from a signal in millivolts, on any engine."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -107,7 +107,7 @@ def detect(
             "scale it so that a QRS complex is about 1",
             stacklevel=2,
         )
-    peaks = [_peaks(block, feed) for block in feed.run(feed.start(Model))]
+    peaks = [found for _, found in _peaks(feed.run(feed.start(Model)), feed)]
     index, keep = _out_of_gaps(np.concatenate([np.zeros(0, np.int64), *peaks]), feed)
     return index[keep]
 
@@ -161,9 +161,8 @@ def collect(feed: Feed, blocks: Iterable[Block]) -> Beats:
     latency = feed.config.latency
     found, triggers = [np.zeros((4, 0), np.int64)], np.zeros(1, np.int64)
     marks = [triggers[:0]]
-    for block in blocks:
+    for block, peaks in _peaks(blocks, feed):
         results = block.results
-        peaks = _peaks(block, feed)
         at = peaks + latency - block.start
         found.append(np.stack((peaks, results.amplitude[at], results.noisy[at], results.leads[at])))
         # A beat's trigger is the last one that is in time for it, and may be in an earlier block.
@@ -187,10 +186,20 @@ def collect(feed: Feed, blocks: Iterable[Block]) -> Beats:
     )
 
 
-def _peaks(block: Block, feed: Feed) -> Indices:
-    """The core's samples at which a block reports R peaks."""
-    peaks = block.results.beat.nonzero()[0] + (block.start - feed.config.latency)
-    return peaks[(peaks >= block.first) & (peaks < block.stop - feed.config.constants.blind_end)]
+def _peaks(blocks: Iterable[Block], feed: Feed) -> Iterator[tuple[Block, Indices]]:
+    """Each block, with the core's samples at which it reports R peaks.
+
+    The end of a signal cuts hum short, which can pass for a beat. So a beat in the blind end
+    counts only if it is at least half as high as the beat before it.
+    """
+    before = np.array([np.inf])
+    for block in blocks:
+        at = block.results.beat.nonzero()[0]
+        peaks = at + (block.start - feed.config.latency)
+        heights = np.concatenate((before, block.results.amplitude[at]))
+        blind = np.where(2 * heights[1:] >= heights[:-1], 0, feed.config.constants.blind_end)
+        yield block, peaks[(peaks >= block.first) & (peaks < block.stop - blind)]
+        before = heights[-1:]
 
 
 def _out_of_gaps(core_samples: Indices, feed: Feed) -> tuple[Indices, NDArray[np.bool_]]:

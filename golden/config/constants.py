@@ -75,7 +75,7 @@ class Constants(ABC):
 
     @property
     def blind_end(self) -> int:
-        """`detect` drops a beat this close to a signal's end, where the flush can pass for one."""
+        """`detect` drops a low beat this close to a signal's end, where the flush may make one."""
         return 0
 
     @property

@@ -7,7 +7,6 @@ import pytest
 
 from mamemi.evaluation import load_record
 from mamemi.golden import detect
-from mamemi.training.robust.limits import STRESS
 from tests.support import database
 
 LIMITS = {
@@ -21,10 +20,6 @@ LIMITS = {
     "svdb": 0.40,
     "nstdb": 18,
 }
-
-
-def test_the_search_keeps_to_the_same_limits():
-    assert STRESS == LIMITS
 
 
 @pytest.mark.slow

@@ -10,6 +10,7 @@ from mamemi.golden.config.robust import Tuning
 from mamemi.training.robust import limits
 from mamemi.training.robust.objective import run
 from mamemi.training.robust.search import LADDERS, descend
+from mamemi.training.split import part_of
 from tests.cli import test_robust_accuracy as accuracy
 
 
@@ -39,10 +40,10 @@ def test_it_stops_short_of_a_limit_and_says_so():
     assert told[-1].endswith("but it breaks a limit: nstdb")
 
 
-def test_it_knows_the_limits_of_the_tests():
-    (hard,) = accuracy.test_hard_records.pytestmark
-    assert limits.STRESS == accuracy.LIMITS
-    assert [(*record, limit) for record, limit in limits.HARD_RECORDS.items()] == hard.args[1]
+def test_it_knows_the_hard_records_of_the_tests_that_it_may_see():
+    (hard,) = (m for m in accuracy.test_hard_records.pytestmark if m.name == "parametrize")
+    seen = [case for case in hard.args[1] if part_of(*case[:2]) != "test"]
+    assert [(*record, limit) for record, limit in limits.HARD_RECORDS.items()] == seen
 
 
 @pytest.mark.slow

@@ -1,7 +1,7 @@
 """Fits `Tuning` to the training part of the split, and checks each step on the choosing part.
 
-A step is refused if it breaks a limit of the tests. Those are for whole databases, so the test part
-can veto a step, but has no other say. To use the result, copy it into golden/config/robust.py.
+A step is refused if it breaks a promise of the manual. The test part has no say. To use the result,
+copy it into golden/config/robust.py.
 """
 
 import argparse

@@ -1,8 +1,7 @@
-"""The limits that the tests hold `robust` to, as a veto on a tuning.
+"""What the manual promises of `robust`, as a veto on a tuning.
 
-They are those of tests/cli/test_robust_accuracy.py, and a sample of the promises in
-the behaviour tests in tests/golden. The limits on `result_noisy` and `result_trigger` are left
-to the tests.
+These are a sample of the behaviour tests in tests/golden, and some hard records of the training
+part. No limit on a whole database is here, because the test part must have no say in a fit.
 """
 
 from collections.abc import Iterator
@@ -12,34 +11,18 @@ from typing import Any
 import numpy as np
 
 from mamemi.ecg.synthetic import synthetic_ecg
-from mamemi.evaluation import Record, Score, find_database, load_record, total
-from mamemi.evaluation.disturbances import DISTURBANCES
-from mamemi.evaluation.records import RECORDS
+from mamemi.evaluation import Record, find_database, load_record
 from mamemi.golden.config.robust import Tuning
 
 from .objective import run
 
-# The most DER in percent, by how the label of a row of the stress table begins.
-STRESS = {
-    "as recorded": 0.25,
-    "inverted": 0.40,
-    "amplitude": 0.40,
-    "0.3 mV of": 0.40,
-    "drops": 0.50,
-    "three": 0.50,
-    "resampled": 0.40,
-    "svdb": 0.40,
-    "nstdb": 18,
-}
-# And by database, record and lead.
+# The most DER in percent, by database, record and lead.
 HARD_RECORDS = {
     ("qtdb", "sele0111", 0): 1,
     ("svdb", "894", 1): 10,
     ("svdb", "801", 0): 0.5,
     ("svdb", "860", 0): 3,
-    ("wrist", "s4_run", 0): 10,
 }
-INTERVALS_OFF = 1.2
 _RATES = (100, 128, 200, 250, 360, 500, 1000)
 
 
@@ -50,28 +33,12 @@ def broken_limit(tuning: Tuning) -> str | None:
 
 def _limits(tuning: Tuning) -> Iterator[tuple[str, bool]]:
     """Each limit and whether it holds, with the quickest first."""
-
-    def pooled(records: Iterator[Record]) -> Score:
-        return total(run(record, tuning=tuning) for record in records)
-
     for record in promises():
         score = run(record, tuning=tuning)
         yield record.name, score.fp + score.fn == 0
     for (database, name, lead), limit in HARD_RECORDS.items():
         record = load_record(find_database(database) / name, channel=lead)
         yield f"{database} {name}", run(record, tuning=tuning).der <= limit
-    for database in ("nstdb", "svdb"):
-        yield database, pooled(_listed(database)).der <= STRESS[database]
-    mitdb = list(_listed("mitdb"))
-    yield "intervals off", pooled(iter(mitdb)).intervals_off <= INTERVALS_OFF
-    for label, disturb in DISTURBANCES.values():
-        (limit,) = (limit for start, limit in STRESS.items() if label.startswith(start))
-        yield f"mitdb, {label}", pooled(map(disturb, mitdb)).der <= limit
-
-
-def _listed(database: str) -> Iterator[Record]:
-    folder = find_database(database)
-    return (load_record(folder / name) for name in RECORDS[database])
 
 
 def promises() -> Iterator[Record]:

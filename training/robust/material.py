@@ -3,9 +3,11 @@
 import numpy as np
 
 from mamemi.evaluation import Record, find_database, load_record
+from mamemi.evaluation.disturbances import excerpt
+from mamemi.evaluation.standstill import with_standstill
 
 from ..split import records
-from .variations import Variations, excerpt
+from .variations import Variations
 
 Material = dict[str, list[Record]]
 
@@ -24,6 +26,8 @@ _EXCERPTS = {
     "wearable": (500, 10),
     "hand_held": (150, 25),
     "sprint": (120, 60),
+    "fall": (120, 100),
+    "tall_run": (120, 100),
 }
 
 
@@ -35,6 +39,10 @@ def material(part: str) -> Material:
     clean = [record for group in _CLEAN for record in groups[group]]
     for name, (count, seconds) in _EXCERPTS.items():
         groups[name] = [getattr(vary, name)(_draw(clean, seconds, random)) for _ in range(count)]
+    first_leads = [record for group in ("mitdb", "svdb", "qtdb") for record in groups[group]]
+    groups["standstill"] = [with_standstill(record) for record in first_leads]
+    # These may begin or end anywhere, even within a complex.
+    groups["strips"] = [excerpt(r, random.uniform(0, 800), 6) for r in first_leads * 25]
     return groups
 
 

@@ -22,6 +22,8 @@ LADDERS: dict[str, tuple[float, ...]] = {
     "level_fall_shift": (1, 2),  # the microprogram needs this to be at most the one above
     "noise_rise_shift": (2, 3, 4),
     "noise_fall_shift": (3, 4, 5),
+    "spike_bend": (0.2, 0.25),  # more would let pulses of 2 mV through at 250 Hz
+    "highest_floor": (0.16, 0.2, 0.24),  # more would lock out complexes of over half a millivolt
 }
 LEAST_GAIN = 0.005  # a step that saves less than this share of the errors is taken for chance
 

@@ -16,19 +16,6 @@ from mamemi.evaluation import Record, disturbances, load_record
 Floats = NDArray[np.float64]
 
 
-def excerpt(record: Record, start: float, seconds: float) -> Record:
-    """A part of a record."""
-    first, stop = int(start * record.fs), int((start + seconds) * record.fs)
-    inside = (record.beats >= first) & (record.beats < stop)
-    return replace(
-        record,
-        signal=record.signal[first:stop].copy(),
-        beats=record.beats[inside] - first,
-        symbols=None if record.symbols is None else record.symbols[inside],
-        flutter=record.flutter - first,
-    )
-
-
 class Variations:
     """Draws every choice from one seeded generator. `nstdb` is the folder of recorded noises."""
 
@@ -46,6 +33,20 @@ class Variations:
         count = len(record.signal)
         gains = np.repeat(2 ** self._random.uniform(-2, 1.5, 4), count // 4 + 1)[:count]
         return replace(record, signal=(record.signal - np.median(record.signal)) * gains)
+
+    def fall(self, record: Record) -> Record:
+        """A quarter of the amplitude from 40 s on."""
+        centred = replace(record, signal=record.signal - np.median(record.signal))
+        return disturbances.scale(centred, 0.25, start=40)
+
+    def tall_run(self, record: Record) -> Record:
+        """Up to 20 s of far taller beats, which are not scored, in an ECG that may be small."""
+        random = self._random
+        start, stop = (np.array([30, 30 + random.choice([3, 8, 20])]) * record.fs).astype(int)
+        signal = (record.signal - np.median(record.signal)) * random.choice([0.25, 0.5, 1])
+        signal[start:stop] *= random.choice([5, 8])
+        unscored = np.concatenate((record.flutter, [[start, stop + int(3 * record.fs)]]))
+        return replace(record, signal=signal, flutter=unscored)
 
     def motion(self, record: Record) -> Record:
         """Electrode motion throughout."""
