@@ -82,7 +82,12 @@ class Constants(ABC):
     def lost_after(self) -> int:
         """`lost` rises this long after the latest beat."""
         pause = self.config.pause
-        return self._samples(DEFAULT_PAUSE) if pause is None else round(pause * self.config.fs)
+        return self.silence if pause is None else round(pause * self.config.fs)
+
+    @property
+    def silence(self) -> int:
+        """This long without a beat changes what the next one needs, whatever `pause` is."""
+        return self._samples(DEFAULT_PAUSE)
 
     def _samples(self, seconds: float) -> int:
         return self.config.samples(seconds)

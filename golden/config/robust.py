@@ -51,7 +51,7 @@ class Tuning:
     noise_rise_shift: int = 3  # the noise moves this many to a higher peak that is no beat
     noise_fall_shift: int = 4  # and toward 0 at each beat
     spike_bend: float = 0.25  # mV at 360 Hz: a sudden bend this sharp is a pacemaker's pulse
-    highest_floor: float = 0.24  # mV: a peak over this is never too small to be a beat
+    highest_floor: float = 0.2  # mV: a peak over this is never too small to be a beat
 
 
 class Blanking(NamedTuple):
@@ -267,14 +267,9 @@ class RobustConstants(Constants):
         return min(self.config.samples(self.tuning.noise_memory), self.lost_after)
 
     @property
-    def restart_after(self) -> int:
-        """The level is forgotten this long after the latest candidate, whatever `pause` is."""
-        return self.config.samples(3)
-
-    @property
     def longest_gap(self) -> int:
         """The time since the latest candidate is counted up to this."""
-        return max(self.restart_after, self.lost_after)
+        return max(self.silence, self.lost_after)
 
 
 def _rounded(value: float, bits: int) -> int:

@@ -22,6 +22,7 @@ class _Constants(NamedTuple):
     slope_span: int
     reach: int
     refractory: int
+    silence: int
     lost_after: int
     longest: int
 
@@ -46,6 +47,7 @@ class Decision:
             k.windows[1],
             k.reach,
             k.refractory,
+            k.silence,
             k.lost_after,
             (1 << config.rr_bits) - 1,
         )
@@ -123,7 +125,9 @@ def _decide(
 
 @jit
 def _is_large_enough(s: State, k: _Constants) -> bool:
-    return bool(s.height >= k.lowest_height and s.steepest > s.floor and s.size > k.floor.least)
+    """In a silence, a candidate that the network doubts must be twice as steep."""
+    floor = 2 * s.floor if s.doubtful and s.since >= k.silence else s.floor
+    return bool(s.height >= k.lowest_height and s.steepest > floor and s.size > k.floor.least)
 
 
 @jit

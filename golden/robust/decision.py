@@ -16,7 +16,7 @@ class _Constants(NamedTuple):
     refractory: int
     t_wave: int
     noise_memory: int
-    restart_after: int
+    silence: int
     lost_after: int
     longest_gap: int
     longest_rr: int
@@ -46,7 +46,7 @@ class Decision:
             refractory=k.refractory,
             t_wave=k.t_wave,
             noise_memory=k.noise_memory,
-            restart_after=k.restart_after,
+            silence=k.silence,
             lost_after=k.lost_after,
             longest_gap=k.longest_gap,
             longest_rr=(1 << config.rr_bits) - 1,
@@ -165,8 +165,9 @@ def _restart(s: State, k: _Constants) -> None:
     """In a silence, forget the noise, and then the beats. Only the floor is held."""
     if s.gap >= k.noise_memory and k.uses_restart:
         s.noise = 0
-    if s.gap >= k.restart_after and k.uses_restart:
-        s.level, s.clutter, s.fresh = k.first_height, 0, True
+    if s.gap >= k.silence and k.uses_restart:
+        # The threshold is an eighth of the level, so this sets it a little over the floor.
+        s.level, s.clutter, s.fresh = k.first_height + 8 * s.floor, 0, True
     if s.gap >= k.lost_after:
         s.lost = True
 

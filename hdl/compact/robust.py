@@ -16,7 +16,7 @@ def robust(config: Config) -> Program:
     """Assemble `robust`."""
     k = named(RobustConstants.of(config))
     # Where the smoother takes a clock more, the trackers make up for it with a shift of their own.
-    shifts = (1, 3, *k.smooth_shifts, k.attack_shift if k.smooth_shifts[1] else 1)
+    shifts = (1, 3, *k.smooth_shifts, int(k.attack_shift) if k.smooth_shifts[1] else 1)
     s, p = State(k), Program(_word_width(config), shifts=shifts)
     phase = Variable("phase", reset=k.leak_period)  # of the background's leak
     samples, sums = p.delay_line("samples", k.windows[0]), p.delay_line("sums", k.windows[1])

@@ -31,7 +31,7 @@ class State:
 
         self.pending = self.candidate > 0
         # There has been no beat since a long silence. By default, `lost` says the same.
-        self.silenced = self.lost if k.lost_after == k.restart_after else Bit("silenced")
+        self.silenced = self.lost if k.lost_after == k.silence else Bit("silenced")
         self.fresh = self.silenced | (self.uncounted >= longest)
 
 
@@ -182,9 +182,9 @@ def _restart(p: Program, s: State, k: RobustConstants) -> None:
             _follow_noise(p, s, k)
         p.finish()
     p.set(s.noise, 0)
-    with p.if_(s.gap >= k.restart_after):
+    with p.if_(s.gap >= k.silence):
         p.set(s.silenced, True)
-        p.set(s.level, k.first_height)
+        p.set(s.level, k.first_height + (s.floor.height << 3))
         p.set(s.clutter, 0)
     if s.silenced is not s.lost:
         with p.if_(s.gap >= k.lost_after):

@@ -119,7 +119,12 @@ def decide(p: Program, s: State, k: NeuralConstants, line: list[Tap]) -> None:
 
 
 def _is_large_enough(s: State, k: NeuralConstants) -> Condition:
-    large = (s.height >= k.lowest_height) & (s.slope > s.floor.height)
+    """In a silence, a candidate that the network doubts must be twice as steep."""
+    floor = s.floor.height
+    steep = (s.slope > floor) & (
+        (s.slope - floor > floor) | (s.doubtful <= 0) | (s.since < k.silence)
+    )
+    large = (s.height >= k.lowest_height) & steep
     return large & (s.high - s.low > s.floor.k.least) if k.floor.least else large
 
 

@@ -82,7 +82,7 @@ class Decision(Stage):
             self._rhythm(m, step, gap, noisy) if self._k.uses("rhythm") else [soon] * 2
         )
         noise = self._noise(m, step, gap, soon)
-        self._follow_level(m, step)
+        self._follow_level(m, step, floor)
         self._follow_floor(m, step, floor, noisy)
         self._set_threshold(m, step, noise, soon=soon, early=early, untimely=untimely)
         self._report(m, step, noisy, overdue)
@@ -114,12 +114,12 @@ class Decision(Stage):
         """Return the samples since the latest candidate, and whether they make a pause."""
         k = self._k
         gap = Signal(range(k.longest_gap + 1))
-        overdue = self._silent if k.lost_after == k.restart_after else Signal(name="overdue")
-        marks = [(self._outside, k.qrs_width), (self._silent, k.restart_after - 1)]
+        overdue = self._silent if k.lost_after == k.silence else Signal(name="overdue")
+        marks = [(self._outside, k.qrs_width), (self._silent, k.silence - 1)]
         marks += [] if overdue is self._silent else [(overdue, k.lost_after - 1)]
         with m.If(step & self._take):
             m.d.sync += [gap.eq(1), *(mark.eq(0) for mark, _ in marks)]
-        with m.Elif(step & ~(overdue if k.lost_after > k.restart_after else self._silent)):
+        with m.Elif(step & ~(overdue if k.lost_after > k.silence else self._silent)):
             m.d.sync += gap.eq(gap + 1)
             for mark, last in marks:
                 with m.If(_reaches(gap, last)):
@@ -168,7 +168,7 @@ class Decision(Stage):
             m.d.sync += noise.eq(noise + move)
         return noise
 
-    def _follow_level(self, m: Module, step: Value) -> None:
+    def _follow_level(self, m: Module, step: Value, floor: Value) -> None:
         """Keep the usual height of a beat. The first beat sets it outright."""
         k, level, fresh = self._k, self._level, self._fresh
         change = wire(m, self._candidate - level, name="level_change")
@@ -177,7 +177,7 @@ class Decision(Stage):
         move = wire(m, Mux(fresh, change, share), name="level_move")
         with m.If(step):
             with m.If(self._restart):
-                m.d.sync += [level.eq(k.first_height), fresh.eq(1)]
+                m.d.sync += [level.eq(k.first_height + (floor << 3)), fresh.eq(1)]
             with m.Elif(self._beat):
                 m.d.sync += [level.eq(level + move), fresh.eq(0)]
 

@@ -23,13 +23,13 @@ def test_a_pause_has_no_beats_and_raises_lost(fs, height):
     assert np.flatnonzero(results.lost).tolist() == list(range(raised, beats[last + 1]))
 
 
-@pytest.mark.parametrize("fs", [500, 1000])
+@pytest.mark.parametrize("fs", [250, 360, 500, 1000])
 @pytest.mark.parametrize("before", [0.16, 0.24, 0.28, 0.35])
 @pytest.mark.parametrize("millivolts", [2, -20])
 def test_atrial_pacing_spikes_are_no_beats(fs, before, millivolts):
     ecg = synthetic_ecg(20, fs, qrs_height=0.6, noise=0.01)
     for start in ecg.beats - round(before * fs):
-        ecg.signal[start : start + fs // 500] += millivolts
+        ecg.signal[start : start + max(fs // 500, 1)] += millivolts
     assert errors("robust", ecg.beats, ecg.signal, fs) == []
 
 
@@ -43,6 +43,29 @@ def test_the_mark_stays_on_one_lobe_while_their_heights_vary(fs, sign, s_wave):
         ecg.signal[beat : beat + len(lobe)] -= sign * s_wave * random.uniform(0.85, 1.15) * lobe
     late = (detect(ecg.signal, fs) - ecg.beats)[:-1] / fs
     assert (abs(np.diff(late)) > 0.012).sum() <= 1  # it may move once, to the lobe that it keeps
+
+
+@pytest.mark.parametrize("early", range(14, 60, 3))
+def test_marks_are_on_the_r_peak_however_soon_the_first_one_comes(early):
+    ecg = synthetic_ecg(12, noise=0.005)
+    start = ecg.beats[1] - early
+    found = detect(ecg.signal[start:], 360) + start
+    assert len(found) == len(ecg.beats) - 1
+    assert abs(found - ecg.beats[1:]).max() <= 3
+
+
+@pytest.mark.parametrize("odd_beats", [1, 3])
+def test_the_mark_returns_to_a_deep_s_wave_after_upward_beats(odd_beats):
+    time = np.arange(20 * 360) / 360
+    wave = np.interp(time % 0.6, [0.4, 0.42, 0.45, 0.47], [0, -2, -2, 0])
+    found = detect(wave * np.where(time < 0.6 * odd_beats, -1, 1), 360)
+    assert abs(found[odd_beats + 1 :] / 360 % 0.6 - 0.435).max() < 0.02
+
+
+@pytest.mark.parametrize("late", [4, 8, 12])
+def test_a_beat_at_the_very_end_is_kept(late):
+    ecg = synthetic_ecg(10, noise=0.005)
+    assert len(detect(ecg.signal[: ecg.beats[8] + late], 360)) == 9
 
 
 @pytest.mark.parametrize(

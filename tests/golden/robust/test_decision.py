@@ -5,8 +5,6 @@ samples, a beat is confirmed after 23, a T wave is over after 30, and the signal
 `level` starts at 80 and `pace` at 60. A negative height is a valley. The RTL's tests share these.
 """
 
-from bisect import bisect
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -102,11 +100,11 @@ WORKED = {
     "which lets this pass": ({70: 11, 170: 2}, 0, [70, 170]),
     "it stands until the signal is lost": (FIRST | {321: 11}, 0, [20]),
     "and then starts again": (FIRST | {322: 11}, 0, [20, 322]),
-    "but the floor is held: two beats have raised it by 16 each": (THREE | {900: 32}, 0, [*THREE]),
-    "and no further": (THREE | {900: 33}, 0, [*THREE, 900]),
-    "a beat after a silence does not lower it": (THREE | {900: 33, 980: 32}, 0, [*THREE, 900]),
-    "two in a row do, by 8": (THREE | {900: 33, 980: 33, 1060: 25}, 0, [*THREE, 900, 980, 1060]),
-    "and by no more": (THREE | {900: 33, 980: 33, 1060: 24}, 0, [*THREE, 900, 980]),
+    "10 over the floor, which two beats raised by 16 each": (THREE | {900: 42}, 0, [*THREE]),
+    "and no higher": (THREE | {900: 43}, 0, [*THREE, 900]),
+    "a beat after a silence leaves the floor": (THREE | {900: 43, 980: 32}, 0, [*THREE, 900]),
+    "two lower it by 8": (THREE | {900: 43, 980: 33, 1060: 25}, 0, [*THREE, 900, 980, 1060]),
+    "and by no more": (THREE | {900: 43, 980: 33, 1060: 24}, 0, [*THREE, 900, 980]),
     "a tall peak that is no beat takes a sixteenth off the noise": (
         NOISE | {60: 400, 65: 424},
         2400,
@@ -212,9 +210,8 @@ def test_the_lobes_of_a_qrs_complex_are_no_clutter():
 
 
 def floor_after(peaks):
-    """The highest peak that is no beat, in the silence after these."""
-    late = max(peaks) + 400
-    return bisect(range(1, 900), 0, key=lambda w: late in beats(model(*spread(peaks | {late: w}))))
+    """From the threshold in the silence after these, which is 10 more."""
+    return model(*spread(peaks | {max(peaks) + 400: 0}))["threshold"][-1] - 10
 
 
 @pytest.mark.parametrize(
@@ -230,7 +227,7 @@ def test_the_floor_follows_the_beats(heights, floor):
 
 
 def test_beats_in_noise_do_not_raise_the_floor():
-    assert floor_after(train([10] * 6)) == 10  # the threshold of a silence
+    assert floor_after(train([10] * 6)) == 0
 
 
 @pytest.mark.parametrize(
