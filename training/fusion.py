@@ -14,7 +14,7 @@ from mamemi.evaluation import Record, Score, find_database, load_record, total
 from mamemi.evaluation.disturbances import add_noise, resample, standstill
 from mamemi.evaluation.leads import on_each_lead, take_turns
 from mamemi.golden import detect
-from mamemi.golden.config.fusion import TUNINGS, Tuning
+from mamemi.golden.config.fusion import MOST_DOUBT, OUT, TUNINGS, Tuning
 
 from .split import records
 
@@ -106,7 +106,10 @@ def _neighbours(tuning: Tuning, name: str) -> Iterator[Tuning]:
     else:
         factor = 1.15 if name == "blind" else 1.4
         values = [round(value * f, None if type(value) is int else 2) for f in (factor, 1 / factor)]
-    return (replace(tuning, **{name: each}) for each in values if each != value)
+    for trial in (replace(tuning, **{name: each}) for each in values if each != value):
+        # A lead must be seen to be blind before its results are due, and to be better than none.
+        if trial.blind < 1 and MOST_DOUBT + trial.silent_cost + trial.blind_cost < OUT:
+            yield trial
 
 
 def fit(parts: dict[str, Material], profile: str) -> Tuning:

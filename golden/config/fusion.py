@@ -28,10 +28,10 @@ class Tuning:
 TUNINGS = {
     "robust": Tuning(
         margin=32,
-        trusted=128,
+        trusted=179,
         silence=1.5,
         silent_cost=400,
-        blind=0.8,
+        blind=0.92,
         blind_cost=600,
         settle=0.05,
         leak_shift=5,

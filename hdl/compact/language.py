@@ -22,6 +22,9 @@ class Constant(int):
         self.name = name
         return self
 
+    def __reduce__(self) -> tuple[type[Constant], tuple[str, int]]:
+        return Constant, (self.name, int(self))
+
 
 class _Named:
     def __init__(self, constants: object) -> None:

@@ -51,7 +51,7 @@ class Program:
     """
 
     def __init__(self, width: int, shifts: Sequence[int] = (1, 3)) -> None:
-        self.width, self._shifts = width, {1, *(bits for bits in shifts if bits > 0)}
+        self.width, self._shifts = width, {1, *(int(bits) for bits in shifts if bits > 0)}
         self.body: list[Statement] = []
         self.delay_lines: dict[str, list[Tap]] = {}
         self.ring_size = 0

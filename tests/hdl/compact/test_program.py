@@ -1,7 +1,9 @@
+import copy
+
 import pytest
 
 from mamemi.hdl.compact.encoding import Encoding
-from mamemi.hdl.compact.language import Assign, Routine, Variable, minimum, named
+from mamemi.hdl.compact.language import Assign, Constant, Routine, Variable, minimum, named
 from mamemi.hdl.compact.program import Program, routine
 
 x, y = Variable("x"), Variable("y")
@@ -76,6 +78,17 @@ def test_the_tree_keeps_routines_and_the_names_of_constants(p):
     _limit(p, named(Constants))
     assert p.body == [Routine("limit", "Set the limit.", [Assign(x, 9)])]
     assert p.body[0].body[0].value.name == "limit"
+
+
+@pytest.mark.parametrize("bits", [2, -2])
+def test_a_shift_may_be_a_named_constant(bits):
+    distance = Constant("distance", bits)
+    p = Program(8, shifts=(distance,))
+    p.set(x, p.sample >> distance)
+    p.set(y, x << -bits)
+    p.finish()
+    assert Encoding(p).shifts == sorted([0, bits])
+    assert copy.deepcopy(distance).name == "distance"
 
 
 def test_the_listing_gives_each_paths_clocks(p):
