@@ -206,8 +206,8 @@ class RobustConstants(Constants):
 
     @cached_property
     def floor(self) -> Floor:
-        """No complex gives a peak of over three quarters of its size, peak to peak."""
-        least = self.units(0.75 * (self.config.min_qrs or 0))
+        """The sharpest complexes give a peak of two thirds of their size, peak to peak."""
+        least = self.units(2 / 3 * (self.config.min_qrs or 0))
         step = max(self.units(0.0025), 1)
         return Floor.of(step, self.units(self.tuning.highest_floor), least)
 

@@ -57,9 +57,9 @@ def test_marks_are_on_the_r_peak_however_soon_the_first_one_comes(early):
 @pytest.mark.parametrize("odd_beats", [1, 3])
 def test_the_mark_returns_to_a_deep_s_wave_after_upward_beats(odd_beats):
     time = np.arange(20 * 360) / 360
-    wave = np.interp(time % 0.6, [0.4, 0.42, 0.45, 0.47], [0, -2, -2, 0])
+    wave = np.interp(time % 0.6, [0.4, 0.425, 0.44, 0.465], [0, -2, -2, 0])
     found = detect(wave * np.where(time < 0.6 * odd_beats, -1, 1), 360)
-    assert abs(found[odd_beats + 1 :] / 360 % 0.6 - 0.435).max() < 0.02
+    assert abs(found[odd_beats + 1 :] / 360 % 0.6 - 0.4325).max() < 0.02
 
 
 @pytest.mark.parametrize("late", [4, 8, 12])

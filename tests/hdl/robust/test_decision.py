@@ -60,7 +60,7 @@ def test_longer_trains(peaks):
 
 @pytest.mark.parametrize("settings", [{"pause": 1.5}, {"pause": 5}, {"min_qrs": 0.4}], ids=str)
 def test_settings(settings):
-    peaks = {20: 800, 100: 180, 170: 181, 319: 800, 470: 800, 970: 50, 1600: 300}
+    peaks = {20: 800, 100: 160, 170: 161, 319: 800, 470: 800, 970: 50, 1600: 300}
     check(*spread(peaks), pinned(fs=100, **settings), clocks=1)
 
 
