@@ -1,5 +1,6 @@
 """How much each detection looks like a heartbeat, judged from the signal on both sides of it."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ WEIGHTS = np.array([3.14, 0.63, 0.76, 0.62, -9.2])
 _STEP = 0.01  # seconds between the points of a shape
 _TIMES = np.arange(-40, 41) * _STEP
 _MIDDLE = len(_TIMES) // 2
+_QRS, _P_WAVE = slice(_MIDDLE - 10, _MIDDLE + 11), slice(_MIDDLE - 30, _MIDDLE - 8)
+_FALLEN, _SAME_SHAPE = 0.4, 0.92  # a share of the usual height, and a correlation
 _NEIGHBOURS = 8  # on each side, with which a beat is compared
 _SUREST = 4  # log odds, so that no single beat outweighs many
 _REPEATING = 2  # the log odds of a wave that only repeats
@@ -25,30 +28,70 @@ def beat_evidence(signal: NDArray[Any], fs: float, beats: NDArray[np.int64]) -> 
     Most beats stand out and resemble their neighbours. Those of a ventricular tachycardia, or
     small ones between pacing pulses, do not stand out, but their whole cycle repeats.
     """
-    columns, repeats = features(signal, fs, beats)
+    columns, repeats, heights = features(signal, fs, beats)
     odds: Floats = (columns @ WEIGHTS).clip(-_SUREST, _SUREST)
-    return np.where(repeats, odds.clip(min=_REPEATING), odds)
+    odds[repeats] = odds[repeats].clip(min=_REPEATING)
+    odds[_p_waves(signal, fs, beats, heights, odds > 0)] = -_SUREST
+    return odds
 
 
 def features(
     signal: NDArray[Any], fs: float, beats: NDArray[np.int64]
-) -> tuple[Floats, NDArray[np.bool_]]:
-    """A row for each beat, which `WEIGHTS` weighs; and whether its cycle repeats."""
+) -> tuple[Floats, NDArray[np.bool_], Floats]:
+    """For each beat: a row that `WEIGHTS` weighs, whether its cycle repeats, and its height."""
     columns, repeats = np.ones((len(beats), len(WEIGHTS))), np.zeros(len(beats), np.bool_)
-    reach = round((_TIMES[-1] + 0.06) * fs)
-    filters = _filters(np.arange(-reach, reach + 1) / fs)
-    size = max(_BATCH_SAMPLES // len(filters), 4 * _NEIGHBOURS)
+    heights = np.zeros(len(beats))
+    size = max(_BATCH_SAMPLES // len(_filters(fs)), 4 * _NEIGHBOURS)
     for start in range(0, len(beats), size):
         first = max(start - _NEIGHBOURS, 0)
         some = beats[first : start + size + _NEIGHBOURS]
-        windows = signal[(some[:, None] + np.arange(-reach, reach + 1)).clip(0, len(signal) - 1)]
-        steps = known_steps(windows).clip(-1e6, 1e6)
-        sharp, broad = np.split(steps.astype(np.float32) @ filters, 2, axis=1)
-        own = slice(start - first, start - first + size)
+        sharp, broad = _shapes(signal, fs, some)
         found, repeating = _judge(sharp, broad, np.diff(some) / fs)
-        columns[start : start + size, :-1] = found[own]
-        repeats[start : start + size] = repeating[own]
-    return columns, repeats
+        here, own = slice(start, start + size), slice(start - first, start - first + size)
+        columns[here, :-1], repeats[here] = found[own], repeating[own]
+        heights[here] = abs(sharp[own, _QRS]).max(axis=1)
+    return columns, repeats, heights
+
+
+def _p_waves(
+    signal: NDArray[Any],
+    fs: float,
+    beats: NDArray[np.int64],
+    heights: Floats,
+    sure: NDArray[np.bool_],
+) -> NDArray[np.bool_]:
+    """Where a detector has gone on to count the tall P waves of a standstill.
+
+    The beats suddenly fall to about the height that the P waves had, and unlike those of a signal
+    that has only become smaller, they have lost their shape. That lasts until they rise again.
+    """
+    found, last, later = np.zeros(len(beats), np.bool_), _NEIGHBOURS, _NEIGHBOURS // 2
+    if len(beats) < last + later:
+        return found
+    windows = np.lib.stride_tricks.sliding_window_view
+    usual = np.median(windows(heights[:-later], last), axis=1)
+    fallen = windows(heights[last:], later).max(axis=1) < _FALLEN * usual
+    fallen &= windows(sure[:-later], last).mean(axis=1) > 0.7
+    for at in (last + np.flatnonzero(fallen)).tolist():
+        if found[at]:
+            continue
+        sharp, broad = _shapes(signal, fs, beats[at - last : at + later])
+        p_height = np.median(abs(sharp[:last, _P_WAVE]).max(axis=1))
+        broad /= np.linalg.norm(broad, axis=1, keepdims=True) + 1e-12
+        fits = [broad[last:] @ np.roll(broad[:last], by, axis=1).T for by in range(-5, 6)]
+        same_shape = np.median(np.max(fits, axis=(0, 2))) > _SAME_SHAPE
+        if not same_shape and np.median(heights[at : at + later]) < 2 * p_height:
+            risen = heights[at:] > _FALLEN * usual[at - last]
+            found[at : at + np.r_[risen[:-1] & risen[1:], risen[-1], True].argmax()] = True
+    return found
+
+
+def _shapes(signal: NDArray[Any], fs: float, beats: NDArray[np.int64]) -> list[NDArray[Any]]:
+    """The curvature near 16 Hz around each beat, and the slope near 8 Hz, at `_TIMES`."""
+    reach = len(_filters(fs)) // 2
+    windows = signal[(beats[:, None] + np.arange(-reach, reach + 1)).clip(0, len(signal) - 1)]
+    steps = known_steps(windows).clip(-1e6, 1e6).astype(np.float32)
+    return np.split(steps @ _filters(fs), 2, axis=1)
 
 
 def known_steps(windows: NDArray[Any]) -> NDArray[Any]:
@@ -59,8 +102,11 @@ def known_steps(windows: NDArray[Any]) -> NDArray[Any]:
     return steps
 
 
-def _filters(times: Floats) -> NDArray[np.float32]:
-    """From a window's steps to two shapes: its curvature near 16 Hz, and its slope near 8 Hz."""
+@functools.lru_cache(1)
+def _filters(fs: float) -> NDArray[np.float32]:
+    """The matrix that takes a window's steps to its two `_shapes`."""
+    reach = round((_TIMES[-1] + 0.06) * fs)
+    times = np.arange(-reach, reach + 1) / fs
     offsets = (times[1:] + times[:-1])[:, None] / 2 - _TIMES
     sharp = offsets / 0.014 * np.exp(-0.5 * (offsets / 0.014) ** 2)
     filters = np.hstack((sharp, np.exp(-0.5 * (offsets / 0.02) ** 2)))
@@ -75,7 +121,7 @@ def _judge(
     sharp: NDArray[Any], broad: NDArray[Any], intervals: Floats
 ) -> tuple[Floats, NDArray[np.bool_]]:
     size = abs(sharp) + 1e-9
-    peak = size[:, _MIDDLE - 10 : _MIDDLE + 11].max(axis=1)
+    peak = size[:, _QRS].max(axis=1)
     prominence = peak / np.partition(size, 56, axis=1)[:, 56]  # over 70 % of the window
     before, after = np.r_[np.inf, intervals][:, None], np.r_[intervals, np.inf][:, None]
     between = (abs(_TIMES) > 0.12) & (0.12 - before < _TIMES) & (after - 0.12 > _TIMES)

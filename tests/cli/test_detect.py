@@ -169,7 +169,7 @@ def test_a_real_pipe():
     np.testing.assert_allclose(json.loads(run.stdout)["beats"], ecg.beats, atol=3)
 
 
-@pytest.mark.parametrize("name", ["recordings", "hard-recordings"])
+@pytest.mark.parametrize("name", ["recordings", "hard-recordings", "failing"])
 def test_recordings_with_known_beats(name, mamemi):
     """A folder beside MAMEMI_DATA, whose expected.json gives each file's flags and beat times."""
     folder = Path(os.environ.get("MAMEMI_DATA", "")).parent / name
@@ -182,10 +182,16 @@ def test_recordings_with_known_beats(name, mamemi):
         assert found["heart_rate"], file
         if name == "recordings":
             assert (found["gaps_s"], found["warnings"]) == (expected.get("gaps_s", []), []), file
+        if stretches := expected.get("unusable_s"):  # whatever was counted there is left out
+            np.testing.assert_allclose(found["unusable_s"], stretches, atol=1, err_msg=file)
+            assert found["heart_rate"] == pytest.approx(expected["heart_rate"], abs=1), file
+            continue
         reference = np.rint(fs * np.array(expected["beat_times_s"])).astype(int)
         result = score(reference, found["beats"], fs)
         edges = [0, *np.ravel(found["gaps"]), samples]
         allowed = {reference[abs(reference - edge).argmin()] for edge in edges}
+        if "channels" in found:  # a change of lead may cost one interval
+            allowed |= set(result.missed[:1])
         assert (result.fp, set(result.missed) - allowed) == (0, set()), file
         if tolerance := expected.get("rr_tolerance_s"):
             assert abs(np.diff(found["beats"] - reference)).max() <= tolerance * fs, file

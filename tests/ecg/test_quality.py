@@ -171,3 +171,16 @@ def test_a_pause_at_other_rates_and_across_a_dropout(fs):
     found = findings_of(made.signal, "robust", fs)
     np.testing.assert_allclose(found.pauses / fs, [[9.6, 15.6]], atol=0.02)
     assert not len(found.unusable)
+
+
+@pytest.mark.parametrize("stopped", [True, False])
+def test_counted_p_waves_get_no_rate_but_a_signal_that_shrinks_does(stopped):
+    whole = synthetic_ecg(60, FS, noise=0.003)
+    signal, beats = whole.signal, whole.beats.copy()
+    if stopped:
+        signal = standstill(Record("", signal, FS, beats), 20, 40).signal
+        beats[(beats >= CHANGED.start) & (beats < CHANGED.stop)] -= round(0.15 * FS)
+    else:
+        signal[CHANGED] /= 8
+    found = assess(signal, FS, beats, NO_GAPS, 3)
+    np.testing.assert_allclose(found.unusable / FS, np.tile([20, 40], (+stopped, 1)), atol=1)
