@@ -14,6 +14,7 @@ nav:
   - Use:
       - core.md
       - recordings.md
+      - monitor.md
       - verilog.md
       - c.md
       - peripheral.md

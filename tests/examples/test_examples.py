@@ -73,6 +73,23 @@ def test_the_timing_diagram_shows_what_the_manual_says(example, tmp_path):
     assert [t for t, beat in enumerate(waves["result_beat"], 1) if beat] == [results["r3"]]
 
 
+def test_the_overview(example, tmp_path):
+    example("overview.py", "out.png")
+    assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_verilog_in_the_readme_fits_the_export(tmp_path):
+    require(shutil.which("iverilog"), "Icarus Verilog")
+    (lines,) = blocks("../README.md", "verilog")
+    command = lines.split("\n")[0].removeprefix("// mamemi").split()
+    subprocess.run([Path(sys.executable).with_name("mamemi"), *command], cwd=tmp_path, check=True)
+    top = f"module top(input clk, rst, adc_valid, input [10:0] adc_code);\n{lines}endmodule\n"
+    (tmp_path / "top.v").write_text(top)
+    compiler = ["iverilog", "-g2005", "-Wall", "-Wno-timescale", "top.v", "mamemi.v"]
+    done = subprocess.run(compiler, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
 def test_the_code_on_the_accuracy_page(capsys):
     database("mitdb")
     exec("\n".join(blocks("accuracy.md", "python")), {})
