@@ -73,7 +73,7 @@ def _p_waves(
     fallen = windows(heights[last:], later).max(axis=1) < _FALLEN * usual
     fallen &= windows(sure[:-later], last).mean(axis=1) > 0.7
     for at in (last + np.flatnonzero(fallen)).tolist():
-        if found[at]:
+        if found[at] or _has_pulses(signal, fs, beats[at - last : at]):
             continue
         sharp, broad = _shapes(signal, fs, beats[at - last : at + later])
         p_height = np.median(abs(sharp[:last, _P_WAVE]).max(axis=1))
@@ -84,6 +84,15 @@ def _p_waves(
             risen = heights[at:] > _FALLEN * usual[at - last]
             found[at : at + np.r_[risen[:-1] & risen[1:], risen[-1], True].argmax()] = True
     return found
+
+
+def _has_pulses(signal: NDArray[Any], fs: float, beats: NDArray[np.int64]) -> bool:
+    """Whether these beats owe their height to pacing pulses, which rise within a few ms."""
+    reach, step = round(0.1 * fs), max(round(0.004 * fs), 1)
+    windows = signal[(beats[:, None] + np.arange(-reach, reach + 1)).clip(0, len(signal) - 1)]
+    levels = known_steps(windows.astype(np.float64)).cumsum(axis=1)
+    steepest = abs(levels[:, step:] - levels[:, :-step]).max(axis=1)
+    return bool(np.mean(steepest > 0.65 * np.ptp(levels, axis=1)) >= 0.5)
 
 
 def _shapes(signal: NDArray[Any], fs: float, beats: NDArray[np.int64]) -> list[NDArray[Any]]:
