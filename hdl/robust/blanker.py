@@ -34,7 +34,7 @@ class Blanker(Stage):
                 line.append(register(m, line[-1], step, name=f"sample{age}"))
         after, centre, before = line[:: k.stride]
         height = wire(m, subtract(centre, (before + after)[1:]), name="height")
-        bend = wire(m, flip(height[:-1], height[-1]), name="bend")
+        bend = wire(m, flip(height, height[-1])[:-1], name="bend")
 
         started = Signal()
         sudden = self._was_calm(m, step, ~started | at_least(bend, k.calm))

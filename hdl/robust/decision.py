@@ -59,7 +59,7 @@ class Decision(Stage):
         w, pending, beat = self.i.payload.w, self._pending, self._beat
 
         tall = wire(m, below(self._threshold, w), name="tall")
-        floor = Signal(range(self._k.floor.highest + 2 * self._k.floor.first_rise))
+        floor = Signal(range(self._k.floor.highest + 2 * self._k.floor.first_rise), name="floor")
         least = self._k.floor.least
         audible = wire(
             m, _exceeds(w, floor) & at_least(w, least + 1 if least else 0), name="audible"

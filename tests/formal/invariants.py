@@ -182,6 +182,11 @@ def robust_decision(monitor, signal, config):
     due = _due(monitor, signal)
     monitor.covers["rr saturates"] = rr.all()
     return {
+        "the floor stops rising": (
+            ALWAYS,
+            signal("decision.floor")
+            < config.constants.floor.highest + config.constants.floor.first_rise,
+        ),
         "the gap stops in silence": (~silent, gap < config.constants.lost_after),
         "a candidate is recent": (pending, ~silent & _within(gap, 1, config.constants.refractory)),
         "a beat ends its wait": (ALWAYS, beat == (pending & (gap == config.constants.refractory))),

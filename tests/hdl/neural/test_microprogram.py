@@ -26,7 +26,15 @@ def test_equals_the_model_with_every_branch_going_both_ways():
     config = Config(profile="neural", fs=130)
     ecg = real_codes(config, 40)
     silence = ecg[-1:].repeat(3 << config.rr_bits - 1)
-    parts = steady_beats(config, 15, 2), ecg, silence, 2047 - ecg, spikes(config, 200)
+    # Tall beats take the floor to its highest, and lumps of many sizes then come out of a silence.
+    tall = (3 * (ecg - int(np.median(ecg))) + config.code_mid).clip(0, config.code_max)
+    time = np.arange(4 * 130) / 130
+    lumps = [
+        np.rint(codes * np.exp(-(((time - 3.5) / width) ** 2))).astype(np.int32) + tall[-1]
+        for width in (0.012, 0.02, 0.03, 0.04, 0.055)
+        for codes in (90, 130, -130, 190)
+    ]
+    parts = tall, *lumps, ecg, silence, 2047 - ecg, spikes(config, 200)
     interpreter = check(config, np.concatenate(parts))
     code = list(enumerate(interpreter.program.instructions))
     edges = {(at, True) for at, i in code if i.target}
