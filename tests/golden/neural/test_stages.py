@@ -87,6 +87,18 @@ def test_a_doubtful_score_marks_the_beats_of_the_next_two_seconds():
     assert decide(frames, {12 * frame: 100 for frame in frames})[2] == [False, True, False, True]
 
 
+@pytest.mark.parametrize(
+    ("frame", "margin", "needed"), [(200, 200, 128), (200, 60, 256), (125, 60, 128)]
+)
+def test_the_floor_is_held_and_doubles_for_a_doubtful_beat_in_a_silence(frame, margin, needed):
+    """Four sure beats raise it by 32 each."""
+    sure = dict.fromkeys((20, 45, 70, 95), 200)
+    for height in (needed, needed + 1):
+        lobes = {12 * each: 4000 for each in sure} | {12 * frame: height}
+        marks, *_ = decide(sure | {frame: margin}, lobes)
+        assert (12 * frame in marks) == (height > needed)
+
+
 def after(beats, frame, margin):
     """Whether a candidate is a beat, after sure ones in these frames."""
     scores = dict.fromkeys(beats, 200) | {frame: margin}

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mamemi.golden import Config
+from mamemi.golden import Config, to_codes
+from mamemi.golden.neural.network import Network
 from mamemi.hdl.neural.microprogram import neural
 from mamemi.sim.compare import Checker
 from tests.hdl.compact.stimuli import CORNERS, corner, rails, spikes, steady_beats
@@ -22,19 +23,19 @@ def check(config, codes):
     return interpreter
 
 
-def test_equals_the_model_with_every_branch_going_both_ways():
+def scripted(network, frames):
+    """In place of the network: a sure score every 0.8 s for 16 s, and doubtful ones after that."""
+    first = getattr(network, "frames_seen", 0)
+    network.frames_seen = first + frames.shape[1]
+    frame = np.arange(first, network.frames_seen)
+    return np.where(frame % 25 == 0, np.where(frame < 500, 400, 160), 0).astype(np.int32)
+
+
+def test_equals_the_model_with_every_branch_going_both_ways(monkeypatch):
     config = Config(profile="neural", fs=130)
     ecg = real_codes(config, 40)
     silence = ecg[-1:].repeat(3 << config.rr_bits - 1)
-    # Tall beats take the floor to its highest, and lumps of many sizes then come out of a silence.
-    tall = (3 * (ecg - int(np.median(ecg))) + config.code_mid).clip(0, config.code_max)
-    time = np.arange(4 * 130) / 130
-    lumps = [
-        np.rint(codes * np.exp(-(((time - 3.5) / width) ** 2))).astype(np.int32) + tall[-1]
-        for width in (0.012, 0.02, 0.03, 0.04, 0.055)
-        for codes in (90, 130, -130, 190)
-    ]
-    parts = tall, *lumps, ecg, silence, 2047 - ecg, spikes(config, 200)
+    parts = ecg, silence, 2047 - ecg, spikes(config, 200)
     interpreter = check(config, np.concatenate(parts))
     code = list(enumerate(interpreter.program.instructions))
     edges = {(at, True) for at, i in code if i.target}
@@ -42,7 +43,12 @@ def test_equals_the_model_with_every_branch_going_both_ways():
     # A network of random weights finds candidates that are too close together or too small.
     erratic = replace(config, weights=random_network(12, (1, 14, 2), 5))
     faint = np.append(spikes(config, 60), spikes(config, 60) // 64)
-    assert interpreter.edges | check(erratic, faint).edges == edges
+    taken = interpreter.edges | check(erratic, faint).edges
+    # The floor rises to its highest, and after a silence comes a wave that is just over it.
+    monkeypatch.setattr(Network, "__call__", scripted)
+    millivolts = np.repeat([3, 0, 0.5], [16 * 130, 4 * 130, 3 * 130])
+    wave = millivolts * np.sin(2 * np.pi * 8 / 130 * np.arange(len(millivolts)))
+    assert taken | check(config, to_codes(wave, config)).edges == edges
 
 
 def test_follows_its_settings():
