@@ -26,6 +26,7 @@ nav:
       - algorithm.md
       - robust.md
       - neural.md
+      - rhythm.md
       - architectures.md
       - fusion.md
   - Evidence:

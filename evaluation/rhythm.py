@@ -16,7 +16,7 @@ from .conventions import DEFAULT_ANNOTATOR
 from .engines import check_engine, make_engine
 from .physionet import Progress
 from .pool import run_all
-from .record import Record, load_record
+from .record import Channel, Record, load_record
 from .rhythm_reference import load_intervals, load_reference
 from .rhythm_scoring import Overlap, RhythmScore, score_rhythm
 from .scoring import DEFAULT_PROTOCOL, find_protocol, percent
@@ -76,7 +76,7 @@ class RhythmHarness:
     engine: str = "golden"
     arch: str | None = None
     protocol: str = DEFAULT_PROTOCOL
-    channel: int | str = 0
+    channel: Channel = 0
     annotator: str = DEFAULT_ANNOTATOR
     unlabelled_ends: bool = False
     jobs: int | None = None

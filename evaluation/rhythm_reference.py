@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .conventions import DEFAULT_ANNOTATOR
-from .record import Record, load_record
+from .record import Channel, Record, load_record
 from .scoring import Samples
 
 # The classes of ANSI/AAMI EC57, with the WFDB symbols that belong to each, as `bxb` has them.
@@ -47,7 +47,7 @@ class Reference:
 
 
 def load_reference(
-    path: Path, *, channel: int | str = 0, annotator: str = DEFAULT_ANNOTATOR
+    path: Path, *, channel: Channel = 0, annotator: str = DEFAULT_ANNOTATOR
 ) -> Reference:
     """Read a WFDB record with its beat and rhythm annotations."""
     import wfdb  # slow to import
@@ -102,7 +102,7 @@ def load_intervals(path: Path) -> Reference:
         seconds, af = np.array(rows, float).reshape(-1, 2).T
     except ValueError as error:
         raise ValueError(f"{path} must hold only numbers: {error}") from None
-    if not (len(rows) and ((seconds > 0) & (seconds < 3600)).all() and np.isin(af, (0, 1)).all()):
+    if not (len(rows) and ((seconds > 0) & (seconds < 120)).all() and np.isin(af, (0, 1)).all()):
         raise ValueError(f"{path} must have intervals in seconds under rr_s, and 0 or 1 under af")
     record = draw(path.stem, seconds)
     none = np.zeros((0, 2), np.int64)

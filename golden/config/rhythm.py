@@ -108,14 +108,14 @@ def built_in_network() -> Network:
 
 
 def parse_network(text: str) -> Network:
-    """Read a JSON object of neurons by name, each with its weights by source."""
+    """Read a JSON object of neurons by name, each with pairs of a source and a weight."""
     return tuple(
         Neuron(
             name,
             each["bias"],
             tuple(
                 Term(source, 1 if weight > 0 else -1, -round(math.log2(abs(weight))))
-                for source, weight in each["weights"].items()
+                for source, weight in each["weights"]
             ),
             each["rectified"],
         )
@@ -127,7 +127,7 @@ def format_network(network: Network) -> str:
     """What `parse_network` reads, with a line for each neuron."""
     lines = []
     for each in network:
-        weights = {term.source: term.sign * 2**-term.shift for term in each.terms}
+        weights = [(term.source, term.sign * 2**-term.shift) for term in each.terms]
         fields = {"rectified": each.rectified, "bias": each.bias, "weights": weights}
         lines.append(f' "{each.name}": {json.dumps(fields)}')
     return "{\n" + ",\n".join(lines) + "\n}\n"

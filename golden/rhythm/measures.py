@@ -31,7 +31,7 @@ from ..jit import Flags, Ints, State, jit, registers
 _WINDOW, _WAVES = len(SEGMENTS) * POINTS, len(SUMS) // 2
 _FIRST_USUAL, _FIRST_SHAPE = len(TIMINGS), len(TIMINGS) + len(USUALS)
 _FOLLOWED = tuple(MEASURES.index(name) for name in FOLLOWED)
-_SIZE, _COLUMNS = SHAPES.index("qrs_template"), len(MEASURES)
+_SIZE, _SHAPES, _COLUMNS = SHAPES.index("qrs_template"), len(SHAPES), len(MEASURES)
 _PACE, _JUMP, _LEAST_JUMP, _FIRST_FOLLOWED = range(4)  # places in `USUALS`
 
 
@@ -77,7 +77,7 @@ def _measure(
 ) -> tuple[Ints, Ints, Flags]:
     rows = np.empty((len(starts), _COLUMNS), np.int32)
     loud, learning = np.empty(len(starts), np.int32), np.empty(len(starts), np.bool_)
-    sums = np.empty((_WINDOW // POINTS, 2 * _WAVES), np.int32)
+    sums = np.empty(_SHAPES, np.int32)
     for beat in range(len(starts)):
         row = rows[beat]
         interval = 4 * (logarithm(rr[beat]) - logarithm(second)) if rr[beat] else usual[_PACE]
@@ -86,11 +86,11 @@ def _measure(
         learning[beat] = s.learned < LEARNING
         step = 0 if not on_time else 4096 if learning[beat] else (s.loud >> 3) + 1
         _compare(line[starts[beat] :], kept[0], kept[1], 1 if learning[beat] else 2, step, sums)
-        for at, total in enumerate(sums.flat):
-            row[_FIRST_SHAPE + at] = logarithm(total) - s.size
+        for at in range(len(sums)):
+            row[_FIRST_SHAPE + at] = logarithm(sums[at]) - s.size
         for at, column in enumerate(_FOLLOWED):
             row[column] = _follow(row[column], usual, _FIRST_FOLLOWED + at, USUAL_STEP, s)
-        s.size, s.loud = logarithm(sums.flat[_SIZE]), sums.flat[_SIZE] >> 3
+        s.size, s.loud = logarithm(sums[_SIZE]), sums[_SIZE] >> 3
         s.learned += on_time and learning[beat]
 
         row[_FIRST_USUAL:_FIRST_SHAPE], row[-1], loud[beat] = usual, s.size, s.loud
@@ -133,15 +133,15 @@ def _follow(value: int, usual: Ints, at: int, step: int, s: State) -> int:
 
 @jit
 def _compare(ticks: Ints, template: Ints, before: Ints, shift: int, step: int, sums: Ints) -> None:
-    """Work out the `SUMS` of each segment, and move the template toward the beat."""
+    """Work out the sums of the `SHAPES`, and move the template toward the beat."""
     sums[:] = FLOOR
     last = (0, 0, 0, 0)
     for at in range(_WINDOW):
         point = ticks[2 * at] + ticks[2 * at + 1]
-        unlike = point - template[at]
-        waves = (point, np.int64(template[at]), unlike, point - before[at])
+        unlike, first = point - template[at], at // POINTS * 2 * _WAVES
+        waves = (point, point - unlike, unlike, point - before[at])
         for wave in range(_WAVES):
-            sums[at // POINTS, wave] += abs(waves[wave])
-            sums[at // POINTS, _WAVES + wave] += abs(waves[wave] - last[wave])
+            sums[first + wave] += abs(waves[wave])
+            sums[first + _WAVES + wave] += abs(waves[wave] - last[wave])
         template[at] += min(max(unlike + shift >> shift, -step), step)
         before[at], last = point, waves

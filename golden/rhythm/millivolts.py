@@ -71,10 +71,28 @@ def collect_rhythm(
     heard = np.concatenate(listener.beats)
     at = np.searchsorted((heard[1:] + heard[:-1]) / 2, beats.index)
     labels, rate = np.concatenate(listener.labels)[at], np.concatenate(listener.rates)[at]
+    episodes = tuple(_with_earlier_doubts(listener.episodes, beats.index, labels))
     reach = round(_WINDOW_SECONDS * feed.fs / feed.config.speed)
     for first, end in np.searchsorted(beats.index, gaps + np.array([-reach, reach])):
         labels[first:end] = Q
-    return Rhythm(beats, np.array(LABELS)[labels], tuple(listener.episodes), rate).excluding(gaps)
+    return Rhythm(beats, np.array(LABELS)[labels], episodes, rate).excluding(gaps)
+
+
+def _with_earlier_doubts(
+    episodes: list[Episode], beats: Indices, labels: NDArray[np.int32]
+) -> Iterator[Episode]:
+    """Noise is known only after a while, so it began with the doubtful beats that led up to it."""
+    floor = 0  # it takes nothing from a pause before it
+    for kind, start, stop in sorted(episodes, key=lambda episode: episode.stop):
+        if kind == "unusable":
+            first, at = np.searchsorted(beats, (floor, start)).tolist()
+            while len(doubts := np.flatnonzero(labels[(near := max(at - 3, first)) : at] == Q)):
+                at = near + int(doubts[0])
+                start = int(beats[at])
+            start = max(start, floor)
+        if kind in ("pause", "unusable"):
+            floor = stop
+        yield Episode(kind, start, stop)
 
 
 class _Listener:

@@ -108,6 +108,6 @@ class RhythmModel:
         ticks = self._ticks(np.ascontiguousarray(array, np.int32))
         beats = np.flatnonzero(results.beat).astype(np.int32)
         rr = results.rr[beats]
-        measured = self._measures(ticks.line, ticks.count[beats], rr, results.noisy[beats])
+        measured = self._measures(ticks.line, ticks.elapsed[beats], rr, results.noisy[beats])
         scores, limits = self._scores(measured.measures), (int(self.brady), int(self.tachy))
         return self._episodes(ticks, beats, rr, measured, scores, limits)

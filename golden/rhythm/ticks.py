@@ -13,7 +13,7 @@ class Ticked(NamedTuple):
 
     line: Ints  # the `delay` ticks before these samples, and then their own
     moved: Flags  # for each of their own ticks: the signal is not what it was at the one before
-    count: Ints  # for each sample: how many of their own ticks have come by its end
+    elapsed: Ints  # for each sample: how many of their own ticks have come by its end
 
 
 class Ticks:

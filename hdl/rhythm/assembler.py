@@ -92,7 +92,7 @@ class Assembler:
             terms.remove(first)
             if first[0] != ACC and first[0] not in self._held:
                 self._emit(Op.LOAD, self.address(first[0]), clocks=2)
-                self._held = {first[0]} - set(PORTS.values())
+                self._held = set() if first[0] in PORTS.values() else {first[0]}
             self._add(constant)
         elif constant not in self._held:
             self._number(constant)

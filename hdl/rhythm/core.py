@@ -58,7 +58,7 @@ class RhythmCore(wiring.Component):  # type: ignore[misc]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.core, m.submodules.rhythm = core, unit = self.core, self.unit
+        m.submodules.detector, m.submodules.rhythm = core, unit = self.core, self.unit
         lead = Signal(range(self.leads))
         admitted = (lead != 0) | unit.sample.ready
         m.d.comb += [

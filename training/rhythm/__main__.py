@@ -15,7 +15,7 @@ from .material import takes
 def main() -> None:
     parser = argparse.ArgumentParser("python -m mamemi.training.rhythm", description=__doc__)
     parser.add_argument("output", type=Path, help="the JSON file to write")
-    parser.add_argument("--steps", type=int, default=30_000, help="of gradient descent")
+    parser.add_argument("--steps", type=int, default=18_000, help="of gradient descent")
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     if args.steps < 3 * ROUNDS:

@@ -18,7 +18,7 @@ from .layers import Layer, Matrices
 
 ROUNDS = 60
 _PRUNING, _FREEZING = range(8, 36), range(44, 58)
-_RATE, _LASSO = 0.012, 2e-5
+_RATE, _LASSO = 0.012, 1e-4
 _LEAST, _MOST = 0.5 ** max(SHIFTS), 0.5 ** min(SHIFTS)
 
 

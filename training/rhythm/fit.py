@@ -27,11 +27,11 @@ from .layers import (
 )
 from .material import UNKNOWN, Take
 
-BEAT_WORDS, ALL_WORDS = 280, 388  # of the ROM; the unit's program has the rest
+BEAT_WORDS, ALL_WORDS = 265, 392  # of the ROM; the unit's program has the rest
 _LABEL_SCORES = SCORES[:3]
 # What a beat of each label weighs, and how many of them in one take weigh in full. Without that
 # limit two or three people with thousands of S beats would decide what an S beat is.
-_WEIGHTS, _PLENTY = np.array([1, 1.5, 1.5, 0.5]), np.array([np.inf, 150, 300, 300])
+_WEIGHTS, _PLENTY = np.array([1, 2, 2, 0.5]), np.array([np.inf, 150, 300, 300])
 _BEAT_BATCH, _EPISODE_BATCH = (128, 8), (32, 64)  # windows, and beats in each
 _EARLIEST = 10  # no episode of fibrillation can start in fewer beats
 _MOST_FLAGGED = 0.007  # of the normal records that are fitted to, which leaves a margin to 1 %
@@ -40,7 +40,7 @@ _MOST_FLAGGED = 0.007  # of the normal records that are fitted to, which leaves 
 def fit(takes: Sequence[Take], steps: int, seed: int) -> Network:
     """Train the network, with `steps` steps for the labels and a third as many for episodes."""
     rng = np.random.default_rng(seed)
-    labelling = fit_labels([take for take in takes if not take.verdict], steps, rng)
+    labelling = fit_labels([take for take in takes if (take.label != UNKNOWN).any()], steps, rng)
     return calibrated(fit_episodes(takes, labelling, steps // 3, rng), takes)
 
 
@@ -72,14 +72,16 @@ def fit_episodes(
     """The whole network. Half of a batch is whole short records, and half is from long ones."""
     windows, beats = _EPISODE_BATCH
     network = joined(labelling, _LABEL_SCORES)
-    rows, answers, short, long, at = [], [], [], [], 0
+    rows, answers, short, long, at = [], [], list[int](), list[int](), 0
     for take in takes:
         padding = ((0, max(beats - len(take.af), 0)), (0, 0))
         rows.append(np.pad(Scores(network, (*MEASURES, *_LABEL_SCORES))(take.measures), padding))
         both = np.column_stack((take.af, take.noise))
         answers.append(np.pad(both, padding, constant_values=UNKNOWN))
         if take.verdict:
-            short += [at] * (2 if take.verdict == "af" else 1)
+            short += (
+                [at] * (2 if take.verdict == "af" else 1) * (4 if take.version == "varied" else 1)
+            )
         else:
             long += range(at, at + len(rows[-1]) - beats, 8)
         at += len(rows[-1])
@@ -105,11 +107,12 @@ def _episode_loss(scores: Array, wanted: Array) -> Array:
     counted = (af != UNKNOWN) & (beat >= _EARLIEST)
     highest = jax.nn.logsumexp(jnp.where(counted, 2 * scores[..., 0], -60), axis=1) / 2 - 1
     # A short record's class says little about which of its beats are in noise.
+    # The first two beats, before the means have moved, must never be.
     sure = jnp.where(jnp.arange(len(scores)) < len(scores) // 2, 0.3, 1)[:, None]
     return (
         wrong(scores[..., 0], af, jnp.clip((beat - 8) / 20, 0, 1))
         + wrong(highest, jnp.where(counted, af, UNKNOWN).max(axis=1), jnp.ones(len(af)))
-        + wrong(scores[..., 1], wanted[..., 1], sure * (beat > 2))
+        + wrong(scores[..., 1], wanted[..., 1] * (beat > 1), jnp.where(beat > 1, sure, 3))
     ) / 2
 
 
@@ -127,7 +130,7 @@ def _fit(
     names = (*MEASURES, *_LABEL_SCORES)[: inputs.shape[1]]
     means = dict(zip(names, inputs.mean(axis=0, dtype=float), strict=True))
     centres = {
-        layer.name: np.float32([means.get(name.replace(BEFORE, ""), 0) for name in layer.sources])
+        layer.name: np.array([means.get(name.replace(BEFORE, ""), 0) for name in layer.sources])
         for layer in layers
     }
     outputs = (*_LABEL_SCORES, *layers[-1].neurons)

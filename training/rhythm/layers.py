@@ -80,7 +80,7 @@ def forward(
             blocks.append(
                 (means, jnp.einsum("nts,wsn->wtn", _decay(layer, values.shape[1]), values))
             )
-    return values
+    return jnp.asarray(values)
 
 
 def biases(matrix: Array, centre: Array) -> Array:
