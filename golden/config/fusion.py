@@ -21,6 +21,7 @@ class Tuning:
     settle: float  # a dead lead is back once its results speak of this long after its return
     leak_shift: int  # the doubt loses this many halvings of itself in 32 ms
     step: int = 0  # `robust`: the doubt of a stray peak
+    jump: float = 0  # `robust`: mV in one sample. A lead that stays away after more is blind
     reach: int = 0  # `neural`: scores this near the threshold are doubtful
     against: int = 0  # `neural`: a score of 0 stands for any lower one, and votes as minus this
 
@@ -36,6 +37,7 @@ TUNINGS = {
         settle=0.05,
         leak_shift=5,
         step=12,
+        jump=2.0,
     ),
     "neural": Tuning(
         margin=32,
@@ -63,9 +65,13 @@ class FusionConstants:
         self.silent_cost, self.blind_cost = tuning.silent_cost, tuning.blind_cost
         self.silent_after = k.config.samples(tuning.silence)
         self.blind_after = round(tuning.blind * k.latency)
+        self.jump = round(tuning.jump * k.config.gain * 2.0**k.shift)
         self.dead_after = k.config.samples(2)
         self.settle = k.latency + k.config.samples(tuning.settle)
+        self.stuck_within = self.settle - k.config.samples(0.025)  # a pacemaker's pulse is shorter
         self.leak_period = k.config.samples(0.032)
         self.top_rail = (1 << k.unit_bits) - 1
+        if self.jump >= self.top_rail:
+            self.jump = 0
         self.refractory, self.lost_after = k.refractory, k.lost_after
         self.longest_rr = (1 << k.config.rr_bits) - 1

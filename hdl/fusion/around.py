@@ -129,6 +129,11 @@ def _contact(p: Program, k: FusionConstants, still: Variable) -> Variable:
     held = Variable("last_off_rail", reset=Constant("mid_scale", (k.top_rail + 1) // 2))
     p.set(dead, maximum(dead - 1, 0))
     p.set(still, minimum(still + 1, k.dead_after))
+    watch, before = Variable("jump_watch"), Variable("before_jump")
+    if k.jump:
+        p.set(watch, maximum(watch - 1, 0))
+        with p.if_(watch <= 0):
+            p.set(before, held)
     with p.if_((x > 0) & (x < k.top_rail)):
         with p.if_((x < held) | (x > held)):
             p.set(held, x)
@@ -137,6 +142,13 @@ def _contact(p: Program, k: FusionConstants, still: Variable) -> Variable:
             p.set(dead, k.settle)
     with p.elif_(still >= k.blind_after):
         p.set(dead, k.settle)
+    if k.jump:
+        away = p.let("away", held - before)
+        with p.if_((away > k.jump) | (away < -k.jump)):
+            with p.if_(watch <= 0):
+                p.set(watch, k.settle)
+            with p.elif_((watch <= k.stuck_within) & (x > 0) & (x < k.top_rail)):
+                p.set(still, maximum(still, k.blind_after))
     p.set(x, held)
     return dead
 

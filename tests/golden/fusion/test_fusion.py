@@ -84,6 +84,16 @@ def test_a_change_of_lead_never_reports_a_beat_twice(profile):
     assert np.array_equal(results.rr[results.beat], np.diff(beats, prepend=beats[0]))
 
 
+@pytest.mark.parametrize("after", [0.1, 0.15, 0.2])
+def test_an_amplifier_that_saturates_just_after_a_beat_does_not_hide_it(profile, after):
+    config = Config(profile=profile, fs=FS)
+    codes, truth = good_leads(config, 2), heart(0).beats
+    rail = codes[truth[12] + round(after * FS) :, 0]
+    rail[:] = config.code_max - 100 + 80 * (-0.7) ** np.arange(len(rail))  # the filter rings
+    found = score(truth[:-1], run(config, codes)[1], FS, unlabelled_ends=True)
+    assert (found.fp, found.fn) == (0, 0)
+
+
 def test_lost_means_that_no_lead_has_beats(profile):
     config = Config(profile=profile, fs=FS, pause=2)
     codes = good_leads(config, 2)

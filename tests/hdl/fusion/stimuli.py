@@ -19,7 +19,8 @@ def failing_leads(config, leads, seconds, seed=0):
             part = codes[start : start + config.samples(random.uniform(0.1, 4))]
             noise = random.normal(0, config.gain * random.uniform(0.02, 0.5), len(part))
             swings = rails(config, 4, seed)[: len(part)]
-            faults = config.code_min, config.code_max, part[0], part + noise, swings
+            stuck = part + config.gain * random.choice([-3, 3]) + noise
+            faults = config.code_min, config.code_max, part[0], part + noise, swings, stuck
             part[:] = faults[random.integers(len(faults))]
             start += len(part) + config.samples(random.exponential(3))
         columns.append(codes)
@@ -45,4 +46,5 @@ def ending(config):
     fading = np.geomspace(1, 0.005, config.samples(6)).repeat(2).reshape(-1, 2)
     noise = np.random.default_rng(0).normal(0, fading) * [1, 0.3]
     bursts = np.tile(noise[::2], (3, 1))
+    bursts[-50:, 0] += np.repeat([0, 3, -99, 99, 0], 10)  # a jump, and then both rails
     return to_codes(np.vstack((bursts, np.zeros((config.samples(3), 2)))), config)
