@@ -42,9 +42,12 @@ def hand_overs(config):
 
 
 def ending(config):
-    """Codes of two leads in ever fainter noise, which at last stand exactly still."""
-    fading = np.geomspace(1, 0.005, config.samples(6)).repeat(2).reshape(-1, 2)
-    noise = np.random.default_rng(0).normal(0, fading) * [1, 0.3]
-    bursts = np.tile(noise[::2], (3, 1))
-    bursts[-50:, 0] += np.repeat([0, 3, -99, 99, 0], 10)  # a jump, and then both rails
-    return to_codes(np.vstack((bursts, np.zeros((config.samples(3), 2)))), config)
+    """Codes of two leads whose beats give way to a ripple, then to noise, and then to nothing."""
+    random, second = np.random.default_rng(0), config.samples(1)
+    beats = synthetic_ecg(6, config.fs, noise=0.01).signal
+    ripple = 0.12 * np.sin(2 * np.pi * 12 * np.arange(4 * second) / config.fs)
+    jump = np.repeat([0, 3, -99, 99, 0], second // 10)  # and then both rails
+    fading = np.tile(np.geomspace(1, 0.005, 3 * second), 3)
+    common = np.concatenate((beats, ripple, jump)).repeat(2).reshape(-1, 2)
+    noise = random.normal(0, np.outer(fading, [1, 0.3]))
+    return to_codes(np.vstack((common, noise, np.zeros((3 * second, 2)))), config)
