@@ -21,6 +21,7 @@ from .split import records
 Material = dict[str, list[Record]]
 
 _FS = 128  # which makes a trial three times as quick as at MIT-BIH's rate
+_LEAST_SILENCE = 1.3  # with less, a resting heart would make good leads silent between beats
 _SHORT = 6 * 60  # seconds of a record that are disturbed
 
 
@@ -100,6 +101,8 @@ def loss(scored: dict[str, Score]) -> float:
 
 
 def _neighbours(tuning: Tuning, name: str) -> Iterator[Tuning]:
+    if name == "jump":  # it says what a saturating amplifier is, and the material has few
+        return
     value = getattr(tuning, name)
     if name.endswith("shift"):
         values = [value + 1, max(value - 1, 0)]
@@ -108,7 +111,8 @@ def _neighbours(tuning: Tuning, name: str) -> Iterator[Tuning]:
         values = [round(value * f, None if type(value) is int else 2) for f in (factor, 1 / factor)]
     for trial in (replace(tuning, **{name: each}) for each in values if each != value):
         # A lead must be seen to be blind before its results are due, and to be better than none.
-        if trial.blind < 1 and MOST_DOUBT + trial.silent_cost + trial.blind_cost < OUT:
+        sound = trial.blind < 1 and MOST_DOUBT + trial.silent_cost + trial.blind_cost < OUT
+        if sound and trial.silence >= _LEAST_SILENCE:
             yield trial
 
 

@@ -10,7 +10,10 @@ MOST_DOUBT = 1023
 
 @dataclass(frozen=True, kw_only=True)
 class Tuning:
-    """The values that `python -m mamemi.training.fusion` fits. Times are in seconds."""
+    """The values that `python -m mamemi.training.fusion` fits, but for `jump`.
+
+    Times are in seconds.
+    """
 
     margin: int  # a lead is in use while half its cost is at most this over the least cost
     trusted: int  # a lead with no more doubt than this is clean
@@ -41,7 +44,7 @@ TUNINGS = {
     ),
     "neural": Tuning(
         margin=32,
-        trusted=128,
+        trusted=251,
         silence=1.3,
         silent_cost=400,
         blind=0.6,
