@@ -50,7 +50,7 @@ TUNINGS = {
         blind=0.6,
         blind_cost=600,
         settle=0.0,
-        leak_shift=6,
+        leak_shift=5,
         reach=160,
         against=96,
     ),
