@@ -25,9 +25,9 @@ _RATES = (100, 100, 128, 128, 200, 250, 250, 256, 360, 360, 360, 500)
 # Every excerpt is played this much larger than it is. To a network that is used to large signals,
 # the P waves of a real one do not look like beats.
 _ENLARGED = 2
-_LOWEST_MV = 0.08  # of an excerpt's usual beat
+_LOWEST_MV = 0.12  # of an excerpt's usual beat
 _FAINTEST_MV = 0.04  # a beat that is lower than this in a lead may be found there or not
-_FIBRILLATION = 0.1  # how much a beat in it counts as an error: some of it looks like tachycardia
+_FIBRILLATION = 0.2  # how much a beat in it counts as an error: some of it looks like tachycardia
 _NEAR = 1.75  # in frames; any further from a beat, the score should be low
 
 
@@ -116,7 +116,7 @@ class Batches:
             sizes[int(start * TICK_HZ) : int(end * TICK_HZ)] *= chance.happens(0.3)
         hiss = chance.normal(len(times)) * min(chance.ratio(0.0007, 0.025), 0.08 * height)
         excerpt.signal = excerpt.signal * (height / size) + hiss
-        if chance.happens(0.6 if simulated else 0.02):
+        if chance.happens(0.6 if simulated else 0.03):
             excerpt.signal += pacemakers.pulses(excerpt.beats, times, fs, chance) / _ENLARGED
         if chance.happens(0.6 if simulated else 0.2):  # no noise is added
             sizes[:] = 0

@@ -5,6 +5,7 @@ hardware's errors. Last, they are fixed a few at a time, while the rest make up 
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import jax
@@ -12,7 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from mamemi.golden.config.weights import MAGNITUDES, Weights
+from mamemi.golden.config.weights import MAGNITUDES, MAX_BIAS, Weights
 
 from . import graph, optimiser
 from .batches import Batch, Batches
@@ -70,7 +71,17 @@ def fit(
         if step % 100 == 0 or step == recipe.steps:
             progress(step, float(np.mean(losses)))
             losses.clear()
-    return to_weights(parameters, shape, threshold=limits.threshold, doubt=limits.doubt)
+    weights = to_weights(parameters, shape, threshold=limits.threshold, doubt=limits.doubt)
+    return louder(weights, recipe.louder)
+
+
+def louder(weights: Weights, sixteenths: int) -> Weights:
+    """The network with this much added to the level, which its first layer takes in negated."""
+    first, count = weights.layers[0], weights.channels
+    of_level = np.array(first.weights)[:, count - 1 :: count].sum(axis=1)
+    biases = np.rint(first.biases - of_level * sixteenths / WEIGHT_ONE).clip(-MAX_BIAS, MAX_BIAS)
+    first = replace(first, biases=tuple(biases.astype(int).tolist()))
+    return replace(weights, layers=(first, *weights.layers[1:]))
 
 
 def loss(net: graph.Network, shape: graph.Shape, batch: Batch) -> Array:

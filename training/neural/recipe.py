@@ -32,6 +32,9 @@ class Recipe:
         they begin to be fixed.
     threshold, doubt, step, limit
         As in `Weights`, for a fresh network.
+    louder
+        The finished network takes every signal to be this many sixteenths of an octave larger.
+        It then misses fewer small beats, and takes more P waves for beats.
     """
 
     channels: int = 12
@@ -46,6 +49,7 @@ class Recipe:
     doubt: int = 40
     step: int = 8
     limit: int = 504
+    louder: int = 0
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -59,7 +63,7 @@ class Recipe:
 
 # For going on from a network that is already trained.
 FURTHER = Recipe(steps=6000, rate=0.0006, rounded_from=0.4, fixed_from=0.4)
-SHIPPED = Recipe(steps=56_000, rate=0.001, decay=0, rounded_from=0.72, fixed_from=0.72)
+SHIPPED = Recipe(steps=20_000, rate=0.0008, decay=0, rounded_from=0.4, fixed_from=0.4, louder=10)
 
 
 def shipped_start() -> Weights:
