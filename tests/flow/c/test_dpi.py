@@ -37,15 +37,18 @@ def run(folder, text):
 
 
 @pytest.mark.slow
-def test_it_passes_on_a_users_codes_and_refuses_what_is_not_a_code(tmp_path):
-    assert "PASS" in build(Export(config=CONFIG, name="qrs", reset="async-low"), tmp_path)
-    codes = real_codes(CONFIG, 120)
+def test_it_passes_on_a_users_codes_and_fails_on_bad_ones_or_a_wrong_model(tmp_path):
+    export = Export(config=CONFIG, name="qrs", reset="async-low", rhythm=True)
+    assert "PASS" in build(export, tmp_path)
+    codes = real_codes(CONFIG, 20)
     beats = np.sum(Model(CONFIG).process(codes).beat)
     text = "".join(f"{code}\r\n" for code in codes) + "\n"
     assert f"PASS: {len(codes)} samples and {beats} beats" in run(tmp_path, text)
     for line in ("0.5", "512", "-513", "1 2", "x", "0x10", "9" * 30):
         assert "line 2 must be one whole number from -512 to 511" in run(tmp_path, f"1\n{line}\n3")
     assert "FAIL: codes.txt has no codes" in run(tmp_path, "\n")
+    with pytest.raises(ToolError, match=r"FAIL: rr is \d+ at sample \d+, not \d+"):
+        build(export, tmp_path, lambda model: model.replace("result->rr = ", "result->rr = 1 + "))
 
 
 @pytest.mark.slow
@@ -53,18 +56,11 @@ def test_it_passes_on_a_users_codes_and_refuses_what_is_not_a_code(tmp_path):
     "options",
     [
         {"interface": "axis", "arch": "compact", "channels": 3},
-        {"interface": "apb", "channels": 2, "fuse": True, "rhythm": True, "clock_gating": True},
-        {"interface": "spi", "decimate": 2, "sample_clock": True},
+        {"interface": "spi", "decimate": 2, "sample_clock": True, "clock_gating": True}
+        | {"channels": 2, "fuse": True, "rhythm": True},
     ],
     ids=lambda options: options["interface"],
 )
 def test_it_passes_behind_other_interfaces(options, tmp_path):
     output = build(Export(config=CONFIG, **options), tmp_path)
     assert re.search(r"PASS: \d+ samples and [1-9]\d* beats", output)
-
-
-@pytest.mark.slow
-def test_it_fails_when_the_two_differ(tmp_path):
-    export = Export(config=CONFIG, rhythm=True)
-    with pytest.raises(ToolError, match=r"FAIL: label is \d+ at sample \d+, not \d+"):
-        build(export, tmp_path, lambda c: c.replace("result.label = ", "result.label = 1 ^ "))

@@ -48,7 +48,7 @@ def test_on_a_cortex_m0(profile, options, tmp_path):
 
 
 @each_core
-@pytest.mark.parametrize("name", ["default", "wide"])
+@pytest.mark.parametrize("name", ["default", pytest.param("wide", marks=pytest.mark.slow)])
 def test_on_an_avr_whose_int_has_16_bits(profile, options, name, tmp_path):
     require_tools(*AVR_TOOLS)
     mcu = "atmega1284p" if profile == "neural" or options else "atmega328p"

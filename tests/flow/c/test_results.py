@@ -85,7 +85,10 @@ def test_a_code_out_of_range_counts_as_the_nearest_in_range(signed, tmp_path):
 
 
 @pytest.mark.parametrize("profile", ["robust", "neural"])
-@pytest.mark.parametrize(("leads", "name"), [(2, "default"), (3, "narrow"), (12, "wide")])
+@pytest.mark.parametrize(
+    ("leads", "name"),
+    [(2, "default"), (3, "narrow"), pytest.param(12, "wide", marks=pytest.mark.slow)],
+)
 def test_fused_leads(profile, leads, name, tmp_path):
     config = corner(profile, name)
     on_rails = np.column_stack([rails(config, 5, seed) for seed in range(leads)])
