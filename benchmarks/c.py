@@ -16,12 +16,13 @@ from tests.flow.c.builds import check, firmware
 from tests.sim.processors import Firmware, on_avr, on_cortex_m0, on_host
 
 ADC = Config()  # which is this database's
-EXCERPTS, SECONDS = ("100", "203", "208"), 20  # a quiet record, and two that are not
+EXCERPTS, SECONDS = ("100", "203", "208"), 10  # a quiet record, and two that are not
 AVR_HZ, AVR_RAM = 16e6, 2048
-CORES = {f"`{profile}`": (profile, {}) for profile in PROFILES} | {
-    "`robust`, rhythm": ("robust", {"rhythm": True}),
-    "`robust`, two leads": ("robust", {"leads": 2}),
-    "`neural`, two leads": ("neural", {"leads": 2}),
+CORES = {f"`{profile}`": (Config(profile=profile), {}) for profile in PROFILES} | {
+    "`neural`, small": (Config(profile="neural", weights="small"), {}),
+    "`robust`, rhythm": (Config(), {"rhythm": True}),
+    "`robust`, two leads": (Config(), {"leads": 2}),
+    "`neural`, two leads": (Config(profile="neural"), {"leads": 2}),
 }
 HERE = Path(__file__).parent
 BASELINE = Firmware(
@@ -55,8 +56,8 @@ def main(folder: Path) -> None:
     excerpt = np.concatenate([codes[name][: SECONDS * ADC.fs] for name in EXCERPTS])
 
     rows = []
-    for label, (profile, options) in CORES.items():
-        config, leads = Config(profile=profile), slice(2) if "leads" in options else 0
+    for label, (config, options) in CORES.items():
+        leads = slice(2) if "leads" in options else 0
         check(config, [each[:, leads] for each in codes.values()], folder, ["-O2"], **options)
         print(f"{label}: equal on {sum(map(len, codes.values())):,} samples", flush=True)
         rows.append([label, *costs(firmware(config, **options), excerpt[:, leads], folder)])
