@@ -1,8 +1,9 @@
 """Check the exported C against the model on all of MIT-BIH, and measure it on emulators.
 
-python benchmarks/c.py
+python benchmarks/c.py [--costs-only]
 """
 
+import argparse
 import tempfile
 from pathlib import Path
 
@@ -46,7 +47,7 @@ def costs(build: Firmware, codes: np.ndarray, folder: Path) -> list[str]:
     return [*(f"{figure:,.0f}" for figure in figures), load]
 
 
-def main(folder: Path) -> None:
+def main(folder: Path, *, compare: bool) -> None:
     database = find_database("mitdb")
     records = {name: load_record(database / name) for name in RECORDS["mitdb"]}
     codes = {}
@@ -58,8 +59,9 @@ def main(folder: Path) -> None:
     rows = []
     for label, (config, options) in CORES.items():
         leads = slice(2) if "leads" in options else 0
-        check(config, [each[:, leads] for each in codes.values()], folder, ["-O2"], **options)
-        print(f"{label}: equal on {sum(map(len, codes.values())):,} samples", flush=True)
+        if compare:
+            check(config, [each[:, leads] for each in codes.values()], folder, ["-O2"], **options)
+            print(f"{label}: equal on {sum(map(len, codes.values())):,} samples", flush=True)
         rows.append([label, *costs(firmware(config, **options), excerpt[:, leads], folder)])
 
     runs = on_host(BASELINE, [each[:, 0] for each in codes.values()], folder, "-O2")
@@ -75,5 +77,8 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--costs-only", action="store_true", help="leave out the comparison")
+    compare = not parser.parse_args().costs_only
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        main(Path(scratch), compare=compare)

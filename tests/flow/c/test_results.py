@@ -101,7 +101,7 @@ def test_the_rhythm_unit_gives_every_label_and_episode(tmp_path):
     config = Config(fs=FS)
     recordings = [to_codes(eventful(), config), real_codes(config)]
     seen = check(config, recordings, tmp_path, rhythm=True)
-    assert {name for name, values in seen.items() if values == {0}} <= {"af"}
+    assert not {name for name, values in seen.items() if values == {0}}
     assert seen["label"] == {0, 1, 2, 3}
 
 
