@@ -189,16 +189,18 @@ def collect(feed: Feed, blocks: Iterable[Block]) -> Beats:
 def _peaks(blocks: Iterable[Block], feed: Feed) -> Iterator[tuple[Block, Indices]]:
     """Each block, with the core's samples at which it reports R peaks.
 
-    The end of a signal cuts hum short, which can pass for a beat. So a beat in the blind end
-    counts only if it is at least half as high as the beat before it.
+    Both ends of a signal cut hum short, which can pass for a beat. So a beat in a blind end counts
+    only if its height is within a half of the beat's before it.
     """
-    before = np.array([np.inf])
+    before = np.zeros(1)
     for block in blocks:
         at = block.results.beat.nonzero()[0]
         peaks = at + (block.start - feed.config.latency)
         heights = np.concatenate((before, block.results.amplitude[at]))
-        blind = np.where(2 * heights[1:] >= heights[:-1], 0, feed.config.constants.blind_end)
-        yield block, peaks[(peaks >= block.first) & (peaks < block.stop - blind)]
+        blind = np.where(
+            abs(np.diff(heights)) < heights[:-1] / 2, 0, feed.config.constants.blind_end
+        )
+        yield block, peaks[(peaks >= block.first + blind) & (peaks < block.stop - blind)]
         before = heights[-1:]
 
 

@@ -75,7 +75,7 @@ class Constants(ABC):
 
     @property
     def blind_end(self) -> int:
-        """`detect` drops a low beat this close to a signal's end, where the flush may make one."""
+        """`detect` doubts a beat this close to a signal's ends, which can look like beats."""
         return 0
 
     @property

@@ -58,9 +58,10 @@ class Blanking(NamedTuple):
     """What the `spikes` stage takes for a pulse. Times are in samples, and bends in units."""
 
     stride: int
-    first: int  # this many samples after reset pass at once
+    first: int  # this many samples after reset are never blanked
     calm: int  # a bend under this is calm
-    calm_time: int
+    calm_time: int  # the unrest after any other bend lasts this long
+    sharp_time: int  # and after a sharp one this long, which spans the troughs of hum
     onset: int  # a pulse may have broken the calm this long before its sharpest bend
     sharp: int
     sharpest: int
@@ -127,15 +128,16 @@ class RobustConstants(Constants):
         stride = math.ceil(config.fs / config.speed / 520)
         millivolts = self.tuning.spike_bend * (360 * stride * config.speed / config.fs) ** 2
         sharp = _rounded(max(millivolts * config.gain * 2.0**self.shift, 4), 4)
-        never = 1 << self.unit_bits
+        never, calm_time = 1 << self.unit_bits, config.samples(0.02)
         return Blanking(
             stride=stride,
-            first=max(self.windows[0], 3 * stride),
+            first=max(self.windows[0], stride) + 2 * stride,
             calm=min(_rounded(max(sharp / 8, 1), 2), never),
-            calm_time=config.samples(0.02),
+            calm_time=calm_time,
+            sharp_time=2 * calm_time + 1,
             onset=3 * stride,
             sharp=min(sharp, never),
-            sharpest=min(_rounded(8 * sharp, 2), never),  # hum of 3 mV stays under this
+            sharpest=min(_rounded(6 * sharp, 1), never),
             blank_time=max(config.samples(0.013) + stride, 5),
         )
 

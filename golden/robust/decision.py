@@ -146,6 +146,8 @@ def _threshold(background: int, s: State, k: _Constants) -> int:
         return int(base + busy + s.noise + base)
     if waited <= timely_after:
         return int(base + busy + s.noise)
+    if s.fresh:  # in a silence the floor stands in for the level, which has been forgotten
+        base += s.floor
     # A fast heart in noise raises the background to its own beats, so that has a limit.
     return int(base + min(busy + (s.noise >> 1), s.level >> 1))
 
@@ -166,8 +168,7 @@ def _restart(s: State, k: _Constants) -> None:
     if s.gap >= k.noise_memory and k.uses_restart:
         s.noise = 0
     if s.gap >= k.silence and k.uses_restart:
-        # The threshold is an eighth of the level, so this sets it a little over the floor.
-        s.level, s.clutter, s.fresh = k.first_height + 8 * s.floor, 0, True
+        s.level, s.clutter, s.fresh = k.first_height, 0, True
     if s.gap >= k.lost_after:
         s.lost = True
 

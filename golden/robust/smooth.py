@@ -8,15 +8,19 @@ from ..scale import shifted
 
 
 class MovingSum:
-    """The sum of the last `length` samples, less that of the first `length`; 0 until then."""
+    """The sum of the last `length` samples, less that of the first `length`; 0 until then.
 
-    def __init__(self, length: int) -> None:
-        self._length = length
+    It passes over the first `skip` samples.
+    """
+
+    def __init__(self, length: int, skip: int = 0) -> None:
+        self._length, self._skip = length, skip
         self._window: Ints = np.zeros(0, np.int32)
         self._state = registers(total=0)
 
     def __call__(self, x: Ints) -> Ints:
-        line = np.concatenate((self._window, x))
+        line = np.concatenate((self._window, x[self._skip :]))
+        self._skip = max(self._skip - len(x), 0)
         self._window = line[-self._length :]
         entering, leaving = line[self._length :], line[: -self._length]
         y = np.zeros_like(x)
@@ -32,7 +36,8 @@ class Smooth:
 
     def __init__(self, config: Config) -> None:
         k = RobustConstants.of(config)
-        self._first, self._second = map(MovingSum, k.windows)
+        self._first = MovingSum(k.windows[0], skip=k.spike_width)  # that stage's delay
+        self._second = MovingSum(k.windows[1])
         self._between, self._after = k.smooth_shifts
 
     def __call__(self, x: Ints) -> Ints:

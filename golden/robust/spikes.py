@@ -10,9 +10,11 @@ from ..jit import Ints, State, jit, registers
 class Spikes:
     """Delays the signal by two strides, and holds it still while a pulse goes by and rings.
 
+    Its first outputs, from before the first sample, are 0.
+
     A pulse is known by its bend: how far a sample stands out from those a stride to either side.
     A tall QRS complex, hum and muscle noise bend the signal too, but not out of a calm. So a bend
-    is a pulse if it is sharp and sudden, or if it is sharper than any of those.
+    is a pulse if it is sharp and comes out of a calm, or is far sharper and follows no sharp one.
     """
 
     def __init__(self, config: Config) -> None:
@@ -20,8 +22,8 @@ class Spikes:
         self._samples: Ints = np.zeros(2 * k.stride, np.int32)
         self._unrest: Ints = np.zeros(k.onset, np.int32)
         self._state = registers(
-            seen=0,  # samples since reset; the first few pass at once, and count as restless
-            unrest=0,  # samples until the signal counts as calm
+            seen=0,  # samples since reset; the first few count as sharp, and are never blanked
+            unrest=0,  # samples until the signal counts as calm; more after a sharp bend
             blank=0,  # samples for which the output still stands
             output=0,
         )
@@ -42,11 +44,12 @@ def _blank(samples: Ints, unrest: Ints, s: State, k: Blanking) -> Ints:
         bend = centre - (before + after >> 1)
         bend = max(bend, ~bend)  # the magnitude, as hardware takes it most cheaply
         if s.seen < k.first:
-            s.seen, s.unrest, s.output = s.seen + 1, k.calm_time, after
+            s.seen, s.unrest, s.output = s.seen + 1, k.sharp_time, before
         else:
-            s.unrest = max(s.unrest - 1, 0) if bend < k.calm else k.calm_time
-            sudden = unrest[t] == 0  # it was calm until the pulse's own onset
-            if bend >= (k.sharp if sudden else k.sharpest):
+            lasts = k.sharp_time if bend >= k.sharp else k.calm_time if bend >= k.calm else 0
+            s.unrest = max(s.unrest - 1, lasts)
+            earlier = unrest[t]  # as it was before the pulse's own onset
+            if earlier <= k.calm_time and bend >= (k.sharpest if earlier else k.sharp):
                 s.blank = k.blank_time
             if s.blank:
                 s.blank -= 1

@@ -15,8 +15,7 @@ from .stages import high, low, w
 def robust(config: Config) -> Program:
     """Assemble `robust`."""
     k = named(RobustConstants.of(config))
-    # Where the smoother takes a clock more, the trackers make up for it with a shift of their own.
-    shifts = (1, 3, *k.smooth_shifts, int(k.attack_shift) if k.smooth_shifts[1] else 1)
+    shifts = (1, 3, *k.smooth_shifts, int(k.attack_shift))
     s, p = State(k), Program(_word_width(config), shifts=shifts)
     phase = Variable("phase", reset=k.leak_period)  # of the background's leak
     samples, sums = p.delay_line("samples", k.windows[0]), p.delay_line("sums", k.windows[1])
@@ -28,8 +27,8 @@ def robust(config: Config) -> Program:
     p.set(raw[0], x)
     with p.if_(samples[-1] >= 0):
         if unrest:
-            p.set(samples[0], x)
-            p.set(unrest[0], -k.blanking.calm_time)
+            p.set(samples[0], raw[-1])
+            p.set(unrest[0], -k.blanking.sharp_time)
         _first_window(p, s, k, phase)
     if unrest:
         _spikes(p, named(k.blanking), raw, unrest, samples)
@@ -62,7 +61,7 @@ def _word_width(config: Config) -> int:
 @routine
 def _first_window(p: Program, s: State, k: RobustConstants, phase: Variable) -> None:
     """Until the smoother's window is full, the signal is 0. Set the state that it will leave."""
-    elapsed = Constant("elapsed", k.windows[0] - 1)
+    elapsed = Constant("elapsed", k.windows[0] + k.spike_width - 1)
     p.set(s.background, k.first_background)
     p.set(phase, elapsed)
     robust_decision.start(p, s, k, elapsed)
@@ -76,12 +75,15 @@ def _spikes(p: Program, k: Blanking, raw: list[Tap], unrest: list[Tap], out: lis
     bend = p.let("bend", raw[k.stride] - (raw[0] + raw[-1] >> 1))
     with p.if_(bend < 0):
         p.set(bend, -1 - bend)
-    with p.if_(bend < k.calm):
-        p.set(unrest[0], minimum(unrest[1] + 1, 0))
+    with p.if_(bend < k.sharp):
+        with p.if_(bend < k.calm):
+            p.set(unrest[0], minimum(unrest[1] + 1, 0))
+        with p.else_():
+            p.set(unrest[0], minimum(unrest[1] + 1, -k.calm_time))
     with p.else_():
-        with p.if_((bend >= k.sharpest) | (bend >= k.sharp) & (unrest[-1] >= 0)):
+        with p.if_((unrest[-1] >= 0) | (bend >= k.sharpest) & (unrest[-1] >= -k.calm_time)):
             p.set(blank, -k.blank_time)
-        p.set(unrest[0], -k.calm_time)
+        p.set(unrest[0], -k.sharp_time)
     with p.if_(blank >= 0):
         p.set(out[0], raw[-1])
     with p.else_():

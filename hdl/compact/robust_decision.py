@@ -22,7 +22,8 @@ class State:
         self.downward = Bit("downward")
         self.since_beat = Variable("since_beat", reset=longest)
         self.uncounted = Variable("uncounted", reset=longest)  # of those: all, until the first beat
-        self.level, self.polarity = Variable("level"), Variable("polarity")
+        self.level = Variable("level")
+        self.polarity = Variable("polarity", reset=-1)  # the first trigger adds 1
         self.pace, self.noise = Variable("pace"), Variable("noise")
         self.floor = HeldFloor(k.floor)
         self.clutter = Variable("clutter", reset=k.most_clutter)
@@ -41,7 +42,6 @@ def start(p: Program, s: State, k: RobustConstants, elapsed: int) -> None:
     p.set(s.level, k.first_height)
     p.set(s.pace, k.first_pace)
     p.set(s.clutter, 0)
-    p.set(s.polarity, -1)  # the first trigger adds 1, as if after an upward beat
 
 
 @routine
@@ -162,6 +162,8 @@ def _threshold(p: Program, s: State, k: RobustConstants) -> None:
     with p.if_(s.gap > s.pace - (s.pace >> 3)):  # timely
         p.set(threshold, threshold + (s.noise >> 1))
         p.set(threshold, minimum(s.level >> 1, threshold))
+        with p.if_(s.silenced):
+            p.set(threshold, threshold + s.floor.height)
     with p.else_():
         extra = p.temporary("extra")
         with p.if_(s.gap > (s.pace >> 1) + (s.pace >> 3)):
@@ -184,7 +186,7 @@ def _restart(p: Program, s: State, k: RobustConstants) -> None:
     p.set(s.noise, 0)
     with p.if_(s.gap >= k.silence):
         p.set(s.silenced, True)
-        p.set(s.level, k.first_height + (s.floor.height << 3))
+        p.set(s.level, k.first_height)
         p.set(s.clutter, 0)
     if s.silenced is not s.lost:
         with p.if_(s.gap >= k.lost_after):

@@ -1,6 +1,6 @@
 """Blanks a pacemaker's pulses, before smoothing makes them look like QRS complexes."""
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Module, Mux, Signal, Value
 
 from mamemi.golden.config import Config, RobustConstants
 
@@ -11,8 +11,8 @@ from ..stage import Stage, register, wire
 class Blanker(Stage):
     """Delays the signal by two strides, and holds it still while a pulse goes by and rings.
 
-    A pulse is a sharp bend out of a calm signal, or a far sharper one at any time. The first
-    samples after reset pass at once.
+    A pulse is a sharp bend out of a calm signal, or a far sharper one that follows no sharp one.
+    The first outputs, from before the first sample, are 0.
 
     Latency: 1 clock. While `o` is stalled it holds one sample, then stalls `i`.
     """
@@ -37,11 +37,13 @@ class Blanker(Stage):
         bend = wire(m, flip(height, height[-1])[:-1], name="bend")
 
         started = Signal()
-        sudden = self._was_calm(m, step, ~started | at_least(bend, k.calm))
-        sharp = sudden & at_least(bend, k.sharp) | at_least(bend, k.sharpest)
+        is_sharp = wire(m, at_least(bend, k.sharp), name="is_sharp")
+        unrest = self._unrest(m, step, at_least(bend, k.calm), is_sharp | ~started)
+        steady = ~at_least(unrest, k.calm_time + 1)
+        sharp = is_sharp & (unrest == 0) | at_least(bend, k.sharpest) & steady
         pulse = wire(m, started & sharp, name="pulse")
         blank = Signal(range(max(k.blank_time, k.first)), init=k.first - 1)  # counts those too
-        output = Signal(len(after), reset_less=True)
+        output = Signal(len(after))
         with m.If(step):
             with m.If(pulse):
                 m.d.sync += blank.eq(k.blank_time - 1)
@@ -49,20 +51,25 @@ class Blanker(Stage):
                 m.d.sync += blank.eq(blank - 1)
             with m.Else():
                 m.d.sync += started.eq(1)
-            with m.If(~started | ~pulse & (blank == 0)):
-                m.d.sync += output.eq(Mux(started, before, after))
+            filled = ~at_least(blank, k.first - 2 * k.stride)  # at the start: `before` is a sample
+            with m.If(Mux(started, ~pulse & (blank == 0), filled)):
+                m.d.sync += output.eq(before)
         m.d.comb += self.o.payload.eq(output)
         return m
 
-    def _was_calm(self, m: Module, step: Value, restless: Value) -> Value:
-        """Whether the signal had been calm for long enough, a pulse's onset ago."""
+    def _unrest(self, m: Module, step: Value, bent: Value, sharp: Value) -> Value:
+        """Return the samples until the signal would count as calm, as of a pulse's onset ago."""
         k = self._k
-        lately = Signal(k.onset - 1, init=-1)
-        unrest = Signal(range(k.calm_time + 1), init=k.calm_time)
+        for age in range(1, k.onset):
+            bent = register(m, bent, step, name=f"bent{age}")
+            sharp = register(m, sharp, step, name=f"sharp{age}")
+        # These need no reset: the first samples count as sharp, and fill them.
+        unrest = Signal(range(k.sharp_time + 1), reset_less=True)
         with m.If(step):
-            m.d.sync += lately.eq(Cat(restless, lately[:-1]))
-            with m.If(lately[-1]):
+            with m.If(sharp):
+                m.d.sync += unrest.eq(k.sharp_time)
+            with m.Elif(bent & ~at_least(unrest, k.calm_time + 1)):
                 m.d.sync += unrest.eq(k.calm_time)
             with m.Elif(unrest != 0):
                 m.d.sync += unrest.eq(unrest - 1)
-        return unrest == 0
+        return unrest

@@ -82,9 +82,9 @@ class Decision(Stage):
             self._rhythm(m, step, gap, noisy) if self._k.uses("rhythm") else [soon] * 2
         )
         noise = self._noise(m, step, gap, soon)
-        self._follow_level(m, step, floor)
+        self._follow_level(m, step)
         self._follow_floor(m, step, floor, noisy)
-        self._set_threshold(m, step, noise, soon=soon, early=early, untimely=untimely)
+        self._set_threshold(m, step, noise, floor, (soon, early, untimely))
         self._report(m, step, noisy, overdue)
         return m
 
@@ -168,7 +168,7 @@ class Decision(Stage):
             m.d.sync += noise.eq(noise + move)
         return noise
 
-    def _follow_level(self, m: Module, step: Value, floor: Value) -> None:
+    def _follow_level(self, m: Module, step: Value) -> None:
         """Keep the usual height of a beat. The first beat sets it outright."""
         k, level, fresh = self._k, self._level, self._fresh
         change = wire(m, self._candidate - level, name="level_change")
@@ -177,7 +177,7 @@ class Decision(Stage):
         move = wire(m, Mux(fresh, change, share), name="level_move")
         with m.If(step):
             with m.If(self._restart):
-                m.d.sync += [level.eq(k.first_height + (floor << 3)), fresh.eq(1)]
+                m.d.sync += [level.eq(k.first_height), fresh.eq(1)]
             with m.Elif(self._beat):
                 m.d.sync += [level.eq(level + move), fresh.eq(0)]
 
@@ -220,12 +220,14 @@ class Decision(Stage):
         return until(pace[1:] + pace[3:], "early"), until(pace - pace[3:], "untimely")
 
     def _set_threshold(
-        self, m: Module, step: Value, noise: Value, *, soon: Value, early: Value, untimely: Value
+        self, m: Module, step: Value, noise: Value, floor: Value, timing: tuple[Value, ...]
     ) -> None:
         """The sooner a peak comes after a beat, the higher it must be."""
-        level = self._level
+        level, (soon, early, untimely) = self._level, timing
         extra = Mux(soon & self._k.uses("t_wave"), self._candidate[2:], level[3:])
-        base = wire(m, level[3:] + keep(extra, early), name="base")
+        base = wire(
+            m, level[3:] + Mux(early, extra, keep(floor, self._fresh & ~untimely)), name="base"
+        )
         busy = wire(m, self.i.payload.sum[3:] + Mux(untimely, noise, noise[1:]), name="busy")
         capped = wire(m, ~untimely & ~below(busy, level[1:]), name="capped")
         with m.If(step):

@@ -20,6 +20,7 @@ class Smooth(Stage):
     def __init__(self, config: Config) -> None:
         k = RobustConstants.of(config)
         self._windows, self._shifts = k.windows, k.smooth_shifts
+        self._wait = k.windows[0] + k.spike_width  # the stage before starts with its delay
         largest = self._windows[0] * ((1 << k.unit_bits) - 1)
         self._first = Signal(range(-largest, largest + 1), name="first")
         lowest = self._windows[1] * int(-largest // 2.0 ** self._shifts[0])
@@ -33,8 +34,8 @@ class Smooth(Stage):
         early, late = self.handshake(m, clocks=2)
         first, not_second = self._first, self._not_second
 
-        seen = Signal(range(self._windows[0] + 1))
-        filled = wire(m, seen == self._windows[0], name="filled")
+        seen = Signal(range(self._wait + 1))
+        filled = wire(m, seen == self._wait, name="filled")
         fall = _fall(m, self.i.payload, early, self._windows[0], name="sample")
         with m.If(early & filled):
             m.d.sync += first.eq(first - fall)

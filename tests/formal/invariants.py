@@ -114,11 +114,12 @@ def decision(monitor, signal, config):
 
 def smooth(monitor, signal, config):
     m, (length, _) = monitor.module, config.constants.windows
+    wait = length + config.constants.spike_width
     top = (1 << config.constants.unit_bits) - 1
     first, second = signal("smooth.first"), ~signal("smooth.not_second")
     # How many samples have reached the second sum, and how many the first.
-    passed = Signal(range(length + 2), name="passed")
-    with m.If(signal("smooth.step1") & (passed <= length)):
+    passed = Signal(range(wait + 2), name="passed")
+    with m.If(signal("smooth.step1") & (passed <= wait)):
         m.d.sync += passed.eq(passed + 1)
     waiting = signal("smooth.full0")
     entered = passed + waiting
@@ -129,20 +130,20 @@ def smooth(monitor, signal, config):
     ends = (int(end * length * top // 2.0 ** config.constants.smooth_shifts[0]) for end in (-1, 1))
     sums, more = _window(monitor, 1, "sum", signal("smooth.between"), passed, *ends)
     offset = Signal.like(samples[-1], name="offset")  # the total of the first window
-    with m.If(entered <= length):
+    with m.If(entered <= wait):
         m.d.sync += offset.eq(samples[-1])
     return (
         claims
         | more
         | {
-            "samples are counted": (ALWAYS, signal("smooth.seen") == _min(entered, length)),
-            "the count stops": (ALWAYS, passed <= length + 1),
-            "the second sum knows": (waiting, signal("smooth.counts") == (passed >= length)),
+            "samples are counted": (ALWAYS, signal("smooth.seen") == _min(entered, wait)),
+            "the count stops": (ALWAYS, passed <= wait + 1),
+            "the second sum knows": (waiting, signal("smooth.counts") == (passed >= wait)),
             "an output has passed": (signal("smooth.full1"), passed != 0),
-            "the first sum waits": (entered <= length, first == 0),
-            "the second line fills with zeros": (passed <= length, Cat(sums) == 0),
+            "the first sum waits": (entered <= wait, first == 0),
+            "the second line fills with zeros": (passed <= wait, Cat(sums) == 0),
             "the offset is a total": (ALWAYS, offset <= length * top),
-            "the first sum is a total less that": (entered > length, first == samples[-1] - offset),
+            "the first sum is a total less that": (entered > wait, first == samples[-1] - offset),
             "the second sum is a total": (passed != 0, second == sums[-1]),
         }
     )

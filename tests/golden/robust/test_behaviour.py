@@ -62,6 +62,15 @@ def test_the_mark_returns_to_a_deep_s_wave_after_upward_beats(odd_beats):
     assert abs(found[odd_beats + 1 :] / 360 % 0.6 - 0.4325).max() < 0.02
 
 
+@pytest.mark.parametrize("fs", [250, 360, 500, 1000])
+@pytest.mark.parametrize("hz", [50, 60])
+@pytest.mark.parametrize("millivolts", [1, 2, 4, 8])
+def test_heavy_hum_is_not_taken_for_pulses(fs, hz, millivolts):
+    ecg = synthetic_ecg(20, fs, hum=millivolts, hum_hz=hz)
+    wrong = errors("robust", ecg.beats, ecg.signal, fs)
+    assert wrong == [] or (millivolts, wrong) == (8, [19.99])  # where the hum is cut short
+
+
 @pytest.mark.parametrize("late", [4, 8, 12])
 def test_a_beat_at_the_very_end_is_kept(late):
     ecg = synthetic_ecg(10, noise=0.005)

@@ -16,7 +16,7 @@ from tests.signals import configs, steps
 
 DEFAULT = pinned()
 
-# Windows of 7 and 6 samples, and 3 bits dropped between them.
+# Windows of 7 and 6 samples, and 3 bits dropped between them. Two samples are passed over first.
 SMOOTH = {
     "a level gives 0, however high": ([2047] * 20, [0] * 20),
     "the first window only fills": ([0, 800, 0, 0, 0, 0, 0], [0] * 7),
@@ -28,6 +28,8 @@ SMOOTH = {
     "a period of 7 is cancelled": ([900, 0, 50, 2047, 3, 7, 1] * 4, [0] * 28),
 }
 
+SMOOTH = {case: ([0, 0, *x], [0, 0, *y]) for case, (x, y) in SMOOTH.items()}
+
 # An eighth of the distance outward, a sixteenth inward, rounded down.
 TRACKERS = {
     "up": ([160, 160], [20, 37], [10, 19]),
@@ -36,22 +38,24 @@ TRACKERS = {
     "small steps": ([7, -1], [0, -1], [0, -1]),
 }
 
-# At 360 Hz the first 7 samples pass at once, and the rest 2 samples late. A bend under 6 is calm,
-# one of 48 is a pulse after 7 calm samples, and one of 384 always is. The output then stands for 6.
-CALM = [500] * 20
+# At 360 Hz the output is 2 samples late. A bend under 6 is calm, and one of 48 is a pulse after 7
+# calm samples. So is one of 256 after 8 under 48. The output then stands for 6.
+CALM = [500] * 30
 SPIKES = {
-    "the first 7 pass at once": (
-        [900, 0, 1, 2, 3, 4, 5, 6, 7],
-        [900, 0, 1, 2, 3, 4, 5, 4, 5],
+    "no pulse is known at first": ([500, 500, 500, 900, 500, 500], [500, 500, 500, 900]),
+    "a slope is no bend": ([*range(0, 2000, 50)], [*range(0, 1900, 50)]),
+    "a pulse vanishes": ([*CALM, 548, *CALM], [500] * 59),
+    "either way": ([*CALM, 451, *CALM], [500] * 59),
+    "a lower one does not": ([*CALM, 547, 500, 500, 500], [*CALM, 547, 500]),
+    "nor does its foot stay": ([*CALM, 540, 600, 510, *CALM], [500] * 61),
+    "it may ring": ([*CALM, 2047, 2047, 0, 300, 560, 510, *CALM], [500] * 64),
+    "a step comes through late": (CALM + [600] * 8, [500] * 35 + [600]),
+    "heavy hum passes": (
+        [0, 500, 1500, 2000, 1500, 500] * 9,
+        ([0, 500, 1500, 2000, 1500, 500] * 9)[:-2],
     ),
-    "a slope is no bend": ([*range(0, 2000, 90)], [*range(0, 630, 90), *range(450, 1820, 90)]),
-    "a pulse vanishes": ([*CALM, 548, *CALM], [500] * 41),
-    "either way": ([*CALM, 451, *CALM], [500] * 41),
-    "a lower one does not": ([*CALM, 547, 500, 500, 500], [*CALM, 500, 500, 547, 500]),
-    "nor does its foot stay": ([*CALM, 540, 600, 510, *CALM], [500] * 43),
-    "it may ring": ([*CALM, 2047, 2047, 0, 300, 560, 510, *CALM], [500] * 46),
-    "a step comes through late": (CALM + [600] * 8, [500] * 27 + [600]),
 }
+SPIKES = {case: (x, [0, 0, *y]) for case, (x, y) in SPIKES.items()}
 
 # The median filter that the RTL offers besides, for pulses of up to 2 samples.
 MEDIAN = {
@@ -97,6 +101,8 @@ def test_smooth_is_two_moving_sums_however_it_is_cut(config, data):
     sums = np.convolve(x, np.ones(first, np.int64), "valid")
     sums = np.floor(np.r_[[0] * (first - 1), sums - sums[0]] / 2.0**between).astype(np.int64)
     expected = np.convolve(sums, np.ones(second, np.int64))[: len(x)] >> after
+    skipped = [0] * config.constants.spike_width
+    x, expected = skipped + x, np.r_[skipped, expected].astype(int)
     smooth, cut = Smooth(config), data.draw(st.integers(0, len(x)))
     assert run(smooth, x[:cut]) + run(smooth, x[cut:]) == expected.tolist()
 
@@ -114,14 +120,14 @@ def test_spikes(case, cut):
     assert run(spikes, x[:cut]) + run(spikes, x[cut:]) == y
 
 
-@pytest.mark.parametrize(("pulse", "highest"), [(903, 903), (904, 520)])
+@pytest.mark.parametrize(("pulse", "highest"), [(775, 775), (776, 520)])
 def test_in_unrest_only_a_far_sharper_pulse_is_blanked(pulse, highest):
-    assert max(run(Spikes(DEFAULT), [500, 520] * 10 + [pulse] + [520, 500] * 5)) == highest
+    assert max(run(Spikes(DEFAULT), [500, 520] * 15 + [pulse] + [520, 500] * 5)) == highest
 
 
 @pytest.mark.parametrize(("calm", "highest"), [(9, 560), (10, 520)])
 def test_the_calm_must_have_lasted(calm, highest):
-    x = [500, 520] * 10 + [500] * calm + [560] + CALM
+    x = [500, 520] * 15 + [500] * calm + [560] + CALM
     assert max(run(Spikes(DEFAULT), x)) == highest
 
 
