@@ -105,6 +105,7 @@ def _timing(interval: int, noisy: bool, row: Ints, usual: Ints, s: State) -> boo
     _follow(jump, usual, _JUMP, USUAL_STEP, s)
     _follow(min(jump, second_jump), usual, _LEAST_JUMP, USUAL_STEP, s)
     if s.learned < LEARNING:
+        usual[_PACE] = (interval >> 1) + (s.last >> 1)  # an early beat and its pause cancel
         s.slow_pace, usual[_JUMP], usual[_LEAST_JUMP] = usual[_PACE], 0, 0
     hurried = interval - s.slow_pace  # the slow pace outlasts a run of early beats
     s.slow_pace += 2 if hurried >= 0 else -1

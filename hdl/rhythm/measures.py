@@ -100,7 +100,8 @@ class Measures:
 
         p.store(LEARNING, _LEARNED - rhythm.LEARNING)
         with p.if_(LEARNING < 0):
-            p.store(_SLOW_PACE, _M["pace"])
+            p.store(_M["pace"], (interval >> 1) + (_SECOND_LAST >> 1))
+            p.store(_SLOW_PACE)
             p.store(_M["usual_jump"], 0)
             p.store(_M["usual_least_jump"], 0)
         p.store(_M["hurried"], interval - _SLOW_PACE)

@@ -42,6 +42,12 @@ def test_it_learns_the_usual_beat_in_bigeminy_whichever_comes_first(profile, fir
     assert "".join(labels[14 + first : 48 + first]) == "VN" * 17
 
 
+@pytest.mark.parametrize("early", [1, 2, 3, 4])
+def test_an_early_beat_among_the_first_does_not_hold_up_the_learning(profile, early):
+    signal, _ = ecg([0.8] * (early - 1), [0.5, 1.1], steady(75, 20), wide=[early])
+    assert set(find_rhythm(signal, FS, profile=profile).labels[9:-1]) == {"N"}
+
+
 @pytest.mark.parametrize("gain", [-1, 0.4, 3])
 def test_it_learns_again_after_the_signal_changes(profile, gain):
     signal, beats = ecg(steady(75, 80), [0.5, 1.1], steady(75, 8), wide=[101])
