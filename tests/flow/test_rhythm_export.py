@@ -61,10 +61,10 @@ def test_verify_gives_the_words_of_the_rtl():
 
 
 @pytest.mark.parametrize("profile", ["robust", "neural"])
-def test_the_default_vectors_raise_the_episodes_and_a_note_names_the_rest(profile):
+def test_the_default_vectors_raise_every_flag_and_a_few_seconds_do_not(profile):
     export = Export(config=Config(profile=profile), rhythm=True)
     rows = vectors_for(export, bench_codes(export.config, None, None, short=True, rhythm=True))
-    assert set(untested(export, rows)) <= {"v_run", "af"}  # these are up to the weights
+    assert untested(export, rows) == []
     assert {"pause", "af"} <= set(untested(export, rows[:2000]))
 
 
