@@ -9,13 +9,13 @@ function fillList(id, entries, show) {
   section.querySelector("h2 span").textContent = entries.length.toLocaleString("en");
   entries.sort((a, b) => a.at - b.at);
   const more = () => {
-    for (const { at, length = 0, text, key } of entries.slice(list.children.length, list.children.length + LIST_PAGE)) {
+    for (const { at, longer = 0, text, key } of entries.slice(list.children.length, list.children.length + LIST_PAGE)) {
       const button = element("button", clock(at, 2), element("li", "", list));
       element("span", text, button).style.color = key.colour;
       button.onclick = () => {
         document.querySelector("[aria-current]")?.removeAttribute("aria-current");
         button.setAttribute("aria-current", "true");
-        show(at - 3, at + 3 + (length < 20 ? length : 0));
+        show(at - 3, at + 3 + longer);
       };
     }
   };
@@ -32,7 +32,8 @@ function fillLists(data, show) {
     Array.from({ length: data[name].length / 2 }, (_, i) => {
       const [at, length] = [data[name][2 * i], data[name][2 * i + 1] - data[name][2 * i]];
       const lasts = length < 60 ? `${Number(length.toPrecision(length < 10 ? 2 : 3))} s` : clock(length, 0);
-      return { at, length, key: { colour: INK }, text: `${key.label}, ${lasts}` };
+      const longer = name === "pause" ? Math.min(length, 20) : 0; // to see the beat that ends it
+      return { at, longer, key: { colour: INK }, text: `${key.label}, ${lasts}` };
     }),
   );
   fillList("errors", errors, show);
