@@ -10,27 +10,34 @@ import re
 import statistics
 from functools import cache
 
-from comparison import run, save
+from comparison import save
 from matplotlib.figure import Figure
 from pages import DOCS, publish, run_steps
 
+from mamemi.evaluation import Record, find_database, load_record
 from mamemi.evaluation.conventions import LUDB_LEADS
+from mamemi.evaluation.databases import listed_records
 from mamemi.evaluation.detectors import our_detector
-from mamemi.evaluation.harness import Harness
-from mamemi.evaluation.outcomes import Outcome, pooled
+from mamemi.evaluation.outcomes import Outcome, judge, pooled
+from mamemi.evaluation.records import RECORDS
 from mamemi.training.split import PARTS, records
 
 DATABASES = tuple(records("test"))
 
 
 @cache
+def load(database: str, part: str) -> list[Record]:
+    """The first lead of each record, but all twelve of LUDB, where one has too few beats."""
+    folder, leads = find_database(database), range(len(LUDB_LEADS) if database == "ludb" else 1)
+    here = dict(zip(RECORDS[database], listed_records(folder), strict=True))
+    paths = [folder / here[name] for name in records(part)[database]]
+    return [load_record(path, channel=lead) for path in paths for lead in leads]
+
+
+@cache
 def outcome(database: str, part: str, profile: str = "neural", small: bool = False) -> Outcome:
-    """On the first lead, but on all twelve of LUDB, where one has too few beats."""
     entrant = our_detector(profile, weights="small" if small else None)
-    leads = range(len(LUDB_LEADS) if database == "ludb" else 1)
-    harnesses = (Harness(entrants=[entrant], channel=lead, jobs=1) for lead in leads)
-    names = records(part)[database]
-    return pooled(run(each, database, names)[entrant.name].total for each in harnesses)
+    return pooled(judge(each, entrant.run(each, timed=False)[0]) for each in load(database, part))
 
 
 def parts() -> None:
