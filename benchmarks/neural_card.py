@@ -86,8 +86,9 @@ def power() -> None:
         print(f"{profile}{kind}: {microwatts} µW, {der:.2f} %")
         place, colour = (float(microwatts), der), f"C{colours.index(profile)}"
         panel.plot(*place, "o", color=colour)
+        offset = (0, -15 if kind == ", small" else 7)
         panel.annotate(
-            profile + kind, place, (0, 7), textcoords="offset points", ha="center", color=colour
+            profile + kind, place, offset, textcoords="offset points", ha="center", color=colour
         )
     panel.set_xscale("log")
     panel.xaxis.set_major_formatter("{x:g}")
