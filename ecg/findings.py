@@ -59,7 +59,7 @@ class Findings:
     def _quality(self) -> Quality:
         recording, beats = self.recording, self.beats
         pause = beats.config.constants.lost_after / beats.config.fs
-        return assess(recording.signal, recording.fs, beats.index, beats.gaps, pause)
+        return assess(recording.signal, recording.fs, beats.index, beats.gaps, pause, beats.noisy)
 
     @cached_property
     def unusable(self) -> Spans:

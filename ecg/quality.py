@@ -42,15 +42,28 @@ class Quality:
     pauses: Spans
 
 
-def assess(signal: NDArray[Any], fs: float, beats: Indices, gaps: Spans, pause: float) -> Quality:
+def assess(
+    signal: NDArray[Any],
+    fs: float,
+    beats: Indices,
+    gaps: Spans,
+    pause: float,
+    noisy: NDArray[np.bool_] | None = None,
+) -> Quality:
     """Judge a signal of one lead, or of samples by leads, of which one usable lead is enough.
 
-    A quiet stretch is a pause if it lasts over `pause` seconds.
+    A quiet stretch is a pause if it lasts over `pause` seconds. `noisy` is the detector's own
+    verdict on each beat.
     """
     gaps = gaps[np.diff(gaps)[:, 0] > BRIDGE_SECONDS * fs]
     leads = signal.T if signal.ndim == 2 else [signal]
     unusable = functools.reduce(common, (_unusable(lead, fs, beats, gaps, pause) for lead in leads))
     unusable = without(unusable, gaps)
+    if noisy is not None:  # between unusable stretches, beats that are nearly all noisy are a lull
+        between = unusable.ravel()[1:-1].reshape(-1, 2)
+        first, end = np.searchsorted(beats, between).T
+        count = np.r_[0, noisy.cumsum()]
+        unusable = joined(unusable, between[count[end] - count[first] > 0.85 * (end - first)])
     shortest = min(_SHORTEST_SECONDS * fs, len(signal) - np.diff(gaps).sum())
     unusable = joined(unusable[np.diff(unusable)[:, 0] >= shortest], gaps)
     pauses = without(_long_intervals(beats, len(signal), fs, pause), unusable)
