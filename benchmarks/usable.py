@@ -3,6 +3,7 @@
 Usage: python benchmarks/usable.py [PART]; the default is "test". With the word "fit" it prints the
 weights of ecg/evidence.py, from the part "train". The other limits there and in ecg/quality.py were
 chosen on "train" and "choose". The noises have no people: each part has ten minutes of its own.
+Only the rule for a lull in noise was set with all of `em` in view.
 """
 
 import csv
