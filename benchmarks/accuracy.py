@@ -39,14 +39,15 @@ def der(standing: Standing) -> str:
 def results() -> None:
     rows = []
     for database in RECORDS:
-        channels = ("0",) if database in ONE_LEAD else ("0", "1", "all")
+        fused = "all" if database == "ludb" else "0,1"
+        channels = ("0",) if database in ONE_LEAD else ("0", "1", fused)
         runs = [run(database, channel, {"": unchanged})[""] for channel in channels]
         blanks = [""] * (3 - len(runs))
         cells = [cell for name in PROFILES for cell in (*(der(r[name]) for r in runs), *blanks)]
         rows.append([f"`{database}`", *cells])
     motion = load_record(find_database("nstdb") / "em", annotator=None)
     failures = {"white": take_turns, "`em`": partial(take_turns, noise=motion)}
-    for noise, standings in run("qtdb", "all", failures).items():
+    for noise, standings in run("qtdb", "0,1", failures).items():
         cells = [cell for name in PROFILES for cell in ("", "", der(standings[name]))]
         rows.append([f"Turns, {noise}", *cells])
     columns = [each for name in PROFILES for each in (f"`{name}`, first", "second", "fused")]

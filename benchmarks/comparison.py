@@ -2,9 +2,11 @@
 
 python benchmarks/comparison.py [headline] [noise] [published]
 
-`headline` scores the test part. Choose nothing by what it prints.
+`headline` scores the test part. Choose nothing by what it prints. It takes our cores' sizes from
+the table that benchmarks/resources.py writes.
 """
 
+import re
 import statistics
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -21,9 +23,8 @@ from mamemi.evaluation.detectors import HEADLINE, OURS, pick
 from mamemi.evaluation.harness import Harness, Standings
 from mamemi.evaluation.plots import plot_sweep
 from mamemi.evaluation.records import RECORDS
-from mamemi.flow.synthesis import Placed, place_and_route
+from mamemi.flow.synthesis import place_and_route
 from mamemi.golden import Config
-from mamemi.hdl import QRSDetector
 from mamemi.training import split
 
 RIVALS = [name for name in HEADLINE if name not in OURS]
@@ -55,8 +56,8 @@ class Design:
 
     detector: str
     arch: str
-    placed: Placed
-    clocks: int
+    lc: int
+    bram: int
 
 
 def run(harness: Harness, database: str, names: Iterable[str]) -> Standings:
@@ -111,20 +112,22 @@ def publish_test_part(results: Results) -> None:
 
 
 def designs() -> list[Design]:
-    cores = [
-        (profile, arch, QRSDetector(Config(profile=profile), arch=arch))
-        for profile in OURS
-        for arch in Config(profile=profile).constants.architectures
-    ]
-    return [
-        Design(name, arch, place_and_route(core), core.clocks_per_sample)
-        for name, arch, core in [*cores, ("skrlic-integer", "sequential", SkrlicCore())]
-    ]
+    """Our cores as docs/resources.md has them, which saves routing them again, and the rival's."""
+    page = (DOCS / "resources.md").read_text(encoding="utf-8")
+    cores = []
+    for profile in OURS:
+        for arch in Config(profile=profile).constants.architectures:
+            row = re.search(rf"\| `{profile}`, {arch} \| [\d,]+ \| ([\d,]+) \| (\d+) \|", page)
+            if not row:
+                raise ValueError(f"docs/resources.md has no row for {profile}, {arch}")
+            cores.append(Design(profile, arch, int(row[1].replace(",", "")), int(row[2])))
+    rival = place_and_route(SkrlicCore())
+    return [*cores, Design("skrlic-integer", "sequential", rival.lc, rival.bram)]
 
 
 def publish_choices(results: Results, mitdb: Standings, cores: Sequence[Design]) -> None:
     def size(profile: str, arch: str) -> str:
-        placed = [core.placed for core in cores if (core.detector, core.arch) == (profile, arch)]
+        placed = [core for core in cores if (core.detector, core.arch) == (profile, arch)]
         return f"{placed[0].lc:,} + {placed[0].bram}" if placed else "none"
 
     rows = [
@@ -148,9 +151,9 @@ def plot_cost(cores: Sequence[Design], mitdb: Standings) -> Figure:
     names = list(dict.fromkeys(core.detector for core in cores))
     ders = {name: mitdb[name].score.der for name in names}
     for index, name in enumerate(names):
-        own = sorted((core for core in cores if core.detector == name), key=lambda c: c.placed.lc)
+        own = sorted((core for core in cores if core.detector == name), key=lambda c: c.lc)
         colour, der = f"C{index}" if name in OURS else "0.3", ders[name]
-        cells = [core.placed.lc for core in own]
+        cells = [core.lc for core in own]
         label = f"{name if name in OURS else 'Škrlić (rival)'}: {der:.2f} %"
         panel.plot(cells, [der] * len(own), "o:", color=colour, label=label)
         # Of two close lines, the lower one takes its labels below.
@@ -158,8 +161,8 @@ def plot_cost(cores: Sequence[Design], mitdb: Standings) -> Figure:
         for core in own:
             arch = core.arch if name in OURS else "Škrlić"
             panel.annotate(
-                f"{arch}\n{core.placed.lc} + {core.placed.bram} RAM",
-                (core.placed.lc, der),
+                f"{arch}\n{core.lc} + {core.bram} RAM",
+                (core.lc, der),
                 (0, -8 if below else 7),
                 textcoords="offset points",
                 ha="center",
@@ -167,7 +170,7 @@ def plot_cost(cores: Sequence[Design], mitdb: Standings) -> Figure:
                 color=colour,
                 fontsize=9,
             )
-    panel.set_xlim(0, 1.1 * max(core.placed.lc for core in cores))
+    panel.set_xlim(0, 1.1 * max(core.lc for core in cores))
     panel.set_ylim(0, 1.2 * max(ders.values()))
     panel.set_xlabel("Logic cells on iCE40 UP5K (labels: cells + block RAMs)")
     panel.set_ylabel("DER % on MIT-BIH, protocol whole")

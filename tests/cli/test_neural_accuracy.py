@@ -1,10 +1,11 @@
-"""`neural` on whole databases: its limits, and the figures in docs/neural.md."""
+"""`neural` on whole databases: its limits, and the figures in docs/accuracy.md."""
 
 import json
 
 import pytest
 
-from tests.support import ROOT, database
+from tests.evaluation.tables import documented_der, printed
+from tests.support import database
 
 pytestmark = pytest.mark.slow
 
@@ -15,13 +16,13 @@ def test_der_timing_and_marks_under_stress(mamemi):
     database("svdb"), database("nstdb")
     flags = "--profile", "neural", "--listed", "--stress", "--jobs", "1", "--json"
     report = json.loads(mamemi("evaluate", database("mitdb"), *flags)[0])
-    page = (ROOT / "docs/neural.md").read_text(encoding="utf-8")
     rows = {row["label"]: row for row in report["stress"].values()}
     assert len(rows) == 14
     for label, row in rows.items():
         limit = next((limit for start, limit in LIMITS.items() if label.startswith(start)), 0.2)
         assert row["der"] <= limit, label
-        assert f"| {label} | {row['fp']:,} | {row['fn']:,} | {row['der']:.3f} |" in page
+    for key, row in report["stress"].items():
+        assert printed(row["der"]) == documented_der("neural", key), key
 
     plain = report["total"]
     assert plain["timing"]["median_samples"] == 0

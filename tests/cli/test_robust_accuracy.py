@@ -1,16 +1,16 @@
-"""`robust` on the three databases: its limits, and the figures in docs/robust.md."""
+"""`robust` on the three databases: its limits, and the figures in docs/accuracy.md."""
 
 import json
-from pathlib import Path
 
 import pytest
 
 from mamemi.evaluation import load_record
 from mamemi.golden import detect
+from tests.evaluation.tables import documented_der, printed
 from tests.support import database
 
 LIMITS = {
-    "as recorded": 0.25,
+    "as recorded": 0.22,
     "inverted": 0.40,
     "amplitude": 0.40,
     "0.3 mV of": 0.40,
@@ -28,13 +28,13 @@ def test_der_timing_and_marks_under_stress(mamemi):
     out, _ = mamemi("evaluate", database("mitdb"), "--listed", "--stress", "--jobs", "1", "--json")
     report = json.loads(out)
     assert (report["profile"], report["protocol"]) == ("robust", "whole")
-    page = (Path(__file__).parents[2] / "docs/robust.md").read_text(encoding="utf-8")
     rows = {row["label"]: row for row in report["stress"].values()}
     assert len(rows) == 14
     for label, row in rows.items():
         (limit,) = (limit for start, limit in LIMITS.items() if label.startswith(start))
         assert row["der"] <= limit, label
-        assert f"| {label} | {row['fp']:,} | {row['fn']:,} | {row['der']:.3f} |" in page
+    for key, row in report["stress"].items():
+        assert printed(row["der"]) == documented_der("robust", key), key
 
     plain = report["total"]
     assert plain["timing"]["median_samples"] <= 1
