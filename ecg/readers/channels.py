@@ -16,7 +16,8 @@ _LEAD = re.compile(
     r"|lead ?\d+"
 )
 _DOUBTFUL = re.compile(r"[vi]|d ?i( [muμ]v)?")
-_WITH_UNIT = re.compile(r"[vi] [muμ]v")  # a lead only if other leads stand beside it
+# A lead only if other leads stand beside it: "V (mV)", and the QT Database's "D3" and "V2-V3".
+_BESIDE_LEADS = re.compile(r"[vi] [muμ]v|d [1-4]|v \d v \d")
 _LEAD_II = re.compile(r"\bii\b")
 # What is worked out from an ECG or describes one, and other signals of the body.
 _DERIVED = re.compile(
@@ -140,7 +141,7 @@ def _together(names: Sequence[str], leads: list[int], unknown: list[int]) -> lis
     """The first lead, then the others as in the file. Beside a plain "ECG", "V" is a voltage."""
     plain = all(_ECG.search(words(names[i])) for i in leads if not is_doubtful(names[i]))
     sure = [i for i in leads if not (plain and is_doubtful(names[i]))] or leads
-    sure = sure + [i for i in unknown if not plain and _WITH_UNIT.fullmatch(words(names[i]))]
+    sure = sure + [i for i in unknown if not plain and _BESIDE_LEADS.fullmatch(words(names[i]))]
     return sure[:1] + sorted(sure[1:])
 
 

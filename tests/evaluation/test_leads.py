@@ -3,6 +3,7 @@ from functools import partial
 import numpy as np
 import pytest
 
+from mamemi.ecg.readers.channels import ecg_leads
 from mamemi.evaluation import Record
 from mamemi.evaluation.disturbances import add_hum, resample
 from mamemi.evaluation.leads import on_each_lead, take_turns
@@ -46,3 +47,11 @@ def test_a_disturbance_reaches_every_lead(disturbance):
     second = disturbance(record(2, 1).lead(1))
     assert np.array_equal(both.signal[:, 1], second.signal)
     assert (both.fs, both.beats) == (second.fs, second.beats)
+
+
+@pytest.mark.parametrize(
+    ("names", "leads"),
+    [(["D3", "V4"], [1, 0]), (["CM5", "V2-V3"], [0, 1]), (["ECG", "D3"], [0])],
+)
+def test_all_takes_the_qt_databases_leads_but_no_digital_input(names, leads):
+    assert ecg_leads(names) == leads
