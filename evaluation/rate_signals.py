@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
+from itertools import cycle, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,8 +56,8 @@ def made_cases(fs: float, *, too_small: bool) -> Iterator[Case]:
         yield case("Too small", f"{ms} ms, {rate} a minute", _qrs(_beats(rate), 0.15, ms), 0)
 
     paced, slow = _qrs(_beats(60)), _qrs(_beats(30, _FIRST_BEAT + 0.3))
-    for (mv, ms), earlier in zip(_PULSES, np.resize((0.15, 0.2, 0.25, 0.18), 18), strict=True):
-        name, pulse = f"{mv} mV, {ms} ms", np.full(len(_ramp(ms)), float(mv))
+    for (height, width), earlier in zip(_PULSES, cycle((0.15, 0.2, 0.25, 0.18)), strict=False):
+        name, pulse = f"{height} mV, {width} ms", np.full(len(_ramp(width)), float(height))
         ventricle = _train(_beats(60) - 0.04, pulse)
         atrium = _train(_beats(60) - 0.04 - earlier, pulse)
         yield case("Pacemaker alone", name, ventricle, 0)

@@ -71,9 +71,9 @@ def read(engine: Engine, case: Case) -> Reading:
     times = (np.flatnonzero(results.beat) - config.latency) / config.fs
     times = times[times < (len(codes) - config.constants.blind_end) / config.fs]
     counted = times[(times >= case.start) & (times <= case.stop)]
-    shown = 60 * (len(counted) - 1) / np.ptp(counted) if len(counted) > 1 else 0
+    shown = 60 * (len(counted) - 1) / float(np.ptp(counted)) if len(counted) > 1 else 0.0
     # A core that stops half way has not shown the rate, however even its beats were.
     end = min(case.stop, len(codes) / config.fs)
     if shown and max(counted[0] - case.start, end - counted[-1]) > 3.5:
         shown = 60 * len(counted) / (end - case.start)
-    return Reading(case.test, case.name, case.rate, round(float(shown), 1), len(times))
+    return Reading(case.test, case.name, case.rate, round(shown, 1), len(times))

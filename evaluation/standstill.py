@@ -23,7 +23,7 @@ def with_standstill(record: Record) -> Record:
     starts = range(60, int(len(record.signal) / fs) - seconds, 10)
     if not starts:
         raise ValueError(f"record {record.name} is too short for a standstill")
-    wide = record.beats[np.isin(record.symbols, _WIDE)] / fs if record.symbols is not None else []
+    wide = record.beats[np.isin(record.symbols, _WIDE) if record.symbols is not None else []] / fs
 
     def faults(start: int) -> tuple[bool, int]:
         first, last = np.searchsorted(wide, (start + BEFORE, start + BEFORE + LENGTH))

@@ -192,7 +192,7 @@ def _peaks(blocks: Iterable[Block], feed: Feed) -> Iterator[tuple[Block, Indices
     Both ends of a signal cut hum short, which can pass for a beat. So a beat in a blind end counts
     only if its height is within a half of the beat's before it.
     """
-    before = np.zeros(1)
+    before: NDArray[Any] = np.zeros(1)
     for block in blocks:
         at = block.results.beat.nonzero()[0]
         peaks = at + (block.start - feed.config.latency)

@@ -33,7 +33,9 @@ class Signs(NamedTuple):
 
     @classmethod
     def empty(cls, leads: int, samples: int) -> "Signs":
-        return cls(*(np.empty((leads, samples), kind) for kind in (np.int32, np.bool_) * 2))
+        still, doubt = np.empty((2, leads, samples), np.int32)
+        at_rail, sure = np.empty((2, leads, samples), np.bool_)
+        return cls(still, at_rail, doubt, sure)
 
 
 class Choice:
@@ -101,7 +103,7 @@ def _cost(
     if lead.dead or flat or (s.witness and not clean):
         return OUT
     s.witnessed |= silent and clean and lead.heard and not blind
-    return doubt + k.silent_cost * silent + k.blind_cost * blind
+    return int(doubt + k.silent_cost * silent + k.blind_cost * blind)
 
 
 class Merge:

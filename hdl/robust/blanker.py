@@ -40,7 +40,7 @@ class Blanker(Stage):
         is_sharp = wire(m, at_least(bend, k.sharp), name="is_sharp")
         unrest = self._unrest(m, step, at_least(bend, k.calm), is_sharp | ~started)
         steady = ~at_least(unrest, k.calm_time + 1)
-        sharp = is_sharp & (unrest == 0) | at_least(bend, k.sharpest) & steady
+        sharp = steady & Mux(unrest.any(), at_least(bend, k.sharpest), is_sharp)
         pulse = wire(m, started & sharp, name="pulse")
         blank = Signal(range(max(k.blank_time, k.first)), init=k.first - 1)  # counts those too
         output = Signal(len(after))

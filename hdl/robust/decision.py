@@ -208,16 +208,19 @@ class Decision(Stage):
         with m.If(step & self._trigger):
             m.d.sync += pace.eq(pace + Mux(limited, k.pace_rise, change))
 
-        def until(last: Value, name: str) -> Value:
-            held = Signal(len(gap), init=k.first_pace, name=f"last_{name}")
-            if self.pipelined:
-                with m.If(step):
-                    m.d.sync += held.eq(last)
-            else:
-                m.d.comb += held.eq(last)
-            return self._until(m, step, gap == held, name)
+        def until(last: Value, low_bit: Value, name: str) -> Value:
+            if not self.pipelined:
+                return self._until(m, step, gap == last[: len(gap)], name)
+            # One bit with a reset is enough to differ from the first sample's gap, which is 0.
+            # It is worked out apart from the sum, whose registers must all be of one kind on iCE40.
+            odd = Signal(init=1, name=f"last_{name}_odd")
+            with m.If(step):
+                m.d.sync += odd.eq(low_bit)
+            half = register(m, last[1 : len(gap)], step, name=f"last_{name}_half")
+            return self._until(m, step, gap == Cat(odd, half), name)
 
-        return until(pace[1:] + pace[3:], "early"), until(pace - pace[3:], "untimely")
+        early = until(pace[1:] + pace[3:], pace[1] ^ pace[3], "early")
+        return early, until(pace - pace[3:], pace[0] ^ pace[3], "untimely")
 
     def _set_threshold(
         self, m: Module, step: Value, noise: Value, floor: Value, timing: tuple[Value, ...]
@@ -226,7 +229,7 @@ class Decision(Stage):
         level, (soon, early, untimely) = self._level, timing
         extra = Mux(soon & self._k.uses("t_wave"), self._candidate[2:], level[3:])
         base = wire(
-            m, level[3:] + Mux(early, extra, keep(floor, self._fresh & ~untimely)), name="base"
+            m, level[3:] + (keep(extra, early) | keep(floor, self._fresh & ~untimely)), name="base"
         )
         busy = wire(m, self.i.payload.sum[3:] + Mux(untimely, noise, noise[1:]), name="busy")
         capped = wire(m, ~untimely & ~below(busy, level[1:]), name="capped")
