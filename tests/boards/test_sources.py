@@ -63,6 +63,7 @@ def test_a_sample_that_is_not_taken_in_time_is_kept_and_flagged(make):
     assert valid[100:].all() and len(set(code[100:])) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", PROFILES)
 @pytest.mark.parametrize(
     "facts",

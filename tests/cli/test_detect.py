@@ -169,6 +169,7 @@ def test_a_real_pipe():
     np.testing.assert_allclose(json.loads(run.stdout)["beats"], ecg.beats, atol=3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["recordings", "hard-recordings", "failing"])
 def test_recordings_with_known_beats(name, mamemi):
     """A folder beside MAMEMI_DATA, whose expected.json gives each file's flags and beat times."""

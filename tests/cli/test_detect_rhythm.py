@@ -56,6 +56,7 @@ def test_variability_leaves_out_odd_beats_and_pauses(mamemi):
     assert (found["sdnn_ms"], found["rmssd_ms"]) == pytest.approx((20, 40), abs=2)
 
 
+@pytest.mark.slow
 def test_the_limits_of_the_rate(mamemi):
     np.save("a.npy", ecg(steady(75, 30))[0])
     for flags, kinds in [((), []), (("--brady", 80), ["brady"]), (("--tachy", 70), ["tachy"])]:

@@ -30,6 +30,7 @@ def test_it_writes_the_file_and_needs_no_tool(mamemi, monkeypatch):
     assert {"name": "sample_data", "direction": "input", "bits": 11} in report["ports"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags",
     [

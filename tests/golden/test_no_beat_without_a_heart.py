@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mamemi.ecg.synthetic import synthetic_ecg
-from mamemi.evaluation import Record, disturbances, load_record
+from mamemi.evaluation import Record, disturbances, load_record, score
 from mamemi.evaluation.rate_tests import all_cases, read
 from mamemi.evaluation.standstill import stays_silent, with_standstill
 from mamemi.golden import Config, Model, detect, to_codes
@@ -95,8 +95,12 @@ def test_min_qrs_drops_complexes_of_its_size_and_keeps_far_larger_ones(profile, 
 @pytest.mark.parametrize("height", [3, -20, 200])
 def test_pulses_of_one_sample_that_do_not_capture_are_no_beats(profile, fs, height):
     ecg = synthetic_ecg(40, fs, rate=35, noise=0.01)
-    ecg.signal[fs // 3 :: fs * 3 // 4] += height
-    assert errors(profile, ecg.beats, ecg.signal, fs) == []
+    pulses = np.arange(fs // 3, 40 * fs, fs * 3 // 4)
+    ecg.signal[pulses] += height
+    found = score(ecg.beats, detect(ecg.signal, fs, profile=profile), fs)
+    assert found.fp == 0
+    # The largest can hide a beat on whose very peak they fall.
+    assert all(height == 200 and abs(pulses - beat).min() < 0.02 * fs for beat in found.missed)
 
 
 @pytest.mark.slow

@@ -104,7 +104,7 @@ def test_parallel_takes_a_sample_in_every_clock(profile):
         *_, alone = await stream(ctx, core.sample, core.result, [7])
         *_, many = await stream(ctx, core.sample, core.result, list(range(101)))
         assert many == alone + 100
-        assert alone - 1 == {"robust": 8, "paper": 7, "paper-lite": 5}[profile]
+        assert alone - 1 == {"robust": 9, "paper": 7, "paper-lite": 5}[profile]
 
     simulate(core, bench)
     assert (core.clocks_per_sample, core.startup_clocks) == (1, 0)

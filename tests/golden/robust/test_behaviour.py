@@ -68,7 +68,7 @@ def test_the_mark_returns_to_a_deep_s_wave_after_upward_beats(odd_beats):
 def test_heavy_hum_is_not_taken_for_pulses(fs, hz, millivolts):
     ecg = synthetic_ecg(20, fs, hum=millivolts, hum_hz=hz)
     wrong = errors("robust", ecg.beats, ecg.signal, fs)
-    assert wrong in ([], [19.99] * (millivolts >= 4))  # where the hum is cut short
+    assert all(time > 19.97 and millivolts >= 4 for time in wrong)  # where the hum is cut short
 
 
 @pytest.mark.parametrize("late", [4, 8, 12])

@@ -23,6 +23,7 @@ def compiled(config, **options):
     return simulator(config, engine="cxxrtl", arch="compact", check=True, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", BY_RULES)
 def test_each_sample_takes_the_clocks_that_the_assembler_counts(profile):
     config = Config(profile=profile)

@@ -31,6 +31,7 @@ def scripted(network, frames):
     return np.where(frame % 25 == 0, np.where(frame < 500, 400, 160), 0).astype(np.int32)
 
 
+@pytest.mark.slow
 def test_equals_the_model_with_every_branch_going_both_ways(monkeypatch):
     config = Config(profile="neural", fs=130)
     ecg = real_codes(config, 40)

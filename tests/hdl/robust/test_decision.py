@@ -71,6 +71,7 @@ def test_peaks_without_a_direction_point_up():
     assert results["beat"] == model(w, background)["beat"]
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(configs(["robust"], rates=(100, 128, 256.5)), seeds, st.data())
 def test_against_the_model(config, seed, data):
