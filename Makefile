@@ -9,10 +9,10 @@ demo: $(VENV)/.base links
 	$(BIN)/mamemi demo
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -n auto -m "not slow" $(PYTEST_ARGS)
+	$(BIN)/pytest -n auto --dist worksteal -m "not slow" $(PYTEST_ARGS)
 
 test-all: test
-	$(BIN)/pytest -n auto -m slow $(PYTEST_ARGS)
+	$(BIN)/pytest -n auto --dist worksteal -m slow $(PYTEST_ARGS)
 
 lint: $(VENV)/.dev types
 	$(BIN)/ruff check .
