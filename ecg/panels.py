@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from numpy.typing import NDArray
 
-from mamemi.golden.config import Config, NeuralConstants
+from mamemi.golden.config import Config, NeuralConstants, RobustConstants
 
 _Signal = TypeVar("_Signal")
 
@@ -29,6 +29,8 @@ _SHOWN_LATER = ("scale", "limiter", "peaks", "unify")
 def lag_of(name: str, config: Config) -> int:
     """The samples by which a picture moves a signal back. A score comes long after its beat."""
     constants = config.constants
+    if name == "spikes" and isinstance(constants, RobustConstants):
+        return constants.spike_width  # which also hides the zeros that it starts with
     if not isinstance(constants, NeuralConstants):
         return 0
     lags = {"network": config.latency - 2 * constants.reach, "decision.threshold": config.latency}
