@@ -15,7 +15,8 @@ def follow_floor(height: int, sure: bool, s: State, k: Floor) -> None:
     It rises slowly, and only with beats that are `sure`, so that artefacts and runs of tall beats
     do not lift it over the usual ones. After reset it rises faster, until it first falls.
     """
-    if s.floor + k.fall >= height >> 2:
+    # Even after a rise it must be short of the quarter, or a fall just then would not be followed.
+    if s.floor + s.floor_rise + k.fall - k.rise >= height >> 2:
         s.floor, s.floor_rise = max(s.floor - k.fall, 0), k.rise
     elif sure and s.floor < k.highest:
         s.floor += s.floor_rise

@@ -19,7 +19,7 @@ class HeldFloor:
 def follow_floor(p: Program, floor: HeldFloor, beat: Value, sure: Condition) -> None:
     """Move the floor toward just under a quarter of a beat. It rises only with a sure one."""
     k, height = floor.k, floor.height
-    with p.if_(height >= (beat >> 2) - k.fall):
+    with p.if_(height + floor.rise >= (beat >> 2) - (k.fall - k.rise)):
         p.set(height, maximum(height - k.fall, 0))
         p.set(floor.rise, k.rise)
     with p.elif_(sure & (height < k.highest)):

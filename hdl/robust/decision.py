@@ -185,7 +185,9 @@ class Decision(Stage):
         """At a new candidate, move the floor toward just under a quarter of the beat before."""
         k = self._k.floor
         settled = Signal()
-        margin = wire(m, (floor + k.fall)[: len(floor)], name="floor_margin")
+        # Until it is settled the floor is a multiple of `first_rise`, so an OR adds.
+        ahead = wire(m, floor | keep(Const(k.first_rise - k.rise), ~settled), name="floor_ahead")
+        margin = wire(m, (ahead + k.fall)[: len(floor)], name="floor_margin")
         room = wire(m, _exceeds(self._candidate[2:], margin, inverts_limit=True), name="room")
         move = wire(m, Mux(room, Mux(settled, k.rise, k.first_rise), -k.fall), name="floor_move")
         with m.If(step & self._trigger & ~self._fresh):

@@ -18,7 +18,7 @@ BUDGETS = {
     ("compact", "paper"): (260, 2, 12),
     ("compact", "paper-lite"): (260, 2, 12),
     ("compact", "neural"): (640, 10, 12),
-    ("compact", "robust"): (340, 2, 12),
+    ("compact", "robust"): (330, 3, 12),
 }
 
 

@@ -218,8 +218,8 @@ def floor_after(peaks):
     ("heights", "floor"),
     [
         ([4000] * 40, 144),  # it stops at 0.24 mV
-        ([400] * 8, 96 - 8),  # it turns back within 8 of a quarter of the beat
-        ([400] * 8 + [4000] * 11, 88 + 2 + 2 * 10),  # and from then on rises by 2
+        ([400] * 8, 80 - 8 + 2),  # it turns back before a rise can take it to a quarter of the beat
+        ([400] * 8 + [4000] * 11, 74 + 2 + 2 * 10),  # and from then on rises by 2
     ],
 )
 def test_the_floor_follows_the_beats(heights, floor):

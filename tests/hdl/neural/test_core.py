@@ -49,7 +49,7 @@ def test_no_sample_takes_more_clocks_than_it_states():
         for code in real_codes(CONFIG, 4):
             rtl.process([code])
             times.append(rtl.clocks)
-    assert 600 < np.diff(times).max() <= QRSDetector(CONFIG).clocks_per_sample <= 700
+    assert 600 < np.diff(times).max() <= QRSDetector(CONFIG).clocks_per_sample <= 2**18 / 360
 
 
 @pytest.mark.slow
@@ -73,7 +73,7 @@ def test_a_users_own_weights_cannot_overflow():
     """Large weights of any sign, on an input at the rails."""
     weights = random_network(12, (1, 14, 2), 5, choices=[-18, -17, 15, 18])
     config = Config(profile="neural", weights=weights)
-    codes = np.append(rails(config, 10), spikes(config, 10))
+    codes = np.append(rails(config, 10), spikes(config, 20))
     score = Model(config).process(codes, signals=True).signals["network"]
     assert (score.min(), score.max()) == (0, 2047)
     with compiled(config) as rtl:
