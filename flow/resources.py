@@ -15,7 +15,7 @@ from .top import Top
 
 CELLS = ("lut", "ff", "bram", "dsp")
 GLUE = "glue"  # the row for logic that is in no stage
-_WRAPPERS = ("compact", "core")  # submodules whose own submodules are the rows
+_WRAPPERS = ("compact", "core", "detector")  # submodules whose own submodules are the rows
 
 
 def fpga_resources(
