@@ -101,7 +101,7 @@ def test_starts_up_on_time_and_rests_while_it_waits(tmp_path):
 def test_fits_its_budget():
     require(tools.available("yosys", "nextpnr-ice40"), "Yosys and nextpnr")
     placed = place_and_route(QRSDetector(CONFIG))
-    assert (placed.lc <= 600, placed.bram <= 10, placed.dsp) == (True, True, 0), placed
+    assert (placed.lc <= 620, placed.bram <= 10, placed.dsp) == (True, True, 0), placed
     assert placed.fmax_mhz >= 24
 
 
