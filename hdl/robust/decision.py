@@ -191,8 +191,7 @@ class Decision(Stage):
         room = wire(m, _exceeds(self._candidate[2:], margin, inverts_limit=True), name="room")
         move = wire(m, Mux(room, Mux(settled, k.rise, k.first_rise), -k.fall), name="floor_move")
         with m.If(step & self._trigger & ~self._fresh):
-            with m.If(~room):
-                m.d.sync += settled.eq(1)
+            m.d.sync += settled.eq(settled | ~room)
             with m.If(~room & ~at_least(floor, k.fall)):
                 m.d.sync += floor.eq(0)
             with m.Elif(~room | ~noisy & ~at_least(floor, k.highest)):
