@@ -7,12 +7,12 @@ from .program import Program, routine
 
 
 class HeldFloor:
-    """The floor's variables and constants."""
+    """The floor's variables and constants. A program that `starts` `rise` itself saves a clock."""
 
-    def __init__(self, k: Floor) -> None:
+    def __init__(self, k: Floor, *, starts: bool = False) -> None:
         self.k = named(k)
         self.height = Variable("floor")
-        self.rise = Variable("floor_rise", reset=k.first_rise)
+        self.rise = Variable("floor_rise", reset=0 if starts else k.first_rise)
 
 
 @routine

@@ -25,7 +25,7 @@ class State:
         self.level = Variable("level")
         self.polarity = Variable("polarity", reset=-1)  # the first trigger adds 1
         self.pace, self.noise = Variable("pace"), Variable("noise")
-        self.floor = HeldFloor(k.floor)
+        self.floor = HeldFloor(k.floor, starts=True)
         self.clutter = Variable("clutter", reset=k.most_clutter)
         self.background, self.threshold = Variable("background"), Variable("threshold")
         self.trigger, self.noisy, self.lost = Flag("trigger"), Flag("noisy"), Flag("lost")
@@ -41,6 +41,7 @@ def start(p: Program, s: State, k: RobustConstants, elapsed: int) -> None:
     p.set(s.gap, elapsed)
     p.set(s.level, k.first_height)
     p.set(s.pace, k.first_pace)
+    p.set(s.floor.rise, s.floor.k.first_rise)
     p.set(s.clutter, 0)
 
 
