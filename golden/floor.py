@@ -12,11 +12,12 @@ from .jit import State, jit
 def follow_floor(height: int, sure: bool, s: State, k: Floor) -> None:
     """Move `s.floor` toward just under a quarter of a beat, so that such a fall is followed.
 
-    It rises slowly, and only with beats that are `sure`, so that artefacts and runs of tall beats
-    do not lift it over the usual ones. After reset it rises faster, until it first falls.
+    It rises slowly, so that artefacts and runs of tall beats do not lift it over the usual ones.
+    Beats that are not `sure` take it only a little way, but an ECG that is always noisy has a
+    floor too. After reset it rises faster, until it first falls.
     """
     # Even after a rise it must be short of the quarter, or a fall just then would not be followed.
     if s.floor + s.floor_rise + k.fall - k.rise >= height >> 2:
         s.floor, s.floor_rise = max(s.floor - k.fall, 0), k.rise
-    elif sure and s.floor < k.highest:
+    elif s.floor < k.highest_in_noise or (sure and s.floor <= k.highest):
         s.floor += s.floor_rise

@@ -12,12 +12,20 @@ class Floor(NamedTuple):
     rise: int
     first_rise: int  # until it first falls
     fall: int  # and how far it keeps below a quarter of the beats
-    highest: int  # it rises no further from here
-    least: int  # what `min_qrs` asks of a beat, wherever the floor is
+    highest: int  # above this it rises no further
+    highest_in_noise: int  # from here on, only sure beats lift it
+    least: int  # what is asked of a beat, wherever the floor is
 
     @classmethod
     def of(cls, step: int, highest: int, least: int) -> "Floor":
-        return cls(rise=step, first_rise=8 * step, fall=4 * step, highest=highest, least=least)
+        return cls(
+            rise=step,
+            first_rise=8 * step,
+            fall=4 * step,
+            highest=highest,
+            highest_in_noise=min(24 * step, highest),
+            least=least,
+        )
 
 
 class Constants(ABC):

@@ -34,7 +34,7 @@ class Encoding:
         ]
         self.width, self.ring_size = program.width, program.ring_size
         read, written = _unique(i.source for i in code), _unique(i.destination for i in code)
-        self.constants = [source for source in read if isinstance(source, int)]
+        self.constants = sorted(source for source in read if isinstance(source, int))
         self.variables = _unique(v for v in written + read if isinstance(v, Variable | Bit))
         self.variables.sort(key=lambda variable: not variable.shared)  # which is quick to decode
         self.flags = [flag for flag in written if isinstance(flag, Flag)]

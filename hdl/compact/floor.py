@@ -17,10 +17,10 @@ class HeldFloor:
 
 @routine
 def follow_floor(p: Program, floor: HeldFloor, beat: Value, sure: Condition) -> None:
-    """Move the floor toward just under a quarter of a beat. It rises only with a sure one."""
+    """Move the floor toward just under a quarter of a beat. Only a sure one lifts it far."""
     k, height = floor.k, floor.height
     with p.if_(height + floor.rise >= (beat >> 2) - (k.fall - k.rise)):
         p.set(height, maximum(height - k.fall, 0))
         p.set(floor.rise, k.rise)
-    with p.elif_(sure & (height < k.highest)):
+    with p.elif_((height < k.highest_in_noise) | sure & (height <= k.highest)):
         p.set(height, height + floor.rise)

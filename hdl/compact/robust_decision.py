@@ -23,7 +23,7 @@ class State:
         self.since_beat = Variable("since_beat", reset=longest)
         self.uncounted = Variable("uncounted", reset=longest)  # of those: all, until the first beat
         self.level = Variable("level")
-        self.polarity = Variable("polarity", reset=-1)  # the first trigger adds 1
+        self.polarity = Variable("polarity")
         self.pace, self.noise = Variable("pace"), Variable("noise")
         self.floor = HeldFloor(k.floor, starts=True)
         self.clutter = Variable("clutter", reset=k.most_clutter)
@@ -74,10 +74,6 @@ def _trigger(p: Program, s: State, k: RobustConstants, valley: Bit) -> None:
     """A peak has passed the threshold, and is the candidate."""
     with p.if_(~s.fresh):
         follow_floor(p, s.floor, -s.candidate, s.clutter < k.noisy_clutter)
-    with p.if_(s.downward):  # what the beat before left undone
-        p.set(s.polarity, maximum(s.polarity - 1, -2))
-    with p.else_():
-        p.set(s.polarity, minimum(s.polarity + 1, 1))
     p.set(s.candidate, w)
     p.set(s.downward, valley)
 
@@ -114,7 +110,7 @@ def _to_replace(p: Program, s: State, valley: Bit, height: Variable) -> None:
     """The height that another lobe of the candidate's QRS complex must pass."""
     p.set(height, s.candidate)
     with p.if_(valley & ~s.downward | ~valley & s.downward):
-        quarter = height >> 2
+        quarter = p.let("half", height >> 1) >> 1
         with p.if_(s.fresh):
             p.set(height, s.candidate + quarter)
         with p.else_():
@@ -141,7 +137,7 @@ def _confirm(p: Program, s: State, k: RobustConstants) -> None:
 
 @routine
 def _learn(p: Program, s: State, k: RobustConstants) -> None:
-    """Take a beat into the level, and let the noise fade."""
+    """Take a beat into the level and the polarity, and let the noise fade."""
     tuning = named(k.tuning)
     _fade_noise(p, s, k)
     p.set(s.noisy, s.clutter >= k.noisy_clutter)
@@ -153,6 +149,10 @@ def _learn(p: Program, s: State, k: RobustConstants) -> None:
             p.set(change, change >> tuning.level_rise_shift - tuning.level_fall_shift)
         p.set(change, change >> tuning.level_fall_shift)
     p.set(s.level, s.level + change)
+    with p.if_(s.downward):
+        p.set(s.polarity, maximum(s.polarity - 1, -2))
+    with p.else_():
+        p.set(s.polarity, minimum(s.polarity + 1, 1))
 
 
 @routine
@@ -205,4 +205,4 @@ def _follow_noise(p: Program, s: State, k: RobustConstants) -> None:
 
 @routine
 def _fade_noise(p: Program, s: State, k: RobustConstants) -> None:
-    p.set(s.noise, maximum(s.noise + (-1 - s.noise >> named(k.tuning).noise_fall_shift), 0))
+    p.set(s.noise, maximum(s.noise - (s.noise >> named(k.tuning).noise_fall_shift) - 1, 0))

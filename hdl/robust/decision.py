@@ -143,7 +143,7 @@ class Decision(Stage):
         k = self._k
         clutter = Signal(range(k.most_clutter + 1))
         counts = wire(m, self._outside & below(self._level[2:], self.i.payload.w), name="counts")
-        more = wire(m, Mux(clutter == k.most_clutter, clutter, clutter + 1), name="more")
+        more = wire(m, clutter + (clutter != k.most_clutter), name="more")
         count = wire(m, Mux(counts, more[: len(clutter)], clutter), name="count")
         with m.If(step):
             m.d.sync += clutter.eq(keep(Mux(self._beat, count[1:], count), ~self._restart))
@@ -190,12 +190,13 @@ class Decision(Stage):
         margin = wire(m, (ahead + k.fall)[: len(floor)], name="floor_margin")
         room = wire(m, _exceeds(self._candidate[2:], margin, inverts_limit=True), name="room")
         move = wire(m, Mux(room, Mux(settled, k.rise, k.first_rise), -k.fall), name="floor_move")
+        at_top = Mux(noisy, at_least(floor, k.highest_in_noise), at_least(floor, k.highest + 1))
         with m.If(step & self._trigger & ~self._fresh):
             m.d.sync += settled.eq(settled | ~room)
-            with m.If(~room & ~at_least(floor, k.fall)):
-                m.d.sync += floor.eq(0)
-            with m.Elif(~room | ~noisy & ~at_least(floor, k.highest)):
+            with m.If(~room | ~at_top):
                 m.d.sync += floor.eq(floor + move)
+                with m.If(~room & ~at_least(floor, k.fall)):
+                    m.d.sync += floor.eq(0)
 
     def _rhythm(self, m: Module, step: Value, gap: Value, noisy: Value) -> tuple[Value, Value]:
         """Keep the usual RR interval. Return whether a peak is early, and whether it is untimely.

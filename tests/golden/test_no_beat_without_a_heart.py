@@ -44,6 +44,29 @@ def test_nor_are_flutter_waves_or_low_noise(profile, waves):
     assert errors(profile, ecg.beats, signal, 360, after=2) == []
 
 
+def test_an_ecg_that_is_always_noisy_has_a_floor_too(profile):
+    ecg = synthetic_ecg(40, noise=0.002)
+    signal = disturbances.standstill(Record("made", ecg.signal, 360, ecg.beats), 25, 40).signal
+    signal[: 24 * 360] += 0.2 * np.sin(2 * np.pi * 11 / 360 * np.arange(24 * 360))
+    signal[25 * 360 :] = signal[25 * 360] + 0.6 * (signal[25 * 360 :] - signal[25 * 360])
+    assert detect(signal, 360, profile=profile).max() < 25 * 360
+
+
+def test_a_dead_leads_last_bit_is_no_beat(profile):
+    """Small artefacts first draw the thresholds down. Then the ADC moves by single steps."""
+    rng = np.random.default_rng(0)
+    signal = 0.008 * rng.integers(-1, 2, 600).repeat(25)
+    signal[:2500] *= np.linspace(30, 1, 2500)
+    assert detect(signal, 250, profile=profile).max(initial=0) < 2500
+
+
+@pytest.mark.parametrize("height", [0.25, 1])
+def test_a_minute_of_loud_noise_does_not_make_it_deaf(profile, height):
+    ecg = synthetic_ecg(100, qrs_height=height, noise=0.005)
+    ecg.signal[10 * 360 : 70 * 360] += np.random.default_rng(0).normal(0, 2, 60 * 360)
+    assert errors(profile, ecg.beats, ecg.signal, 360, after=76) == []
+
+
 @pytest.mark.slow
 def test_real_standstills_are_silent_in_most_people(profile):
     cut = [
