@@ -65,7 +65,7 @@ def train(
     """Train the neural profile's network, and write a file for --weights."""
     from mamemi.ecg.files import check_output, write_atomic
     from mamemi.golden.config.weights import load_weights
-    from mamemi.training.neural import check, run
+    from mamemi.training.neural import check, corpus, run
     from mamemi.training.neural.recipe import FURTHER, SHIPPED, Recipe, shipped_start
 
     if weights and size is not None:
@@ -93,8 +93,7 @@ def train(
         if keep_out is not None:
             named = scores.open_database(database, [keep_out], False, annotator)[1]
         own, unseen = check.keep_out(check.OwnRecords(folder, names, leads, annotator), seed, named)
-    protect = [*([weights] if weights else []), *(own.folder.rglob("*.*") if own else [])]
-    protect = [path for path in protect if path == weights or path.suffix != ".json"]
+    protect = [weights, own.folder if own else None, *corpus.public_folders()]
     check_output(output, protect=protect)
 
     def progress(step: int, loss: float) -> None:

@@ -107,6 +107,13 @@ def test_refusals(flags, message, mamemi, tmp_path, monkeypatch):
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
+def test_a_public_database_is_not_written_over(mamemi, tmp_path, monkeypatch):
+    monkeypatch.setenv("MAMEMI_DATA", str(tmp_path))
+    (folder := tmp_path / "mitdb").mkdir()
+    write_record(folder)
+    assert "would be lost" in mamemi("train", "-o", folder / "rec.atr", fails=True)
+
+
 def test_too_few_beats_are_refused(mamemi, tmp_path):
     write_record(tmp_path, beats=lambda beats: beats[:2])
     assert "fewer than 3 annotated" in mamemi("train", tmp_path, "-o", tmp_path / "a", fails=True)

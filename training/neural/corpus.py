@@ -46,6 +46,12 @@ class Group:
     share: float
 
 
+def public_folders() -> list[Path]:
+    """The public databases on this machine that a run may read."""
+    names = *_PUBLIC, *_MODEL_LABELLED, "cudb", "nstdb"
+    return [folder for name in names if (folder := local_database(name))]
+
+
 def public_groups(most: int, tell: Callable[[str], None]) -> list[Group]:
     """The training part of the public databases, with at most `most` model-labelled records each.
 
