@@ -95,6 +95,8 @@ def _wait(p: Program, s: State, k: RobustConstants, valley: Bit) -> None:
         _count_clutter(p, s, k)
         with p.if_(s.gap >= k.refractory):
             _confirm(p, s, k)
+        p.set(s.threshold, s.noise + (s.level >> 3))  # as for a T wave, ready for `_confirm`
+        p.set(s.threshold, s.threshold + (s.candidate >> 2))
         p.set(height, s.candidate)
     with p.else_():
         _to_replace(p, s, valley, height)
@@ -122,8 +124,7 @@ def _to_replace(p: Program, s: State, valley: Bit, height: Variable) -> None:
 @routine
 def _confirm(p: Program, s: State, k: RobustConstants) -> None:
     """The candidate becomes a beat."""
-    p.set(s.threshold, s.noise + (s.background >> 3) + (s.level >> 3))  # as for a T wave
-    p.set(s.threshold, s.threshold + (s.candidate >> 2))
+    p.set(s.threshold, s.threshold + (s.background >> 3))
     _learn(p, s, k)
     rr = p.let("rr", s.since_beat - s.uncounted)
     p.set(s.since_beat, 0)
@@ -197,10 +198,10 @@ def _restart(p: Program, s: State, k: RobustConstants) -> None:
 @routine
 def _follow_noise(p: Program, s: State, k: RobustConstants) -> None:
     """A peak between beats raises the noise. A tall one may be a beat that the noise has hidden."""
-    with p.if_(w >= s.level >> 1):
-        _fade_noise(p, s, k)
+    with p.if_(w < s.level >> 1):
+        p.set(s.noise, s.noise + (maximum(w - s.noise, 0) >> named(k.tuning).noise_rise_shift))
         p.finish()
-    p.set(s.noise, s.noise + (maximum(w - s.noise, 0) >> named(k.tuning).noise_rise_shift))
+    _fade_noise(p, s, k)
 
 
 @routine

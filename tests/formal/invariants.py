@@ -186,7 +186,7 @@ def robust_decision(monitor, signal, config):
         "the floor stops rising": (
             ALWAYS,
             signal("decision.floor")
-            < config.constants.floor.highest + config.constants.floor.first_rise,
+            <= config.constants.floor.highest + config.constants.floor.first_rise,
         ),
         "the gap stops in silence": (~silent, gap < config.constants.lost_after),
         "a candidate is recent": (pending, ~silent & _within(gap, 1, config.constants.refractory)),

@@ -26,8 +26,8 @@ THREE = {20: 800, 100: 800, 180: 800}
 # The peaks, the background, and the samples at which there are beats.
 WORKED = {
     "a peak counts straight after reset": ({1: 900}, 0, [1]),
-    "at the first threshold, an eighth of 80": ({13: 10}, 0, []),
-    "above it": ({13: 11}, 0, [13]),
+    "at the first threshold, an eighth of 80 and of the background": ({13: 20}, 80, []),
+    "above it": ({13: 21}, 80, [13]),
     "an equal peak replaces nothing": (FIRST | {25: 800, 42: 800}, 0, [20]),
     "a higher one does, in the QRS complex": (FIRST | {25: 801}, 0, [25]),
     "and up to the last moment": (FIRST | {42: 801}, 0, [42]),
@@ -96,10 +96,10 @@ WORKED = {
     "and not further": (FIRST | {80: 1600, 110: 113 + 400}, 0, [20, 80, 110]),
     "it falls by a half, to 600": (FIRST | {80: 400, 110: 75 + 100}, 0, [20, 80]),
     "and not less": (FIRST | {80: 400, 110: 76 + 100}, 0, [20, 80, 110]),
-    "however low it is": ({70: 11, 170: 1}, 0, [70]),
-    "which lets this pass": ({70: 11, 170: 2}, 0, [70, 170]),
-    "it stands until the signal is lost": (FIRST | {321: 11}, 0, [20]),
-    "and then starts again": (FIRST | {322: 11}, 0, [20, 322]),
+    "however low it is, a peak must pass 11": ({70: 12, 170: 11}, 0, [70]),
+    "which this one does": ({70: 12, 170: 12}, 0, [70, 170]),
+    "the level stands until the signal is lost": (FIRST | {321: 12}, 0, [20]),
+    "and then starts again": (FIRST | {322: 12}, 0, [20, 322]),
     "10 over the floor, which two beats raised by 16 each": (THREE | {900: 42}, 0, [*THREE]),
     "and no higher": (THREE | {900: 43}, 0, [*THREE, 900]),
     "a beat after a silence leaves the floor": (THREE | {900: 43, 980: 32}, 0, [*THREE, 900]),
@@ -217,7 +217,7 @@ def floor_after(peaks):
 @pytest.mark.parametrize(
     ("heights", "floor"),
     [
-        ([4000] * 40, 144),  # it stops at 0.24 mV
+        ([4000] * 40, 144 + 16),  # it stops once it is over 0.24 mV
         ([400] * 8, 80 - 8 + 2),  # it turns back before a rise can take it to a quarter of the beat
         ([400] * 8 + [4000] * 11, 74 + 2 + 2 * 10),  # and from then on rises by 2
     ],
@@ -226,8 +226,8 @@ def test_the_floor_follows_the_beats(heights, floor):
     assert floor_after({20 + 80 * n: height for n, height in enumerate(heights)}) == floor
 
 
-def test_beats_in_noise_do_not_raise_the_floor():
-    assert floor_after(train([10] * 6)) == 0
+def test_beats_in_noise_raise_the_floor_only_a_little():
+    assert floor_after(train([10] * 9)) == 48
 
 
 @pytest.mark.parametrize(
