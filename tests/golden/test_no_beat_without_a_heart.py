@@ -137,4 +137,4 @@ def test_the_pacemaker_tests(profile):
         if case.name in names
     ]
     assert len(passed) == 72
-    assert sum(passed) >= {"robust": 65, "neural": 72}[profile]
+    assert sum(passed) >= {"robust": 66, "neural": 72}[profile]
