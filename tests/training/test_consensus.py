@@ -39,5 +39,5 @@ def test_a_flat_record_has_no_labels():
 
 def test_a_place_is_hard_where_the_network_and_the_labels_disagree():
     source = prepare(ECG.signal[None], FS, np.delete(BEATS, 7), np.zeros(0), NONE)
-    places = consensus.hard_places(source, 1, load_weights(FIRST))
+    places = consensus.hard_places(source, load_weights(FIRST))
     assert places == pytest.approx(np.array([[0, BEATS[7]]]), abs=0.04)

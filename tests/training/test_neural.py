@@ -44,7 +44,7 @@ def assert_the_graph_equals_the_model(weights):
     ecg = real_codes(config, 30)
     signals = ecg, ecg // 16, rails(config, 30)
     ticks = np.transpose([Resample(config)(Smooth(config)(x)[1])[0][:3600] for x in signals])
-    network = parameters.network(parameters.from_weights(weights), True)
+    network = parameters.network(parameters.from_weights(weights))
     scores = graph.scores(network, shape_of(weights), 1.0 * ticks)
     expected = model_scores(weights, ticks)
     assert len(np.unique(expected)) > 20

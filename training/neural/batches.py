@@ -23,8 +23,8 @@ FRAMES = 384  # 12 s, from reset
 TICKS = FRAMES * FRAME_TICKS
 _RATES = (100, 100, 128, 128, 200, 250, 250, 256, 360, 360, 360, 500)
 # Every excerpt is played this much larger than it is. To a network that is used to large signals,
-# the P waves of a real one do not look like beats.
-_ENLARGED = 2
+# the P waves of a real one look less like beats.
+_ENLARGED = 1.25
 _LOWEST_MV = 0.12  # of an excerpt's usual beat
 _FAINTEST_MV = 0.04  # a beat that is lower than this in a lead may be found there or not
 _FIBRILLATION = 0.2  # how much a beat in it counts as an error: some of it looks like tachycardia
@@ -92,7 +92,7 @@ class Batches:
         chance, (fs, times) = self._chance, self._sampling()
         if chance.happens(0.04):
             return self._silence(fs, times)
-        if simulated := chance.happens(0.03):
+        if simulated := chance.happens(0.045):
             excerpt = hearts.simulated(times, chance)
         elif chance.happens(0.1):
             excerpt = hearts.invented(times, fs, chance)
@@ -101,6 +101,10 @@ class Batches:
             sources = self._groups[int(drawn)].sources
             excerpt = hearts.recorded(sources[chance.index(len(sources))], times, chance)
         size = _measure(excerpt, fs)
+        if stopped := chance.happens(0.015):
+            hearts.stop_ventricles(excerpt, fs, chance)
+        if chance.happens(0.1):
+            hearts.add_p_waves(excerpt, fs, size, chance)
         if chance.happens(0.05):
             hearts.add_pacing(excerpt, fs, size, chance)
         if chance.happens(0.04):
@@ -109,14 +113,14 @@ class Batches:
 
         # Half keep about their own height, and half get any.
         height = chance.ratio(_LOWEST_MV, 5) if chance.happens(0.5) else size * chance.ratio(0.5, 2)
-        height = max(height, _LOWEST_MV)
-        sizes = np.full(TICKS, height)
+        height = size * chance.ratio(0.7, 1.4) if stopped else max(height, _LOWEST_MV)
+        sizes = np.full(TICKS, height / 4 if stopped else height)  # such a patient lies still
         if chance.happens(0.08):
             start, end = devices.drop_out(excerpt, times, chance)
             sizes[int(start * TICK_HZ) : int(end * TICK_HZ)] *= chance.happens(0.3)
         hiss = chance.normal(len(times)) * min(chance.ratio(0.0007, 0.025), 0.08 * height)
         excerpt.signal = excerpt.signal * (height / size) + hiss
-        if chance.happens(0.6 if simulated else 0.03):
+        if chance.happens(0.7 if simulated else 0.03):
             excerpt.signal += pacemakers.pulses(excerpt.beats, times, fs, chance) / _ENLARGED
         if chance.happens(0.6 if simulated else 0.2):  # no noise is added
             sizes[:] = 0
@@ -158,7 +162,7 @@ def _measure(excerpt: hearts.Excerpt, fs: float) -> float:
 
 def _labels(excerpt: hearts.Excerpt, fs: float) -> tuple[Floats, Floats]:
     frames, beats = np.arange(FRAMES), frame_of(excerpt.beats, fs)
-    known = np.abs(frames - LOOKAHEAD) > 1  # a beat may be cut in two by the start
+    known = np.ones(FRAMES, bool)
     for start, end in frame_of(excerpt.unlabelled, fs):
         known &= (frames < start - 0.5) | (frames > end + 0.5)
     high, before = np.zeros(FRAMES), beats[beats < FRAMES - 1].astype(int)

@@ -59,13 +59,13 @@ def label(leads: Floats, weights: Weights) -> Labels | None:
     return Labels(times[found], times[found & (~sure | (likeness < 0.6))], unlabelled)
 
 
-def hard_places(source: Source, leads: int, weights: Weights) -> Floats:
-    """A row of lead and time wherever the network doubts a label of one of the first `leads`.
+def hard_places(source: Source, weights: Weights) -> Floats:
+    """A row of lead and time wherever the network doubts a label.
 
     A beat of which it sees no trace is left out: that lead may well be dead there.
     """
     places = []
-    for lead, signal in enumerate(source.signal[:leads]):
+    for lead, signal in enumerate(source.signal):
         odds = _odds(signal, 1, weights)
         at = np.rint(source.beats * FS / _GRID).astype(int).clip(0, len(odds) - 1)
         found = maximum_filter1d(odds, 9)[at]

@@ -52,17 +52,17 @@ def public_folders() -> list[Path]:
     return [folder for name in names if (folder := local_database(name))]
 
 
-def public_groups(most: int, tell: Callable[[str], None]) -> list[Group]:
+def public_groups(most: int, start: Weights | None, tell: Callable[[str], None]) -> list[Group]:
     """The training part of the public databases, with at most `most` model-labelled records each.
 
     Those with beat labels are downloaded if need be. The two challenges are used if they are here.
+    The hard places are those of `start`, the network that training goes on from.
     """
     names, first, groups = split.records("train"), load_weights(FIRST), []
     for database, (leads, share) in _PUBLIC.items():
-        folder, labelled = find_database(database), leads if database == "ludb" else 1
         sources = [
-            replace(each, hard=consensus.hard_places(each, labelled, first))
-            for each in load_group(folder, names[database], range(leads)).sources
+            replace(each, hard=consensus.hard_places(each, start or first))
+            for each in load_group(find_database(database), names[database], range(leads)).sources
         ]
         groups.append(Group(sources, share))
     paths = _training(find_database("cudb"), "cudb")

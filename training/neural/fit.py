@@ -1,11 +1,10 @@
 """The training loop.
 
-Weights are free at first. Then the network runs on their rounded values, so that it learns with the
-hardware's errors. Last, they are fixed a few at a time, while the rest make up for each.
+Weights are free at first. Then they are rounded and fixed a few at a time, while the rest make up
+for each.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import jax
@@ -13,7 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from mamemi.golden.config.weights import MAGNITUDES, MAX_BIAS, Weights
+from mamemi.golden.config.weights import MAGNITUDES, Weights
 
 from . import graph, optimiser
 from .batches import Batch, Batches
@@ -29,7 +28,7 @@ from .parameters import (
 from .recipe import EVEN_ODDS, VALUE_ONE, Recipe
 
 _WRONG_LABEL = 0.002  # added to each probability, which caps what a wrong label can cost
-_LOW_WEIGHT = 0.6  # a false beat spoils more frames than a missed one
+_LOW_WEIGHT = 0.7  # a false beat spoils more frames than a missed one
 _KNEE = 4
 _LARGEST = (MAGNITUDES[-1] + 0.5) / WEIGHT_ONE
 
@@ -55,10 +54,9 @@ def fit(
     for step in range(1, recipe.steps + 1):
         done = step / recipe.steps
         rate = recipe.rate * min(step / 200, 1) * (1.005 - done)
-        rounded = recipe.rounded_from < done <= recipe.fixed_from
         batch = batches.draw(recipe.batch)
         parameters, moments, cost = _step(
-            parameters, moments, free, batch, step, rate, recipe.decay, rounded, shape
+            parameters, moments, free, batch, step, rate, recipe.decay, shape
         )
         losses.append(cost)
         if step % 2 == 0:
@@ -71,17 +69,7 @@ def fit(
         if step % 100 == 0 or step == recipe.steps:
             progress(step, float(np.mean(losses)))
             losses.clear()
-    weights = to_weights(parameters, shape, threshold=limits.threshold, doubt=limits.doubt)
-    return louder(weights, recipe.louder)
-
-
-def louder(weights: Weights, sixteenths: int) -> Weights:
-    """The network with this much added to the level, which its first layer takes in negated."""
-    first, count = weights.layers[0], weights.channels
-    of_level = np.array(first.weights)[:, count - 1 :: count].sum(axis=1)
-    biases = np.rint(first.biases - of_level * sixteenths / WEIGHT_ONE).clip(-MAX_BIAS, MAX_BIAS)
-    first = replace(first, biases=tuple(biases.astype(int).tolist()))
-    return replace(weights, layers=(first, *weights.layers[1:]))
+    return to_weights(parameters, shape, threshold=limits.threshold, doubt=limits.doubt)
 
 
 def loss(net: graph.Network, shape: graph.Shape, batch: Batch) -> Array:
@@ -110,11 +98,10 @@ def _step(
     step: Array,
     rate: Array,
     decay: Array,
-    rounded: Array,
     shape: graph.Shape,
 ) -> tuple[Parameters, list[optimiser.Moments], Array]:
     def cost_of(parameters: Parameters) -> Array:
-        return loss(network(parameters, rounded), shape, batch)
+        return loss(network(parameters), shape, batch)
 
     cost, (of_matrices, of_biases) = jax.value_and_grad(cost_of)(parameters)
     gradients = [each * mask for each, mask in zip(of_matrices, free, strict=True)] + of_biases
@@ -141,11 +128,15 @@ def _turned(moments: list[optimiser.Moments]) -> list[optimiser.Moments]:
 
 @jax.jit
 def _fix(parameters: Parameters, free: list[Array], share: Array) -> tuple[Parameters, list[Array]]:
-    """Fix this share of each matrix, taking the weights that rounding moves least."""
+    """Fix this share of each matrix, and more of those at the ends, where rounding costs most.
+
+    The largest weights go first, since the hardware's values lie furthest apart among them.
+    """
     matrices, still_free = [], []
-    for matrix, mask in zip(parameters.matrices, free, strict=True):
-        error = jnp.where(mask, jnp.abs(matrix - nearest(matrix)), -1)
-        rank = error.argsort(axis=None).argsort().reshape(matrix.shape)
-        still_free.append(mask & (rank >= share * matrix.size))
+    for number, (matrix, mask) in enumerate(zip(parameters.matrices, free, strict=True)):
+        haste = 1 + 0.3 ** min(number, len(free) - 1 - number)
+        order = jnp.where(mask, -jnp.abs(matrix), -jnp.inf).argsort(axis=None)
+        rank = order.argsort().reshape(matrix.shape)
+        still_free.append(mask & (rank >= haste * share * matrix.size))
         matrices.append(jnp.where(still_free[-1], matrix, nearest(matrix)))
     return Parameters(matrices, parameters.biases), still_free

@@ -4,6 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from mamemi.evaluation import Record
+from mamemi.evaluation.disturbances import standstill
+
 from .chance import Chance, Floats, add_wave
 from .sources import FS, Source
 
@@ -79,7 +82,7 @@ def _time_map(
     stored = np.concatenate(([start], edges, [min(start + 4 * seconds + 0.1, length)]))
     durations = np.diff(stored) * chance.ratio(0.82, 1.22)
     if chance.happens(0.25):
-        durations[1::2] *= chance.ratio(0.75, 1.6)
+        durations[1::2] *= chance.ratio(0.55, 1.6)
     elif chance.happens(0.15):  # a few beats are conducted slowly
         durations[1::2] *= 1 + chance.between(0.3, 1.2) * (chance.rng.random(len(beats)) < 0.2)
     if chance.happens(0.3):
@@ -134,6 +137,8 @@ def simulated(times: Floats, chance: Chance) -> Excerpt:
     if rr > 0.5 and chance.happens(0.5):
         phase = (since - chance.between(0.15, 0.2)) / chance.between(0.16, 0.2)
         signal += chance.between(0.2, 1.4) * np.sin(np.pi * phase.clip(0, 1))
+    if chance.happens(0.4):  # a drifting baseline
+        signal += chance.between(0, 14) * abs((times / 10 + chance.between(0, 1)) % 1 * 2 - 1)
     return Excerpt(signal, beats, np.zeros((0, 2)))
 
 
@@ -167,13 +172,36 @@ def _ventricular_beat(rr: float, chance: Chance) -> list[_Wave]:
     return [*waves, (t_height, 3 * width + chance.between(2.2, 3.8) * rise, rise, fall)]
 
 
+def stop_ventricles(excerpt: Excerpt, fs: float, chance: Chance) -> None:
+    """Cut the beats out, from the start or from part of the way in. The P waves go on."""
+    start, beats = chance.between(-8, 5), np.rint(excerpt.beats * fs).astype(np.int64)
+    beats = beats[beats < len(excerpt.signal)]
+    excerpt.signal = standstill(Record("", excerpt.signal, fs, beats), start, np.inf).signal
+    excerpt.beats = excerpt.beats[: np.count_nonzero(beats < start * fs)]
+    if start < 0:  # the end of a beat from before the excerpt may be left
+        excerpt.unlabelled = np.concatenate((excerpt.unlabelled, [(0, 0.15)]))
+
+
+def add_p_waves(excerpt: Excerpt, fs: float, size: float, chance: Chance) -> None:
+    """Add the tall, sharp P waves that few people have, and that look most like beats."""
+    lead, width = chance.between(0.12, 0.25), chance.ratio(0.008, 0.024)
+    height = chance.sign() * size * chance.ratio(0.12, 0.7) * (width / 0.024) ** 0.5
+    second_lobe, apart = chance.between(-1, 0.7) * chance.happens(0.5), chance.between(2, 3) * width
+    share = 1 if chance.happens(0.7) else chance.between(0.3, 1)
+    for beat in excerpt.beats[np.diff(excerpt.beats, prepend=-1) > lead + 0.25]:
+        if chance.happens(share):
+            mv, time = height * chance.ratio(0.8, 1.25), beat - lead
+            add_wave(excerpt.signal, fs, mv, time, width, width)
+            add_wave(excerpt.signal, fs, mv * second_lobe, time - apart, width, width)
+
+
 def add_flutter(excerpt: Excerpt, times: Floats, size: float, chance: Chance) -> None:
     """Add the saw teeth of atrial flutter, or the uneven waves of fibrillation."""
     unevenness = chance.between(0, 0.3) * chance.happens(0.5)
     hz = chance.between(3.5, 8) * np.exp(unevenness * chance.drift(times, 0.2))
     phase = 2 * np.pi * np.cumsum(hz) * times[1]
     waves = sum(np.sin(n * phase + chance.between(0, 1.5)) / n**1.7 for n in (1, 2, 3, 4))
-    excerpt.signal += waves * chance.sign() * size * chance.ratio(0.03, 0.3)
+    excerpt.signal += waves * chance.sign() * size * chance.ratio(0.03, 0.5)
 
 
 def add_pacing(excerpt: Excerpt, fs: float, size: float, chance: Chance) -> None:

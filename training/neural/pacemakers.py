@@ -11,7 +11,7 @@ def pulses(beats: Floats, times: Floats, fs: float, chance: Chance) -> Floats:
     """Pulses before the beats, from either chamber or both, or at a rate that no beat follows."""
     total = np.zeros(len(times))
     leads = [chance.between(0.14, 0.32), chance.between(0.025, 0.08)]
-    if len(beats) and chance.happens(0.6):
+    if len(beats) and chance.happens(0.45):
         share = 1 if chance.happens(0.7) else chance.between(0.2, 1)
         paced = chance.rng.random(len(beats)) < share
         trains = [

@@ -65,9 +65,9 @@ def from_weights(weights: Weights) -> Parameters:
     return Parameters(matrices, biases)
 
 
-def network(parameters: Parameters, rounded: Array | bool) -> Network:
-    """The network in the model's units. If `rounded`, its weights are those of the hardware."""
-    matrices = [_as_if(m, jnp.where(rounded, nearest(m), m)) for m in parameters.matrices]
+def network(parameters: Parameters) -> Network:
+    """The network in the model's units, with whole biases."""
+    matrices = parameters.matrices
     biases = [bias * VALUE_ONE for bias in parameters.biases]
     biases[0] -= _usual_sums(matrices[1])
     biases = [_as_if(bias, bias.round()).clip(-MAX_BIAS, MAX_BIAS) for bias in biases]
@@ -85,7 +85,8 @@ def nearest(matrix: Array) -> Array:
 
 def to_weights(parameters: Parameters, shape: Shape, *, threshold: int, doubt: int) -> Weights:
     """The rounded network."""
-    filters, weights, biases = network(parameters, True)
+    rounded = parameters._replace(matrices=[nearest(each) for each in parameters.matrices])
+    filters, weights, biases = network(rounded)
     layers = tuple(
         Layer(dilation, _rows(matrix), _rows(bias.T)[0])
         for dilation, matrix, bias in zip(shape.dilations, weights, biases, strict=True)

@@ -9,9 +9,7 @@ from mamemi.golden.config.weights import MAX_CHANNELS, Weights, load_weights
 # it, and `mamemi train` makes it there.
 FIRST = Path(__file__).with_name("first.json")
 
-VALUE_ONE = (
-    32  # what stands for 1 in a value. A score that is this much higher has e times the odds.
-)
+VALUE_ONE = 32  # what stands for 1. A score that is this much higher has e times the odds.
 EVEN_ODDS = 4 * VALUE_ONE  # the score at which a beat is as likely as not
 
 
@@ -27,14 +25,10 @@ class Recipe:
         How many times the weights move, and on how many excerpts each time.
     rate, decay
         The learning rate, which falls in a straight line to almost 0, and the weight decay.
-    rounded_from, fixed_from
-        The shares of the steps after which the network runs on rounded weights, and after which
-        they begin to be fixed.
+    fixed_from
+        The share of the steps after which the weights begin to be rounded and fixed.
     threshold, doubt, step, limit
         As in `Weights`, for a fresh network.
-    louder
-        The finished network takes every signal to be this many sixteenths of an octave larger.
-        It then misses fewer small beats, and takes more P waves for beats.
     """
 
     channels: int = 12
@@ -43,13 +37,11 @@ class Recipe:
     batch: int = 16
     rate: float = 0.003
     decay: float = 0.005
-    rounded_from: float = 0.6
     fixed_from: float = 0.8
     threshold: int = EVEN_ODDS
     doubt: int = 40
     step: int = 8
     limit: int = 504
-    louder: int = 0
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -62,8 +54,8 @@ class Recipe:
 
 
 # For going on from a network that is already trained.
-FURTHER = Recipe(steps=6000, rate=0.0006, rounded_from=0.4, fixed_from=0.4)
-SHIPPED = Recipe(steps=20_000, rate=0.0008, decay=0, rounded_from=0.4, fixed_from=0.4, louder=10)
+FURTHER = Recipe(steps=6000, rate=0.0006, fixed_from=0.4)
+SHIPPED = Recipe(rate=0.0025, decay=0.002)
 
 
 def shipped_start() -> Weights:

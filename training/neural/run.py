@@ -43,7 +43,7 @@ def train(
         [load_group(own.folder, own.names, own.channels, annotator=own.annotator)] if own else []
     )
     if public:
-        groups += public_groups(pool, tell)
+        groups += public_groups(pool, start, tell)
     if noise := find_database("nstdb") if public else local_database("nstdb"):
         recordings = noise_recordings(noise)
     else:

@@ -32,7 +32,7 @@ class Source:
     fibrillation
         The same for ventricular fibrillation, in which there are none.
     hard
-        A row of lead and time for each place that the first network found hard.
+        A row of lead and time for each place that an earlier network found hard.
     """
 
     signal: Floats
