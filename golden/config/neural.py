@@ -74,6 +74,11 @@ class NeuralConstants(Constants):
         return self._samples(0.16)
 
     @property
+    def forgotten(self) -> int:
+        """This long after a beat the layers no longer see it, and may take P waves for beats."""
+        return self._samples(1.8)
+
+    @property
     def trigger_delay(self) -> int:
         """The next beat's trigger may well come before this beat's result."""
         return self._samples(0.12)
@@ -98,7 +103,7 @@ class NeuralConstants(Constants):
         """The floor is under a beat's steepest slope, and `least` under its size, peak to peak."""
         units = self.config.gain * 2.0**self.shift * self.windows[0]
         least = round((self.config.min_qrs or 0) * units)
-        return Floor.of(max(round(0.0025 * units), 1), round(0.24 * units), least)
+        return Floor.of(max(round(0.0025 * units), 1), round(0.32 * units), least)
 
     @cached_property
     def windows(self) -> tuple[int, int]:

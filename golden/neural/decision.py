@@ -22,6 +22,7 @@ class _Constants(NamedTuple):
     slope_span: int
     reach: int
     refractory: int
+    forgotten: int
     silence: int
     lost_after: int
     longest: int
@@ -47,6 +48,7 @@ class Decision:
             k.windows[1],
             k.reach,
             k.refractory,
+            k.forgotten,
             k.silence,
             k.lost_after,
             (1 << config.rr_bits) - 1,
@@ -125,14 +127,19 @@ def _decide(
 
 @jit
 def _is_large_enough(s: State, k: _Constants) -> bool:
-    """In a silence, a candidate that the network doubts must be twice as steep."""
-    floor = 2 * s.floor if s.doubtful and s.since >= k.silence else s.floor
+    """Once the network has forgotten the last beat, one that it doubts must be twice as steep."""
+    floor = 2 * s.floor if s.doubtful and s.since >= k.forgotten else s.floor
     return bool(s.height >= k.lowest_height and s.steepest > floor and s.size > k.floor.least)
 
 
 @jit
 def _threshold(s: State, k: _Constants) -> int:
-    """Where the network is in doubt, the rhythm decides: the earlier a beat, the more it needs."""
+    """Where the network is in doubt, the rhythm decides: the earlier a beat, the more it needs.
+
+    After reset or a silence no beat is due, and a T wave or a P wave is the likelier guess.
+    """
+    if not s.seen or s.since >= k.silence:
+        return int(k.threshold + (k.doubt >> 1))
     early = min(max(s.pace - k.rhythm.slack - s.waited, 0), 2 * k.doubt)
     return int(k.threshold - k.doubt + early)
 

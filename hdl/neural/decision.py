@@ -91,7 +91,7 @@ def _age(p: Program, s: State) -> None:
 @routine
 def decide(p: Program, s: State, k: NeuralConstants, line: list[Tap]) -> None:
     """Look for the candidate's R peak, and report it when it is due."""
-    unlikely, likely = _doubt(k)
+    _, likely = _doubt(k)
     slope = p.let("slope", line[-1 - k.windows[1]] - line[-1])
     with p.if_(slope < 0):
         p.set(slope, -slope)
@@ -109,20 +109,31 @@ def decide(p: Program, s: State, k: NeuralConstants, line: list[Tap]) -> None:
     with p.if_(s.wait > 0):
         p.set(s.wait, s.wait - 1)
         with p.if_((s.wait <= 0) & (s.since >= k.refractory) & _is_large_enough(s, k)):
-            # Where the network is in doubt, the earlier a beat is, the more it needs.
-            early = minimum(maximum(s.pace - _RHYTHM.slack - s.waited, 0), likely - unlikely)
-            with p.if_(s.candidate > unlikely + early):
+            with p.if_(s.candidate > _threshold(p, s, k)):
                 _beat(p, s)
     p.set(s.lost, s.since >= k.lost_after)
     p.set(s.since, minimum(s.since + 1, Constant("longest", (1 << k.config.rr_bits) - 1)))
     p.finish()
 
 
+@routine
+def _threshold(p: Program, s: State, k: NeuralConstants) -> Variable:
+    """Where the network is in doubt, the earlier a beat is, the more it needs."""
+    unlikely, likely = _doubt(k)
+    threshold = p.temporary("threshold")
+    with p.if_(~s.seen | (s.since >= k.silence)):
+        p.set(threshold, Constant("unexpected", k.weights.threshold + (k.weights.doubt >> 1)))
+    with p.else_():
+        early = minimum(maximum(s.pace - _RHYTHM.slack - s.waited, 0), likely - unlikely)
+        p.set(threshold, unlikely + early)
+    return threshold
+
+
 def _is_large_enough(s: State, k: NeuralConstants) -> Condition:
-    """In a silence, a candidate that the network doubts must be twice as steep."""
+    """Once the network has forgotten the last beat, one that it doubts must be twice as steep."""
     floor = s.floor.height
     steep = (s.slope > floor) & (
-        (s.slope - floor > floor) | (s.doubtful <= 0) | (s.since < k.silence)
+        (s.slope - floor > floor) | (s.doubtful <= 0) | (s.since < k.forgotten)
     )
     large = (s.height >= k.lowest_height) & steep
     return large & (s.high - s.low > s.floor.k.least) if k.floor.least else large

@@ -83,12 +83,12 @@ def test_the_highest_score_of_a_few_frames_marks_its_peak():
 
 
 def test_a_doubtful_score_marks_the_beats_of_the_next_two_seconds():
-    frames = {20: 200, 28: -5, 70: 200, 130: 200, 200: 5}
+    frames = {20: 200, 28: -5, 70: 200, 130: 200, 170: 5}
     assert decide(frames, {12 * frame: 100 for frame in frames})[2] == [False, True, False, True]
 
 
 @pytest.mark.parametrize(
-    ("frame", "margin", "needed"), [(200, 200, 128), (200, 60, 256), (125, 60, 128)]
+    ("frame", "margin", "needed"), [(200, 200, 128), (160, 60, 256), (145, 60, 128)]
 )
 def test_the_floor_is_held_and_doubles_for_a_doubtful_beat_in_a_silence(frame, margin, needed):
     """Four sure beats raise it by 32 each."""
@@ -108,12 +108,22 @@ def after(beats, frame, margin):
 
 @pytest.mark.parametrize(
     ("usual", "interval", "needed"),
-    [(25, 25, -63), (25, 60, -63), (25, 23, -63), (25, 18, -4), (25, 8, 65), (10, 8, -63)],
+    [(25, 25, -63), (25, 50, -63), (25, 23, -63), (25, 18, -4), (25, 8, 65), (10, 8, -63)],
 )
 def test_an_early_beat_needs_a_higher_score(usual, interval, needed):
     beats = range(20, 300, usual)
     assert after(beats, beats[-1] + interval, needed)
     assert not after(beats, beats[-1] + interval, needed - 1)
+
+
+@pytest.mark.parametrize("beats", [[], range(20, 200, 25)])
+def test_no_beat_is_due_after_reset_or_a_silence(beats):
+    def found(margin):
+        scores = dict.fromkeys(beats, 200) | {300: margin}
+        return 3600 in decide(scores, {12 * frame: 400 for frame in scores})[0]
+
+    assert found(33)
+    assert not found(32)
 
 
 def test_missed_beats_hardly_slow_the_pace():
