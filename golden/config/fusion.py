@@ -27,6 +27,7 @@ class Tuning:
     jump: float = 0  # `robust`: mV in one sample. A lead that stays away after more is blind
     reach: int = 0  # `neural`: scores this near the threshold are doubtful
     against: int = 0  # `neural`: a score of 0 stands for any lower one, and votes as minus this
+    clean: int = 0  # `neural`: with no more doubt than this, a sure score votes `against` more
 
 
 TUNINGS = {
@@ -53,6 +54,7 @@ TUNINGS = {
         leak_shift=5,
         reach=160,
         against=96,
+        clean=60,
     ),
 }
 
@@ -63,7 +65,7 @@ class FusionConstants:
     def __init__(self, k: Constants) -> None:
         tuning = TUNINGS[k.config.profile]
         self.margin, self.leak_shift = tuning.margin, tuning.leak_shift
-        self.trusted, self.against = tuning.trusted, tuning.against
+        self.trusted, self.against, self.clean = tuning.trusted, tuning.against, tuning.clean
         self.step, self.reach = tuning.step, tuning.reach
         self.silent_cost, self.blind_cost = tuning.silent_cost, tuning.blind_cost
         self.silent_after = k.config.samples(tuning.silence)

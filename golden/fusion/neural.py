@@ -22,6 +22,7 @@ class _Constants(NamedTuple):
     frame_samples: int
     reach: int
     against: int
+    clean: int
     leak_shift: int
 
 
@@ -64,10 +65,12 @@ def _doubt(
             if s.rising and s.coming < s.score:  # a sure beat has doubtful scores on its flanks
                 nearness = max(k.reach - abs(s.score - k.threshold), 0)
                 s.doubt = min(s.doubt + nearness, MOST_DOUBT)
+            own, sure[t] = s.coming, s.coming > k.likely
+            if sure[t] and s.doubt <= k.clean:  # it outweighs a lead that sees nothing
+                own += k.against
             # A peak lingers, since another lead's may come a frame later.
-            s.ballot = max(s.coming, s.score - (s.score >> 2)) or -k.against
+            s.ballot = max(own, s.score - (s.score >> 2)) or -k.against
             s.rising, s.score = s.coming >= s.score, s.coming
-            sure[t] = s.score > k.likely
         s.work = max(s.work - 1, 0)
         ready[t], ballots[t], doubts[t] = s.score, s.ballot, s.doubt
     return ready, ballots, doubts, sure

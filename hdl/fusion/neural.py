@@ -86,14 +86,17 @@ class _Neural(Fusion):
                     p.set(distance, -distance)
                 nearness = maximum(k.reach - distance, 0)
                 p.set(doubt, minimum(doubt + nearness, Constant("most_doubt", MOST_DOUBT)))
+            own = p.let("own", coming)
+            with p.if_(own > threshold + self._weights.doubt):
+                self.sure()
+                with p.if_(doubt <= k.clean):  # it outweighs a lead that sees nothing
+                    p.set(own, own + k.against)
             # A peak lingers, since another lead's may come a frame later.
-            p.set(self._ballot, maximum(score - (score >> 2), coming))
+            p.set(self._ballot, maximum(score - (score >> 2), own))
             with p.if_(self._ballot <= 0):
                 p.set(self._ballot, -k.against)
             p.set(rising, coming >= score)
             p.set(score, coming)
-            with p.if_(score > threshold + self._weights.doubt):
-                self.sure()
 
     def use(self) -> None:
         self.p.set(self._votes, self._votes + self._ballot - self._weights.threshold)

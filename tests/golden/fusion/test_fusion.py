@@ -94,6 +94,16 @@ def test_an_amplifier_that_saturates_just_after_a_beat_does_not_hide_it(profile,
     assert (found.fp, found.fn) == (0, 0)
 
 
+def test_a_beat_that_is_tiny_in_one_clean_lead_is_found_by_the_other(profile):
+    config = Config(profile=profile, fs=FS)
+    codes, beats = good_leads(config, 2), heart(0).beats
+    (lead,) = set(run(config, codes)[0].signals["fusion.followed"][between(4, 40)])
+    hidden = slice(beats[20] - FS // 4, beats[20] + FS // 2)
+    part = codes[hidden, 1 - lead]
+    codes[hidden, 1 - lead] = part[0] + (part - part[0]) // 30
+    assert abs(run(config, codes)[1] - beats[20]).min() <= 2
+
+
 def test_lost_means_that_no_lead_has_beats(profile):
     config = Config(profile=profile, fs=FS, pause=2)
     codes = good_leads(config, 2)
