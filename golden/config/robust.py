@@ -138,7 +138,7 @@ class RobustConstants(Constants):
             onset=3 * stride,
             sharp=min(sharp, never),
             sharpest=min(_rounded(6 * sharp, 1), never),
-            blank_time=max(config.samples(0.013) + stride + 1, 6),
+            blank_time=max(config.samples(0.014) + stride, 6),
         )
 
     @cached_property

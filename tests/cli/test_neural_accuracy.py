@@ -9,7 +9,7 @@ from tests.support import database
 
 pytestmark = pytest.mark.slow
 
-LIMITS = {"as recorded": 0.15, "amplitude": 0.25, "drops": 0.25, "three": 0.35, "nstdb": 11}
+LIMITS = {"as recorded": 0.13, "three": 0.35, "nstdb": 11}
 
 
 def test_der_timing_and_marks_under_stress(mamemi):

@@ -16,8 +16,8 @@ pytestmark = pytest.mark.slow
 @pytest.mark.parametrize(
     ("profile", "name", "disturbance", "limit"),
     [
-        ("neural", "mitdb", unchanged, 0.17),  # what is reached: the aim is 0.12
-        ("neural", "nstdb", unchanged, 7.5),  # and here 6.5
+        ("neural", "mitdb", unchanged, 0.125),  # what is reached: the aim is 0.12
+        ("neural", "nstdb", unchanged, 7.3),  # and here 6.5
         ("neural", "qtdb", take_turns, 0.6),
         ("robust", "qtdb", take_turns, 1.5),
     ],

@@ -16,8 +16,8 @@ pytestmark = pytest.mark.slow
     [
         ("neural", "first", 11, 28),
         ("neural", "all", 11, 29),  # what is reached: the aim is 30
-        ("robust", "first", 8, 28),
-        ("robust", "all", 9, 28),
+        ("robust", "first", 11, 28),
+        ("robust", "all", 11, 28),
     ],
 )
 def test_true_asystoles_stand_and_false_ones_fall(profile, leads, least_kept, least_suppressed):

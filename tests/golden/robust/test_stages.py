@@ -39,7 +39,7 @@ TRACKERS = {
 }
 
 # At 360 Hz the output is 2 samples late. A bend under 6 is calm, and one of 48 is a pulse after 7
-# calm samples. So is one of 256 after 8 under 48. The output then stands for 7.
+# calm samples. So is one of 256 after 8 under 48. The output then stands for 6.
 CALM = [500] * 30
 SPIKES = {
     "no pulse is known at first": ([500, 500, 500, 900, 500, 500], [500, 500, 500, 900]),
@@ -49,7 +49,7 @@ SPIKES = {
     "a lower one does not": ([*CALM, 547, 500, 500, 500], [*CALM, 547, 500]),
     "nor does its foot stay": ([*CALM, 540, 600, 510, *CALM], [500] * 61),
     "it may ring": ([*CALM, 2047, 2047, 0, 300, 560, 510, *CALM], [500] * 64),
-    "a step comes through late": (CALM + [600] * 9, [500] * 36 + [600]),
+    "a step comes through late": (CALM + [600] * 8, [500] * 35 + [600]),
     "heavy hum passes": (
         [0, 500, 1500, 2000, 1500, 500] * 9,
         ([0, 500, 1500, 2000, 1500, 500] * 9)[:-2],
