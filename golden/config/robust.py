@@ -210,7 +210,7 @@ class RobustConstants(Constants):
     def floor(self) -> Floor:
         """The sharpest complexes give a peak of two thirds of their size, peak to peak.
 
-        Even without `min_qrs`, a peak of under 20 µV is no beat: an amplifier's hiss reaches that.
+        Even without `min_qrs`, a peak of under 18 µV is no beat: an amplifier's hiss reaches that.
         """
         least = self.units(max(2 / 3 * (self.config.min_qrs or 0), 0.018))
         step = max(self.units(0.0025), 1)

@@ -176,7 +176,8 @@ def stop_ventricles(excerpt: Excerpt, fs: float, chance: Chance) -> None:
     """Cut the beats out, from the start or from part of the way in. The P waves go on."""
     start, beats = chance.between(-8, 5), np.rint(excerpt.beats * fs).astype(np.int64)
     beats = beats[beats < len(excerpt.signal)]
-    excerpt.signal = standstill(Record("", excerpt.signal, fs, beats), start, np.inf).signal
+    record = Record("", np.asarray(excerpt.signal, np.float64), fs, beats)
+    excerpt.signal = standstill(record, start, np.inf).signal
     excerpt.beats = excerpt.beats[: np.count_nonzero(beats < start * fs)]
     if start < 0:  # the end of a beat from before the excerpt may be left
         excerpt.unlabelled = np.concatenate((excerpt.unlabelled, [(0, 0.15)]))
