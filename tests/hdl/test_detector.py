@@ -1,6 +1,7 @@
 """The whole core: its handshakes on Amaranth's simulator, and long runs on CXXRTL."""
 
 import gc
+import math
 import warnings
 
 import numpy as np
@@ -90,7 +91,8 @@ def test_no_input_overflows(profile, corner):
         for rest, spike in ((low, high), (high, low)):
             rtl.reset()
             # Full-scale beats fill the sum of heights, and a long silence saturates the counters.
-            beats = ([rest] * fs + [spike] * (fs // 50)) * 8
+            # They last 30 ms, since `robust` takes a narrower one for a pacemaker's pulse.
+            beats = ([rest] * fs + [spike] * math.ceil(0.03 * fs)) * 8
             results = rtl.process(beats + [rest] * 45 * fs + beats)
             assert results.rr.max() == 2**config.rr_bits - 1
         rtl.process(np.random.default_rng(0).integers(low, high + 1, 20_000))
